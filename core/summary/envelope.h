@@ -1,0 +1,40 @@
+// What every summary has around its scheme's payload: a header before it and a checksum after it.
+#pragma once
+
+#include "docex/summary.h"
+
+namespace docex {
+
+struct Envelope {
+  Scheme scheme = Scheme::kWhole;
+  uint64_t file_size = 0;
+  Digest digest{};
+  ByteView payload;
+};
+
+// The bytes that the envelope adds to a payload.
+uint64_t EnvelopeSize(uint64_t file_size);
+
+// Writes the header at once, then the payload piece by piece, then the checksum.
+class EnvelopeWriter {
+ public:
+  explicit EnvelopeWriter(Sink out) : out_(std::move(out)) {}
+
+  Status Begin(Scheme scheme, uint64_t file_size, const Digest& digest);
+  Status Write(ByteView piece);
+  Status End();
+  uint64_t size() const { return size_; }
+
+ private:
+  Sink out_;
+  uint32_t checksum_ = 0;
+  uint64_t size_ = 0;
+};
+
+// Checks the magic, the version and the checksum. The scheme may still be unknown.
+Result<Envelope> OpenEnvelope(ByteView summary);
+
+// The error for a payload that its scheme cannot have written.
+Error DamagedSummary(std::string_view what);
+
+}  // namespace docex

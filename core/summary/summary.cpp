@@ -1,0 +1,97 @@
+#include "docex/summary.h"
+
+#include <fmt/core.h>
+
+#include "core/base/compression.h"
+#include "core/summary/schemes.h"
+
+namespace docex {
+namespace {
+
+Status CheckOptions(ByteView file, const SummaryOptions& options) {
+  const auto refuse = [](std::string message) { return Error{Fault::kUsage, std::move(message)}; };
+  if (file.size() > kMaxFileSize) return refuse("the file is over 1 TiB; split it");
+  if (options.bytes && !options.edits) return refuse("a number of bytes needs a number of edits");
+  if (options.budget && (options.edits || !options.against.empty())) {
+    return refuse("a budget sizes the summary alone; drop it, or the edits and old files");
+  }
+  if (options.scheme == Scheme::kFast || options.scheme == Scheme::kWhole) return {};
+  if (!options.edits || options.bytes || !options.against.empty()) {
+    return refuse(fmt::format("scheme '{}' is sized by a number of edits and nothing else",
+                              SchemeName(options.scheme)));
+  }
+  return {};
+}
+
+Result<SummaryInfo> Describe(const Envelope& envelope, uint64_t summary_size) {
+  DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(envelope.scheme));
+  SummaryInfo info{.scheme = envelope.scheme,
+                   .summary_size = summary_size,
+                   .file_size = envelope.file_size,
+                   .digest = envelope.digest};
+  DOCEX_TRY(codec->describe(envelope, info));
+  return info;
+}
+
+Result<SummaryInfo> WriteSummary(const Envelope& envelope, const Sink& out) {
+  EnvelopeWriter writer(out);
+  DOCEX_TRY(writer.Begin(envelope.scheme, envelope.file_size, envelope.digest));
+  DOCEX_TRY(writer.Write(envelope.payload));
+  DOCEX_TRY(writer.End());
+  return Describe(envelope, writer.size());
+}
+
+Result<SummaryInfo> WriteWhole(ByteView file, const Digest& digest, const Sink& out,
+                               const Progress& progress) {
+  EnvelopeWriter writer(out);
+  DOCEX_TRY(writer.Begin(Scheme::kWhole, file.size(), digest));
+  const Sink payload = [&](ByteView piece) { return writer.Write(piece); };
+  DOCEX_TRY(Compress(file, kQuickLevel, {}, payload, progress));
+  DOCEX_TRY(writer.End());
+  return Describe({Scheme::kWhole, file.size(), digest}, writer.size());
+}
+
+}  // namespace
+
+Result<SummaryInfo> Summarize(ByteView file, const SummaryOptions& options, const Sink& out) {
+  DOCEX_TRY(CheckOptions(file, options));
+  if (options.scheme == Scheme::kFast || options.scheme == Scheme::kWhole) {
+    return WriteWhole(file, Sha256(file), out, options.progress);
+  }
+  DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(options.scheme));
+  DOCEX_ASSIGN(const Bytes payload, codec->encode(file, options));
+  return WriteSummary({options.scheme, file.size(), Sha256(file), payload}, out);
+}
+
+Result<Bytes> Summarize(ByteView file, const SummaryOptions& options) {
+  Bytes summary;
+  DOCEX_TRY(Summarize(file, options, AppendTo(summary)));
+  return summary;
+}
+
+Status Apply(ByteView old, ByteView summary, const Sink& out, const Progress& progress) {
+  DOCEX_ASSIGN(const Envelope envelope, OpenEnvelope(summary));
+  DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(envelope.scheme));
+  Digester digester;
+  const Sink digesting = [&](ByteView piece) {
+    digester.Update(piece);
+    return out(piece);
+  };
+  DOCEX_TRY(codec->decode(old, envelope, digesting, progress));
+  if (digester.Finish() == envelope.digest) return {};
+  if (envelope.scheme == Scheme::kWhole) return DamagedSummary("its content fails its digest");
+  return Error{Fault::kTooManyChanges, "the old file is too far from the new one"};
+}
+
+Result<Bytes> Apply(ByteView old, ByteView summary) {
+  Bytes file;
+  DOCEX_TRY(Apply(old, summary, AppendTo(file)));
+  return file;
+}
+
+Result<SummaryInfo> Inspect(ByteView summary) {
+  DOCEX_ASSIGN(const Envelope envelope, OpenEnvelope(summary));
+  return Describe(envelope, summary.size());
+}
+
+}  // namespace docex

@@ -1,0 +1,5 @@
+# Each folder is one library or program, and uses only those listed before it.
+add_subdirectory(io)
+add_subdirectory(cli)
+add_subdirectory(git)
+add_subdirectory(tool)

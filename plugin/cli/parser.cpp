@@ -1,0 +1,81 @@
+#include "plugin/cli/parser.h"
+
+#include <CLI/CLI.hpp>
+
+namespace docex {
+namespace {
+
+CLI::Option* Bind(CLI::App& app, const Option& option, bool* target) {
+  return app.add_flag(option.names, *target, option.help);
+}
+
+template <typename Text>
+CLI::Option* Bind(CLI::App& app, const Option& option, Text* target) {
+  const auto store = [target](const CLI::results_t& values) {
+    *target = values.back();
+    return true;
+  };
+  return app.add_option(option.names, CLI::callback_t(store), option.help);
+}
+
+CLI::Option* Bind(CLI::App& app, const Option& option, std::vector<std::string>* target) {
+  const auto store = [target](const CLI::results_t& values) {
+    *target = values;
+    return true;
+  };
+  CLI::Option* bound = app.add_option(option.names, CLI::callback_t(store), option.help);
+  // CLI11's own list options would split a file name such as "[a,b]" into two.
+  if (bound->get_positional())
+    return bound->expected(1, CLI::detail::expected_max_vector_size)->allow_extra_args();
+  return bound->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+}
+
+void Declare(CLI::App& app, const Command& command) {
+  app.footer(command.details);
+  for (const Option& option : command.options) {
+    CLI::Option* bound =
+        std::visit([&](auto* target) { return Bind(app, option, target); }, option.target);
+    bound->type_name(option.value_name)->required(option.required);
+  }
+  app.require_subcommand(0, 1);
+  for (const Command& child : command.subcommands) {
+    CLI::App* child_app = app.add_subcommand(child.name, child.summary);
+    child_app->group(child.hidden ? "" : "Commands");
+    Declare(*child_app, child);
+  }
+}
+
+// The innermost command that the line named, and the words that name it.
+std::pair<const Command*, std::string> Chosen(const CLI::App& app, const Command& command) {
+  for (const Command& child : command.subcommands) {
+    const CLI::App* child_app = app.get_subcommand(child.name);
+    if (child_app->parsed()) {
+      const auto [chosen, words] = Chosen(*child_app, child);
+      return {chosen, command.name + " " + words};
+    }
+  }
+  return {&command, command.name};
+}
+
+}  // namespace
+
+Result<const Command*> ParseCommandLine(const Command& program, const std::string& version,
+                                        int argc, const char* const* argv) {
+  CLI::App app(program.summary, program.name);
+  app.set_version_flag("--version", version);
+  Declare(app, program);
+  std::string complaint = "name a command";
+  try {
+    app.parse(argc, argv);
+    if (const Command* command = Chosen(app, program).first; command->run) return command;
+  } catch (const CLI::Success& request) {
+    app.exit(request);
+    return static_cast<const Command*>(nullptr);
+  } catch (const CLI::ParseError& error) {
+    complaint = error.what();
+  }
+  // git takes `--help` after its subcommand's name for itself, but passes `-h` on.
+  return Error{Fault::kUsage, complaint + "; see `" + Chosen(app, program).second + " -h`"};
+}
+
+}  // namespace docex

@@ -1,0 +1,56 @@
+#include "plugin/git/command.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace docex {
+namespace {
+
+std::string WithoutNewline(std::string text) {
+  if (text.ends_with('\n')) text.pop_back();
+  return text;
+}
+
+}  // namespace
+
+Invocation Git::Prepare(const std::vector<std::string>& arguments) const {
+  Invocation invocation = base_;
+  invocation.arguments.insert(invocation.arguments.begin(), "git");
+  invocation.arguments.insert(invocation.arguments.end(), arguments.begin(), arguments.end());
+  return invocation;
+}
+
+Result<Completed> Git::Try(const std::vector<std::string>& arguments,
+                           std::string_view input) const {
+  Invocation invocation = Prepare(arguments);
+  invocation.errors = Invocation::Stream::kPipe;
+  return docex::Run(invocation, input);
+}
+
+Result<std::string> Git::Run(const std::vector<std::string>& arguments,
+                             std::string_view input) const {
+  DOCEX_ASSIGN(Completed completed, Try(arguments, input));
+  if (completed.exit_code == 0) return std::move(completed.output);
+  const std::string reason = completed.errors.empty()
+                                 ? fmt::format("exit code {}", completed.exit_code)
+                                 : WithoutNewline(completed.errors);
+  return Error{Fault::kIo, fmt::format("git {} failed: {}", arguments.at(0), reason)};
+}
+
+Result<std::string> Git::RunForLine(const std::vector<std::string>& arguments,
+                                    std::string_view input) const {
+  DOCEX_ASSIGN(std::string output, Run(arguments, input));
+  return WithoutNewline(std::move(output));
+}
+
+std::vector<std::string_view> Split(std::string_view text, char terminator) {
+  std::vector<std::string_view> pieces;
+  while (!text.empty()) {
+    pieces.push_back(text.substr(0, text.find(terminator)));
+    text.remove_prefix(std::min(text.size(), pieces.back().size() + 1));
+  }
+  return pieces;
+}
+
+}  // namespace docex

@@ -1,0 +1,61 @@
+#include "plugin/git/object_reader.h"
+
+#include <fmt/core.h>
+
+#include <charconv>
+
+#include "plugin/io/spool.h"
+
+namespace docex {
+
+Result<ObjectReader> ObjectReader::Start(const Git& git) {
+  DOCEX_ASSIGN(Process process, Process::Start(git.Prepare({"cat-file", "--batch-command"})));
+  return ObjectReader(std::move(process));
+}
+
+ObjectReader::ObjectReader(Process process)
+    : process_(std::move(process)), answers_(process_.output().get(), "git cat-file") {}
+
+Result<std::optional<ObjectInfo>> ObjectReader::Ask(std::string_view verb, std::string_view name) {
+  if (name.find('\n') != std::string_view::npos) {
+    return Error{Fault::kUsage, "an object's name cannot hold a newline"};
+  }
+  const std::string request = fmt::format("{} {}\n", verb, name);
+  DOCEX_TRY(WriteAll(process_.input().get(), AsBytes(request), answers_.name()));
+  DOCEX_ASSIGN(const std::optional<std::string> line, answers_.ReadLine());
+  if (!line) return Error{Fault::kIo, fmt::format("git cat-file failed on '{}'", name)};
+  const std::vector<std::string_view> words = Split(*line, ' ');
+  if (words.size() != 3 || words[2] == "missing" || words[2] == "ambiguous") {
+    return std::optional<ObjectInfo>();
+  }
+  ObjectInfo info{std::string(words[0]), std::string(words[1])};
+  std::from_chars(words[2].data(), words[2].data() + words[2].size(), info.size);
+  return std::optional(std::move(info));
+}
+
+Result<std::optional<ObjectInfo>> ObjectReader::Describe(std::string_view name) {
+  return Ask("info", name);
+}
+
+Result<std::optional<ObjectInfo>> ObjectReader::Read(std::string_view name, const Sink& out) {
+  DOCEX_ASSIGN(std::optional<ObjectInfo> info, Ask("contents", name));
+  if (!info) return info;
+  Status written;
+  DOCEX_TRY(answers_.Copy(info->size, [&](ByteView piece) {
+    if (written.ok()) written = out(piece);
+    return Status();
+  }));
+  DOCEX_TRY(answers_.Copy(1, Discard));
+  DOCEX_TRY(written);
+  return info;
+}
+
+Result<std::optional<Input>> ObjectReader::Load(std::string_view name) {
+  Spool spool;
+  DOCEX_ASSIGN(const std::optional<ObjectInfo> info, Read(name, spool.sink()));
+  if (!info) return std::optional<Input>();
+  DOCEX_ASSIGN(Input content, spool.Finish());
+  return std::optional(std::move(content));
+}
+
+}  // namespace docex

@@ -1,0 +1,9 @@
+add_library(docex_io STATIC
+  descriptor.cpp
+  input.cpp
+  output.cpp
+  process.cpp
+  spool.cpp
+  stream.cpp
+)
+target_link_libraries(docex_io PUBLIC docex_core fmt::fmt)

@@ -1,0 +1,138 @@
+#include "plugin/io/output.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <chrono>
+#include <climits>
+
+namespace docex {
+namespace {
+
+// The disk works while we do, so that the final sync has little left.
+constexpr uint64_t kFlushStep = uint64_t{4} << 20;
+constexpr int kMaxLinks = 40;
+
+std::string DirectoryOf(const std::string& path) {
+  const size_t slash = path.rfind('/');
+  return slash == std::string::npos ? "./" : path.substr(0, slash + 1);
+}
+
+// Unlike realpath, this also follows a link whose target does not exist yet.
+std::string FollowLinks(std::string path) {
+  std::string target(PATH_MAX, '\0');
+  for (int i = 0; i < kMaxLinks; ++i) {
+    const ssize_t size = readlink(path.c_str(), target.data(), target.size());
+    if (size <= 0) break;
+    path = (target[0] == '/' ? "" : DirectoryOf(path)) + target.substr(0, size);
+  }
+  return path;
+}
+
+std::string TemporaryBeside(const std::string& path) {
+  static std::atomic<uint64_t> serial = std::chrono::system_clock::now().time_since_epoch().count();
+  return fmt::format("{}.docex-{}-{:x}.tmp", DirectoryOf(path), getpid(), serial++);
+}
+
+std::string ProcessLink(const Descriptor& file) {
+  return fmt::format("/proc/self/fd/{}", file.get());
+}
+
+}  // namespace
+
+Result<Output> Output::Create(const std::string& path, Durability durability) {
+  struct stat existing {};
+  const bool exists = stat(path.c_str(), &existing) == 0;
+  if (!exists && (errno != ENOENT || path.empty())) return SystemError("write", path);
+  if (exists && !S_ISREG(existing.st_mode)) {
+    Descriptor stream(open(path.c_str(), O_WRONLY | O_CLOEXEC));
+    if (!stream.is_open()) return SystemError("write", path);
+    return ToStream(std::move(stream), path);
+  }
+  Output output;
+  output.name_ = path;
+  output.path_ = FollowLinks(path);
+  output.durability_ = durability;
+  DOCEX_TRY(output.OpenBeside());
+  if (exists) {
+    // Only root may give a file away. Where it cannot keep its owner, it loses its set-id bits.
+    const bool same_owner = fchown(output.file_.get(), existing.st_uid, existing.st_gid) == 0;
+    fchmod(output.file_.get(), existing.st_mode & (same_owner ? 07777 : 0777));
+  }
+  return output;
+}
+
+Result<Output> Output::CreateArgument(const std::string& argument) {
+  if (argument != "-" && argument != "/dev/stdout") return Create(argument);
+  return ToStream(Descriptor(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)), "standard output");
+}
+
+Output Output::ToStream(Descriptor stream, std::string name) {
+  Output output;
+  output.name_ = std::move(name);
+  output.file_ = std::move(stream);
+  output.spool_.emplace();
+  return output;
+}
+
+Output::~Output() {
+  if (file_.is_open() && !temporary_.empty()) unlink(temporary_.c_str());
+}
+
+// A file without a name leaves nothing behind even after SIGKILL. Not every file system has them.
+Status Output::OpenBeside() {
+  file_ = Descriptor(open(DirectoryOf(path_).c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666));
+  if (file_.is_open() && access(ProcessLink(file_).c_str(), F_OK) == 0) return {};
+  temporary_ = TemporaryBeside(path_);
+  file_ = Descriptor(open(temporary_.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666));
+  if (!file_.is_open()) return SystemError("write", name_);
+  return {};
+}
+
+Status Output::Write(ByteView piece) {
+  if (spool_) return spool_->Write(piece);
+  DOCEX_TRY(WriteAll(file_.get(), piece, name_));
+  written_ += piece.size();
+  if (durability_ == Durability::kSynced && written_ - flushing_ >= kFlushStep) {
+    sync_file_range(file_.get(), flushing_, written_ - flushing_, SYNC_FILE_RANGE_WRITE);
+    flushing_ = written_;
+  }
+  return {};
+}
+
+Status Output::Commit() {
+  if (!spool_) return Publish();
+  DOCEX_ASSIGN(const Input content, spool_->Finish());
+  return WriteAll(file_.get(), content.view(), name_);
+}
+
+Status Output::Publish() {
+  const bool synced = durability_ == Durability::kSynced;
+  if (synced && fsync(file_.get()) != 0) return SystemError("write", name_);
+  if (temporary_.empty()) {
+    temporary_ = TemporaryBeside(path_);
+    if (linkat(AT_FDCWD, ProcessLink(file_).c_str(), AT_FDCWD, temporary_.c_str(),
+               AT_SYMLINK_FOLLOW) != 0) {
+      return SystemError("write", name_);
+    }
+  }
+  if (rename(temporary_.c_str(), path_.c_str()) != 0) return SystemError("replace", name_);
+  temporary_.clear();
+  if (synced) {
+    // Best effort: the file is whole either way, and some file systems cannot sync a folder.
+    const Descriptor directory(open(DirectoryOf(path_).c_str(), O_RDONLY | O_CLOEXEC));
+    if (directory.is_open()) fsync(directory.get());
+  }
+  return {};
+}
+
+Status ReplaceFile(const std::string& path, ByteView content) {
+  DOCEX_ASSIGN(Output output, Output::Create(path));
+  DOCEX_TRY(output.Write(content));
+  return output.Commit();
+}
+
+}  // namespace docex

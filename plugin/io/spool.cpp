@@ -1,0 +1,53 @@
+#include "plugin/io/spool.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cstdlib>
+
+namespace docex {
+namespace {
+
+constexpr size_t kMemoryLimit = size_t{1} << 20;
+
+Result<Descriptor> CreateNameless(const std::string& directory) {
+  Descriptor file(open(directory.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600));
+  if (file.is_open()) return file;
+  std::string path = directory + "/docex-XXXXXX";
+  file = Descriptor(mkostemp(path.data(), O_CLOEXEC));
+  if (!file.is_open()) return SystemError("create a temporary file in", directory);
+  unlink(path.c_str());
+  return file;
+}
+
+}  // namespace
+
+Status Spool::Write(ByteView piece) {
+  size_ += piece.size();
+  if (memory_.size() + piece.size() > kMemoryLimit) return Spill(piece);
+  memory_.insert(memory_.end(), piece.begin(), piece.end());
+  return {};
+}
+
+Status Spool::Spill(ByteView piece) {
+  if (!file_.is_open()) {
+    const char* preferred = std::getenv("TMPDIR");
+    if (directory_.empty()) directory_ = preferred != nullptr && *preferred ? preferred : "/tmp";
+    DOCEX_ASSIGN(file_, CreateNameless(directory_));
+  }
+  for (const ByteView part : {ByteView(memory_), piece}) {
+    DOCEX_TRY(WriteAll(file_.get(), part, directory_ + "/(temporary file)"));
+  }
+  memory_.clear();
+  return {};
+}
+
+Result<Input> Spool::Finish() {
+  if (!file_.is_open()) return Input(std::move(memory_));
+  DOCEX_TRY(Spill({}));
+  memory_ = Bytes();
+  if (lseek(file_.get(), 0, SEEK_SET) != 0) return SystemError("rewind a temporary file");
+  return Input::FromDescriptor(std::move(file_), "a temporary file");
+}
+
+}  // namespace docex

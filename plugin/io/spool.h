@@ -1,0 +1,33 @@
+// Collects a stream of any size into an Input.
+#pragma once
+
+#include "plugin/io/input.h"
+
+namespace docex {
+
+// Holds a small stream in memory, and a large one in a file that has no name, so that nothing is
+// left behind however the process ends.
+class Spool {
+ public:
+  // The file goes in `directory`; by default in $TMPDIR or /tmp.
+  explicit Spool(std::string directory = {}) : directory_(std::move(directory)) {}
+
+  Status Write(ByteView piece);
+  // Valid until the Spool is moved or destroyed.
+  Sink sink() {
+    return [this](ByteView piece) { return Write(piece); };
+  }
+  uint64_t size() const { return size_; }
+  // Call once, after the last Write.
+  Result<Input> Finish();
+
+ private:
+  Status Spill(ByteView piece);
+
+  std::string directory_;
+  Bytes memory_;
+  Descriptor file_;
+  uint64_t size_ = 0;
+};
+
+}  // namespace docex

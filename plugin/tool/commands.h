@@ -1,0 +1,12 @@
+// The commands of the `docex` program. Each has a file of its own.
+#pragma once
+
+#include "plugin/cli/command.h"
+
+namespace docex {
+
+Command SummarizeCommand();
+Command ApplyCommand();
+Command InspectCommand();
+
+}  // namespace docex

@@ -1,0 +1,66 @@
+#include <fmt/core.h>
+
+#include "plugin/cli/program.h"
+#include "plugin/cli/units.h"
+#include "plugin/io/input.h"
+#include "plugin/tool/commands.h"
+#include "plugin/tool/tolerance.h"
+
+namespace docex {
+namespace {
+
+struct Arguments {
+  std::string summary;
+  bool json = false;
+};
+
+std::string AsTable(const SummaryInfo& info) {
+  return fmt::format(
+      "scheme        {}\n"
+      "summary size  {}\n"
+      "file size     {}\n"
+      "sha256        {}\n"
+      "seed          {}\n"
+      "serves        {}\n",
+      SchemeName(info.scheme), FormatCount(info.summary_size, "byte"),
+      FormatCount(info.file_size, "byte"), ToHex(info.digest), info.seed, DescribeTolerance(info));
+}
+
+// Every value is a number or a fixed word, so nothing needs escaping.
+std::string AsJson(const SummaryInfo& info) {
+  const std::string tolerance = info.tolerance
+                                    ? fmt::format(R"({{"edits": {}, "bytes": {}}})",
+                                                  info.tolerance->edits, info.tolerance->bytes)
+                                    : "null";
+  return fmt::format(R"({{"scheme": "{}", "summary_size": {}, "file_size": {}, "sha256": "{}", )"
+                     R"("seed": {}, "fitted": {}, "tolerance": {}}})"
+                     "\n",
+                     SchemeName(info.scheme), info.summary_size, info.file_size, ToHex(info.digest),
+                     info.seed, info.fitted, tolerance);
+}
+
+Status RunInspect(const Arguments& arguments) {
+  DOCEX_ASSIGN(const Input summary, Input::OpenArgument(arguments.summary));
+  const Result<SummaryInfo> info = Inspect(summary.view());
+  if (!info.ok()) return info.error().About("'" + arguments.summary + "'");
+  return Print(arguments.json ? AsJson(*info) : AsTable(*info));
+}
+
+}  // namespace
+
+Command InspectCommand() {
+  const auto arguments = std::make_shared<Arguments>();
+  return {.name = "inspect",
+          .summary = "Show a summary's scheme, sizes, digest and what it tolerates",
+          .options =
+              {
+                  {"SUMMARY", &arguments->summary, "The summary; - for standard input", "", true},
+                  {"--json", &arguments->json, "Print one JSON object"},
+              },
+          .details = R"(Examples:
+  docex inspect update.dx
+  docex inspect update.dx --json)",
+          .run = [arguments] { return RunInspect(*arguments); }};
+}
+
+}  // namespace docex

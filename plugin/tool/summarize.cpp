@@ -1,0 +1,110 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "plugin/cli/program.h"
+#include "plugin/cli/progress_bar.h"
+#include "plugin/cli/units.h"
+#include "plugin/io/output.h"
+#include "plugin/tool/commands.h"
+#include "plugin/tool/tolerance.h"
+
+namespace docex {
+namespace {
+
+struct Arguments {
+  std::string file;
+  std::string output;
+  std::optional<std::string> edits;
+  std::optional<std::string> bytes;
+  std::optional<std::string> budget;
+  std::vector<std::string> against;
+  std::optional<std::string> scheme;
+  std::string seed = "0";
+  bool quiet = false;
+};
+
+Result<SummaryOptions> ReadOptions(const Arguments& arguments) {
+  const auto refuse = [](const char* message) { return Error{Fault::kUsage, message}; };
+  if (arguments.bytes && !arguments.edits) return refuse("--bytes needs --edits");
+  if (arguments.budget && (arguments.edits || !arguments.against.empty())) {
+    return refuse("--budget goes with neither --edits nor --against; choose one way to size it");
+  }
+  if (std::ranges::count(arguments.against, "-") + (arguments.file == "-" ? 1 : 0) > 1) {
+    return refuse("only one input can be standard input");
+  }
+  SummaryOptions options;
+  if (arguments.scheme) {
+    DOCEX_ASSIGN(options.scheme, ParseScheme(*arguments.scheme));
+  }
+  if (arguments.edits) {
+    DOCEX_ASSIGN(options.edits, ParseCount(*arguments.edits, "--edits"));
+  }
+  if (arguments.bytes) {
+    DOCEX_ASSIGN(options.bytes, ParseSize(*arguments.bytes, "--bytes"));
+  }
+  DOCEX_ASSIGN(options.seed, ParseCount(arguments.seed, "--seed"));
+  return options;
+}
+
+Status RunSummarize(const Arguments& arguments) {
+  DOCEX_ASSIGN(SummaryOptions options, ReadOptions(arguments));
+  DOCEX_ASSIGN(const Input file, Input::OpenArgument(arguments.file));
+  if (arguments.budget) {
+    DOCEX_ASSIGN(options.budget, ParseBudget(*arguments.budget, file.view().size(), "--budget"));
+  }
+  std::vector<Input> olds;
+  for (const std::string& path : arguments.against) {
+    DOCEX_ASSIGN(Input old, Input::OpenArgument(path));
+    options.against.push_back(olds.emplace_back(std::move(old)).view());
+  }
+  DOCEX_ASSIGN(Output output, Output::CreateArgument(arguments.output));
+  ProgressBar bar("summarizing");
+  if (!arguments.quiet) options.progress = bar.callback();
+  const Result<SummaryInfo> info = Summarize(file.view(), options, output.sink());
+  bar.Erase();
+  DOCEX_TRY(file.CheckUnchanged());
+  for (const Input& old : olds) DOCEX_TRY(old.CheckUnchanged());
+  DOCEX_TRY(info);
+  DOCEX_TRY(output.Commit());
+  if (!arguments.quiet) {
+    Tell(fmt::format("{} for a file of {}; it serves {}", FormatCount(info->summary_size, "byte"),
+                     FormatSize(info->file_size), DescribeTolerance(*info)));
+  }
+  return {};
+}
+
+}  // namespace
+
+Command SummarizeCommand() {
+  const auto arguments = std::make_shared<Arguments>();
+  return {
+      .name = "summarize",
+      .summary = "Make a summary of a file",
+      .options =
+          {
+              {"NEW", &arguments->file, "The file to summarize; - for standard input", "", true},
+              {"-o,--output", &arguments->output, "Where to write; - for standard output",
+               "SUMMARY", true},
+              {"--edits", &arguments->edits, "Serve any receiver within K changed places", "K"},
+              {"--bytes", &arguments->bytes, "Those places hold M new bytes in all (default: K)",
+               "M"},
+              {"--budget", &arguments->budget,
+               "Tolerate the most within SIZE or N% (default: 1%, at least 1 KiB)", "SIZE"},
+              {"--against", &arguments->against,
+               "Make the smallest summary that serves OLD; may be repeated", "OLD"},
+              {"--scheme", &arguments->scheme,
+               "fast (default), whole, or the paper's ims, simple, optimal or deterministic",
+               "NAME"},
+              {"--seed", &arguments->seed, "Another seed gives an independent retry", "N"},
+              {"-q,--quiet", &arguments->quiet, "Print only errors"},
+          },
+      .details = R"(Examples:
+  docex summarize new.bin --edits 100 -o update.dx
+  docex summarize new.csv --edits 20 --bytes 64k -o update.dx
+  docex summarize new.bin --budget 2% -o update.dx
+  docex summarize v3.bin --against v1.bin --against v2.bin -o update.dx)",
+      .run = [arguments] { return RunSummarize(*arguments); }};
+}
+
+}  // namespace docex

@@ -1,0 +1,18 @@
+find_package(GTest REQUIRED)
+
+add_library(docex_test_support STATIC support/samples.cpp)
+target_link_libraries(docex_test_support PUBLIC docex_core fmt::fmt)
+
+# `./dev test` runs every build/tests/*_test.
+function(docex_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE docex_test_support GTest::gtest_main ${arg_LIBRARIES})
+  # GoogleTest's macros take twice as long to compile at -O2.
+  target_compile_options(${name} PRIVATE -O1)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+endfunction()
+
+docex_test(core_test SOURCES
+  unit/core/wire_test.cpp
+)

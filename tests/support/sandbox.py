@@ -1,0 +1,77 @@
+"""A throwaway folder with a private HOME, in which the built programs and real git run."""
+
+import os
+import subprocess
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parents[2]
+PROGRAMS = Path(os.environ.get("DOCEX_BIN", PROJECT / "build" / "bin"))
+
+Argument = str | bytes | int | Path
+
+GIT_CONFIG = """\
+[user]
+name = docex tests
+email = tests@example.invalid
+[init]
+defaultBranch = main
+[advice]
+detachedHead = false
+[gc]
+autoDetach = false
+"""
+
+
+class Sandbox:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.home = root / "home"
+        self.home.mkdir(parents=True)
+        (root / "tmp").mkdir()
+        (self.home / ".gitconfig").write_text(GIT_CONFIG)
+        self.env = {
+            "PATH": f"{PROGRAMS}:/usr/sbin:/usr/bin:/bin",
+            "HOME": str(self.home),
+            "TMPDIR": str(root / "tmp"),
+            "LC_ALL": "C.UTF-8",
+            "GIT_CONFIG_NOSYSTEM": "1",
+            "GIT_CEILING_DIRECTORIES": str(root.parent),
+            "GIT_TERMINAL_PROMPT": "0",
+            "GIT_EDITOR": "true",
+        }
+
+    def write(self, name: str | Path, content: bytes) -> Path:
+        path = self.root / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+        return path
+
+    def read(self, name: str | Path) -> bytes:
+        return (self.root / name).read_bytes()
+
+    def run(
+        self,
+        *arguments: Argument,
+        cwd: str | Path = ".",
+        stdin: bytes = b"",
+        env: dict[str, str] | None = None,
+        expect: int | None = 0,
+    ) -> subprocess.CompletedProcess[bytes]:
+        """Runs a program, and fails unless it exits with `expect`. None accepts any code."""
+        words = [word if isinstance(word, bytes) else str(word) for word in arguments]
+        done = subprocess.run(
+            words,
+            cwd=self.root / cwd,
+            env=self.env | (env or {}),
+            input=stdin,
+            capture_output=True,
+            timeout=900,
+        )
+        if expect is not None and done.returncode != expect:
+            errors = done.stderr.decode(errors="replace")
+            raise AssertionError(f"{words} exited with {done.returncode}, not {expect}:\n{errors}")
+        return done
+
+    def git(self, repository: str | Path, *arguments: Argument) -> str:
+        """Runs git in `repository`, and returns its output less the final newline."""
+        return os.fsdecode(self.run("git", *arguments, cwd=repository).stdout).removesuffix("\n")
