@@ -3,7 +3,8 @@ add_library(docex_io STATIC
   input.cpp
   output.cpp
   process.cpp
+  pump.cpp
   spool.cpp
   stream.cpp
 )
-target_link_libraries(docex_io PUBLIC docex_core fmt::fmt)
+target_link_libraries(docex_io PUBLIC docex_core fmt::fmt Threads::Threads)

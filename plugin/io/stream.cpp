@@ -12,11 +12,15 @@ constexpr size_t kMaxLineSize = size_t{1} << 20;
 
 }  // namespace
 
+StreamReader::StreamReader(int fd, std::string name)
+    : source_([fd, name](std::span<uint8_t> buffer) { return ReadSome(fd, buffer, name); }),
+      name_(std::move(name)) {}
+
 Result<ByteView> StreamReader::Peek() {
-  if (begin_ == end_ && fd_ >= 0) {
+  if (begin_ == end_ && source_) {
     buffer_.resize(kBufferSize);
     begin_ = end_ = 0;
-    DOCEX_ASSIGN(end_, ReadSome(fd_, buffer_, name_));
+    DOCEX_ASSIGN(end_, source_(buffer_));
   }
   return ByteView(buffer_).subspan(begin_, end_ - begin_);
 }

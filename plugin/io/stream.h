@@ -9,8 +9,13 @@ namespace docex {
 
 class StreamReader {
  public:
+  // Fills the front of a buffer, and returns how many bytes came; 0 at the end of the input.
+  using Source = std::function<Result<size_t>(std::span<uint8_t>)>;
+
   // `name` is what errors call the other end.
-  StreamReader(int fd, std::string name) : fd_(fd), name_(std::move(name)) {}
+  StreamReader(int fd, std::string name);
+  StreamReader(Source source, std::string name)
+      : source_(std::move(source)), name_(std::move(name)) {}
   // Reads from memory, for tests and fuzzers.
   StreamReader(ByteView bytes, std::string name)
       : name_(std::move(name)), buffer_(bytes.begin(), bytes.end()), end_(bytes.size()) {}
@@ -32,7 +37,7 @@ class StreamReader {
  private:
   Error EndedEarly() const;
 
-  int fd_ = -1;
+  Source source_;
   std::string name_;
   Bytes buffer_;
   size_t begin_ = 0;
