@@ -2,4 +2,5 @@
 add_subdirectory(io)
 add_subdirectory(cli)
 add_subdirectory(git)
+add_subdirectory(link)
 add_subdirectory(tool)

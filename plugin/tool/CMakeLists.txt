@@ -2,8 +2,10 @@ add_executable(docex
   apply.cpp
   inspect.cpp
   main.cpp
+  serve.cpp
   summarize.cpp
+  sync.cpp
   tolerance.cpp
 )
-target_link_libraries(docex PRIVATE docex_cli)
+target_link_libraries(docex PRIVATE docex_cli docex_link)
 add_dependencies(programs docex)

@@ -8,5 +8,7 @@ namespace docex {
 Command SummarizeCommand();
 Command ApplyCommand();
 Command InspectCommand();
+Command SyncCommand();
+Command ServeCommand();
 
 }  // namespace docex

@@ -3,9 +3,15 @@ import shutil
 import pytest
 
 from tests.support.sandbox import Sandbox
+from tests.support.wire import Wire
 
 
 @pytest.fixture
 def box(tmp_path):
     yield Sandbox(tmp_path)
     shutil.rmtree(tmp_path, ignore_errors=True)
+
+
+@pytest.fixture
+def wire(box):
+    return Wire(box.root / "wire.log")

@@ -1,0 +1,107 @@
+#include "plugin/link/ssh.h"
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+
+namespace docex {
+namespace {
+
+// What `git rev-parse --local-env-vars` lists.
+constexpr std::array kRepositoryVariables{
+    "GIT_ALTERNATE_OBJECT_DIRECTORIES",
+    "GIT_COMMON_DIR",
+    "GIT_CONFIG",
+    "GIT_CONFIG_COUNT",
+    "GIT_CONFIG_PARAMETERS",
+    "GIT_DIR",
+    "GIT_GRAFT_FILE",
+    "GIT_IMPLICIT_WORK_TREE",
+    "GIT_INDEX_FILE",
+    "GIT_INTERNAL_SUPER_PREFIX",
+    "GIT_NO_REPLACE_OBJECTS",
+    "GIT_OBJECT_DIRECTORY",
+    "GIT_PREFIX",
+    "GIT_REPLACE_REF_BASE",
+    "GIT_SHALLOW_FILE",
+    "GIT_WORK_TREE",
+};
+
+enum class Variant { kOpenSsh, kPlink, kTortoisePlink, kSimple };
+
+// The file name of a command line's first word, in lower case and without ".exe".
+std::string ProgramName(std::string_view command) {
+  const bool quoted = command.starts_with('\'') || command.starts_with('"');
+  const char end = quoted ? command.front() : ' ';
+  if (quoted) command.remove_prefix(1);
+  command = command.substr(0, command.find(end));
+  std::string name(command.substr(command.rfind('/') + 1));
+  std::ranges::transform(name, name.begin(), [](uint8_t c) { return std::tolower(c); });
+  if (name.ends_with(".exe")) name.resize(name.rfind('.'));
+  return name;
+}
+
+std::vector<std::string> Arguments(Variant variant, const Address& address, const SshOptions& ssh) {
+  std::vector<std::string> words;
+  if (variant == Variant::kOpenSsh && !ssh.git_protocol.empty()) {
+    words = {"-o", "SendEnv=GIT_PROTOCOL"};
+  }
+  if (!ssh.family.empty()) words.push_back(ssh.family);
+  if (variant == Variant::kTortoisePlink) words.emplace_back("-batch");
+  if (!address.port.empty()) {
+    words.insert(words.end(), {variant == Variant::kOpenSsh ? "-p" : "-P", address.port});
+  }
+  words.push_back(address.host);
+  return words;
+}
+
+Invocation RunSsh(const SshOptions& ssh, const std::vector<std::string>& arguments) {
+  Invocation invocation{.arguments = {"sh", "-c", ssh.command + " \"$@\"", "ssh"}};
+  invocation.arguments.insert(invocation.arguments.end(), arguments.begin(), arguments.end());
+  return invocation;
+}
+
+Result<Variant> FindVariant(const Address& address, const SshOptions& ssh) {
+  const bool stated = ssh.variant != "auto";
+  const std::string name = stated ? ssh.variant : ProgramName(ssh.command);
+  if (name == "plink" || (stated && name == "putty")) return Variant::kPlink;
+  if (name == "tortoiseplink") return Variant::kTortoisePlink;
+  if (stated && name == "simple") return Variant::kSimple;
+  if (stated || name == "ssh") return Variant::kOpenSsh;
+  std::vector<std::string> arguments = Arguments(Variant::kOpenSsh, address, ssh);
+  // With only a host to pass, every variant takes the same arguments.
+  if (arguments.size() == 1) return Variant::kSimple;
+  // OpenSSH prints its configuration for -G, and does not connect.
+  arguments.insert(arguments.begin(), "-G");
+  Invocation probe = RunSsh(ssh, arguments);
+  probe.input = probe.output = probe.errors = Invocation::Stream::kNull;
+  DOCEX_ASSIGN(const Completed probed, Run(probe));
+  return probed.exit_code == 0 ? Variant::kOpenSsh : Variant::kSimple;
+}
+
+Result<Invocation> ThroughSsh(const Address& address, const SshOptions& ssh,
+                              const std::string& command_line) {
+  DOCEX_ASSIGN(const Variant variant, FindVariant(address, ssh));
+  if (variant == Variant::kSimple && !(address.port.empty() && ssh.family.empty())) {
+    return Error{Fault::kUsage,
+                 "the ssh variant 'simple' cannot set a port or an IP version; set ssh.variant"};
+  }
+  std::vector<std::string> arguments = Arguments(variant, address, ssh);
+  arguments.push_back(command_line);
+  return RunSsh(ssh, arguments);
+}
+
+}  // namespace
+
+Result<Invocation> InvocationAt(const Address& address, const SshOptions& ssh,
+                                const std::string& command_line) {
+  Invocation invocation{.arguments = {"sh", "-c", command_line}};
+  if (!address.is_local()) {
+    DOCEX_ASSIGN(invocation, ThroughSsh(address, ssh, command_line));
+  }
+  for (const char* name : kRepositoryVariables) invocation.environment[name] = std::nullopt;
+  if (!ssh.git_protocol.empty()) invocation.environment["GIT_PROTOCOL"] = ssh.git_protocol;
+  return invocation;
+}
+
+}  // namespace docex

@@ -1,0 +1,79 @@
+#include "plugin/link/sync.h"
+
+#include <fmt/core.h>
+
+#include "plugin/cli/program.h"
+#include "plugin/cli/progress_bar.h"
+#include "plugin/cli/units.h"
+#include "plugin/tool/commands.h"
+
+namespace docex {
+namespace {
+
+struct Arguments {
+  std::string source;
+  std::string destination;
+  Route route;
+  bool stats = false;
+  bool quiet = false;
+};
+
+Status PrintStats(const SyncReport& report) {
+  return Print(
+      fmt::format("File size:      {}\nBytes sent:     {}\nBytes received: {}\nTotal bytes:    {}\n"
+                  "Round trips:    {}\n",
+                  FormatCount(report.file_size), FormatCount(report.bytes_sent),
+                  FormatCount(report.bytes_received),
+                  FormatCount(report.bytes_sent + report.bytes_received), report.round_trips));
+}
+
+Status RunSync(const Arguments& arguments) {
+  if (arguments.source.empty() || arguments.destination.empty()) {
+    return Error{Fault::kUsage, "SRC and DST cannot be empty"};
+  }
+  DOCEX_ASSIGN(const Address source, ParseAddress(arguments.source));
+  DOCEX_ASSIGN(const Address destination, ParseAddress(arguments.destination));
+  if (!source.is_local() && !destination.is_local()) {
+    return Error{Fault::kUsage,
+                 "SRC or DST must be on this machine; write a local name with a colon as ./NAME"};
+  }
+  Route route = arguments.route;
+  route.address = source.is_local() ? destination : source;
+  ProgressBar bar("syncing");
+  const Progress progress = arguments.quiet ? Progress() : bar.callback();
+  DOCEX_ASSIGN(const SyncReport report, source.is_local()
+                                            ? SyncTo(source.path, route, progress)
+                                            : SyncFrom(route, destination.path, progress));
+  bar.Erase();
+  return arguments.stats ? PrintStats(report) : Status();
+}
+
+}  // namespace
+
+Command SyncCommand() {
+  const auto arguments = std::make_shared<Arguments>();
+  return {
+      .name = "sync",
+      .summary = "Bring a file up to date, here or through ssh, sending only what it lacks",
+      .options =
+          {
+              {"SRC", &arguments->source, "The new version: PATH or [USER@]HOST:PATH", "", true},
+              {"DST", &arguments->destination, "The file to replace, or a folder; likewise", "",
+               true},
+              {"-e,--rsh", &arguments->route.ssh.command, "What to run instead of ssh",
+               "SSH_COMMAND"},
+              {"--remote-program", &arguments->route.program,
+               "How to run docex on HOST, if it is not in the PATH there", "COMMAND"},
+              {"--stats", &arguments->stats, "Print the bytes sent and received"},
+              {"-q,--quiet", &arguments->quiet, "Show no progress bar"},
+          },
+      .details =
+          R"(HOST needs docex too. DST is replaced only once the result matches SRC's SHA-256.
+
+Examples:
+  docex sync data.db backup@vault:snapshots/
+  docex sync -e 'ssh -p 2222' build:out/app.img app.img --stats)",
+      .run = [arguments] { return RunSync(*arguments); }};
+}
+
+}  // namespace docex

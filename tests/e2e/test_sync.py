@@ -1,0 +1,141 @@
+"""`docex sync`, here and through ssh."""
+
+import os
+import re
+
+import pytest
+
+from tests.support.samples import KIB, MIB, edit, random_bytes
+from tests.support.sshd import HOST, sshd
+from tests.support.wire import DOWN, UP
+
+OLD = random_bytes(MIB)
+NEW = edit(OLD, 10)
+
+
+def stats(done):
+    lines = re.findall(r"(.+): +([\d,]+)", done.stdout.decode())
+    return {name: int(value.replace(",", "")) for name, value in lines}
+
+
+def ends(box, direction):
+    """SRC and DST, with the one at the far end of `direction` on a host."""
+    source, target = box.root / "new", box.root / "old"
+    return (source, f"{HOST}:{target}") if direction == UP else (f"{HOST}:{source}", target)
+
+
+@pytest.fixture
+def files(box):
+    box.write("old", OLD)
+    box.write("new", NEW)
+
+
+@pytest.mark.parametrize("direction", [UP, DOWN])
+def test_through_sshd(box, files, direction):
+    with sshd(box) as server:
+        ssh = f"{server.command} -p {server.port}"
+        done = box.run("docex", "sync", "-e", ssh, *ends(box, direction))
+    assert box.read("old") == NEW
+    assert done.stdout == done.stderr == b""
+
+
+@pytest.mark.parametrize("direction", [UP, DOWN])
+def test_stats_count_what_passed(box, files, wire, direction):
+    told = stats(box.run("docex", "sync", "-e", wire.command(), *ends(box, direction), "--stats"))
+    pieces = wire.take()
+    assert told["File size"] == len(NEW)
+    assert told["Bytes sent"] == sum(size for way, size in pieces if way == UP)
+    assert told["Total bytes"] == sum(size for _, size in pieces)
+    assert told["Round trips"] <= 16
+
+
+@pytest.mark.parametrize("old", [None, b"", b"x", OLD, NEW], ids=lambda old: str(old)[:8])
+@pytest.mark.parametrize("new", [b"", b"y", NEW], ids=len)
+def test_any_old_file(box, old, new):
+    if old is not None:
+        box.write("old", old)
+    box.write("new", new)
+    box.run("docex", "sync", "new", "old")
+    assert box.read("old") == new
+
+
+def test_a_useless_old_file_costs_little(box):
+    box.write("old", random_bytes(MIB, seed=1))
+    box.write("new", NEW)
+    assert stats(box.run("docex", "sync", "new", "old", "--stats"))["Total bytes"] < 1.01 * MIB
+    assert box.read("old") == NEW
+
+
+@pytest.mark.parametrize("name", ["a b", "-rf", "it's $(x)!", "line\nbreak", "*", "\udcff", "a:b"])
+def test_names_stay_text(box, wire, name):
+    box.write(name, b"content")
+    box.run("docex", "sync", "-e", wire.command(), "--", f"./{name}", f"{HOST}:{name}")
+    assert box.read(box.home / name) == b"content"
+    (box.root / "back").mkdir()
+    box.run("docex", "sync", "-e", wire.command(), f"{HOST}:~/{name}", "back")
+    assert box.read(f"back/{name}") == b"content"
+
+
+def test_into_the_home_folder(box, files, wire):
+    box.run("docex", "sync", "-e", wire.command(), "new", f"{HOST}:")
+    assert box.read("home/new") == NEW
+
+
+def test_replaces_by_renaming_and_keeps_the_mode(box, files):
+    (box.root / "old").chmod(0o750)
+    os.link(box.root / "old", box.root / "reader")
+    box.run("docex", "sync", "new", "old")
+    assert (box.root / "old").stat().st_mode & 0o777 == 0o750
+    assert box.read("reader") == OLD
+
+
+@pytest.mark.parametrize(
+    "source, target, code, message",
+    [
+        ("missing", "old", 1, "cannot open 'missing'"),
+        (f"{HOST}:missing", "old", 1, f"{HOST}: cannot open 'missing'"),
+        ("new", f"{HOST}:no/such/folder", 1, f"{HOST}: cannot write 'no/such/folder'"),
+        (f"{HOST}:/dev/null", "no/such/folder", 1, "cannot write 'no/such/folder'"),
+        ("home", "old", 2, "is a folder"),
+        (f"{HOST}:a", f"{HOST}:b", 2, "must be on this machine"),
+        ("new", "-oProxyCommand=false:old", 2, "cannot begin with '-'"),
+    ],
+)
+def test_refusals(box, files, wire, source, target, code, message):
+    done = box.run("docex", "sync", "-e", wire.command(), "--", source, target, expect=code)
+    assert message in done.stderr.decode()
+    assert done.stderr.count(b"\n") == 1
+    assert box.read("old") == OLD
+
+
+def test_a_host_without_docex(box, files):
+    docex = box.run("sh", "-c", "command -v docex").stdout.decode().strip()
+    with sshd(box, path="/nowhere") as server:
+        command = ["docex", "sync", "-e", f"{server.command} -p {server.port}", *ends(box, UP)]
+        assert b"install docex there" in box.run(*command, expect=1).stderr
+        box.run(*command, "--remote-program", docex)
+    assert box.read("old") == NEW
+
+
+def test_a_host_with_a_newer_protocol(box, files):
+    newer = r"printf 'docex\002\003'; cat >/dev/null #"
+    done = box.run("docex", "sync", "-e", newer, *ends(box, UP), expect=1)
+    assert b"versions 2 to 3" in done.stderr
+
+
+@pytest.mark.parametrize("direction", [UP, DOWN])
+@pytest.mark.parametrize("fault", ["cut", "kill", "flip"])
+def test_a_faulty_line_leaves_old_or_new(box, wire, direction, fault):
+    old = random_bytes(100 * KIB)
+    new = edit(old, 10)
+    box.write("new", new)
+    box.write("old", old)
+    box.run("docex", "sync", "-e", wire.command(), *ends(box, direction))
+    last_answer_end = sum(size for way, size in wire.take() if way == direction)
+    for offset in [last_answer_end - 1, last_answer_end - 20]:
+        box.write("old", old)
+        ssh = wire.command(fault, direction, offset)
+        done = box.run("docex", "sync", "-e", ssh, *ends(box, direction), expect=None)
+        # A file that fails its digest is asked for again.
+        assert (done.returncode, box.read("old")) == ((0, new) if fault == "flip" else (1, old))
+        assert not list(box.root.glob(".docex*"))
