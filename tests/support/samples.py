@@ -1,6 +1,7 @@
 """Seeded files and edits, for the end-to-end tests and the benchmark."""
 
 import random
+from collections.abc import Iterable
 
 KIB = 1 << 10
 MIB = 1 << 20
@@ -16,10 +17,15 @@ def random_bytes(size: int, seed: int = 0) -> bytes:
 def edit(data: bytes, count: int, seed: int = 0) -> bytes:
     """`data` after `count` one-byte insertions, deletions and substitutions at random places."""
     generator = random.Random(f"edit {seed}")
+    return edit_at(data, generator.sample(range(len(data)), count), generator)
+
+
+def edit_at(data: bytes, places: Iterable[int], generator: random.Random) -> bytes:
+    """`data` after a one-byte insertion, deletion or substitution at each distinct place."""
     view = memoryview(data)
     pieces: list[bytes | memoryview] = []
     copied = 0
-    for place in sorted(generator.sample(range(len(data)), count)):
+    for place in sorted(places):
         pieces.append(view[copied:place])
         kind = generator.choice(["insert", "delete", "substitute"])
         if kind != "delete":

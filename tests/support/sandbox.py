@@ -58,7 +58,7 @@ class Sandbox:
         expect: int | None = 0,
     ) -> subprocess.CompletedProcess[bytes]:
         """Runs a program, and fails unless it exits with `expect`. None accepts any code."""
-        words = [word if isinstance(word, bytes) else str(word) for word in arguments]
+        words: list[str | bytes] = [w if isinstance(w, bytes) else str(w) for w in arguments]
         done = subprocess.run(
             words,
             cwd=self.root / cwd,

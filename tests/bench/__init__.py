@@ -1,0 +1,1 @@
+"""The benchmark. `./dev bench [SECTION...]` measures and rewrites docs/benchmarks.md."""

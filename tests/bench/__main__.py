@@ -1,0 +1,65 @@
+"""Runs sections of the benchmark, prints them and rewrites them in docs/benchmarks.md."""
+
+import argparse
+import sys
+import time
+import traceback
+from pathlib import Path
+
+from tests.bench import document, sections
+from tests.bench.measure import sandbox
+from tests.bench.report import Report
+from tests.support.sandbox import PROJECT
+
+
+def _parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+    parser.add_argument(
+        "names", nargs="*", metavar="SECTION", help=f"{', '.join(sections.NAMES)} (default: all)"
+    )
+    parser.add_argument(
+        "--page",
+        type=Path,
+        default=PROJECT / "docs" / "benchmarks.md",
+        help="the page to rewrite, to leave docs/ alone during a trial",
+    )
+    arguments = parser.parse_args()
+    for name in arguments.names:
+        if name not in sections.NAMES:
+            parser.error(f"no section '{name}'; choose from {', '.join(sections.NAMES)}")
+    return arguments
+
+
+def _run_section(name: str, page: Path) -> Report:
+    section = sections.load(name)
+    print(f"## {section.TITLE}\n", flush=True)
+    report = Report()
+    start = time.monotonic()
+    with sandbox() as box:
+        section.measure(report, box)
+    document.update(page, sections.NAMES, name, section.TITLE, report)
+    print(f"{report.markdown()}\n\n({name} took {time.monotonic() - start:.0f} s)\n", flush=True)
+    return report
+
+
+def main() -> int:
+    """A missed target is a result to publish. Only a section that cannot finish is a failure."""
+    arguments = _parse_arguments()
+    targets, broken = [], []
+    for name in arguments.names or sections.NAMES:
+        try:
+            targets += _run_section(name, arguments.page).targets
+        except Exception:  # The other sections are still worth having.
+            traceback.print_exc()
+            broken.append(name)
+    missed = [target for target in targets if not target.met]
+    for target in missed:
+        print(f"missed: {target.work}: {target.measured}, wanted {target.wanted}")
+    print(f"{len(targets) - len(missed)} of {len(targets)} targets met; see {arguments.page}")
+    if broken:
+        print(f"failed, and left as they were: {', '.join(broken)}", file=sys.stderr)
+    return 1 if broken else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

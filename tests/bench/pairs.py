@@ -1,0 +1,75 @@
+"""Real pairs of consecutive releases, pinned in pairs.tsv and fetched from npm on first use."""
+
+import csv
+import gzip
+import hashlib
+import os
+import subprocess
+import tarfile
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+WHOLE_TAR = "-"
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two versions of one file. They lie in the cache, so copy them before changing them."""
+
+    name: str
+    # "sparse": a few changes. "dense": changes everywhere. "hopeless": nothing in common.
+    # "other": picked for the kind of file alone, as a check that results are general.
+    group: str
+    kind: str
+    origin: str
+    old: Path
+    new: Path
+
+
+def pairs(*groups: str) -> list[Pair]:
+    """The pairs of these groups, or all of them, each checked against its pinned digests."""
+    with open(Path(__file__).with_name("pairs.tsv"), encoding="utf-8") as listing:
+        rows = list(csv.DictReader(listing, delimiter="\t"))
+    return [
+        Pair(
+            name=row["name"],
+            group=row["group"],
+            kind=row["kind"],
+            origin=f"{row['package']} {row['old_version']} to {row['new_version']}",
+            old=_cached(row, "old"),
+            new=_cached(row, "new"),
+        )
+        for row in rows
+        if not groups or row["group"] in groups
+    ]
+
+
+def _cached(row: dict[str, str], side: str) -> Path:
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "docex" / "pairs"
+    path = cache / f"{row['name']}.{side}"
+    digest = row[f"{side}_sha256"]
+    if path.exists() and hashlib.sha256(path.read_bytes()).hexdigest() == digest:
+        return path
+    package = f"{row['package']}@{row[f'{side}_version']}"
+    content = _download(package, row["member"])
+    if hashlib.sha256(content).hexdigest() != digest:
+        raise RuntimeError(f"{package} does not hold the file that pairs.tsv pins")
+    cache.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+    return path
+
+
+def _download(package: str, member: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(
+            ["npm", "pack", "--silent", package], cwd=folder, check=True, stdout=subprocess.DEVNULL
+        )
+        (archive,) = Path(folder).iterdir()
+        if member == WHOLE_TAR:
+            return gzip.decompress(archive.read_bytes())
+        with tarfile.open(archive) as tar:
+            content = tar.extractfile(f"package/{member}")
+            if content is None:
+                raise RuntimeError(f"{member} is not a file in {package}")
+            return content.read()

@@ -1,0 +1,42 @@
+"""The page that the benchmark writes."""
+
+from xml.etree import ElementTree
+
+from tests.bench import chart, document
+from tests.bench.report import Report
+
+ORDER = ("first", "second")
+
+
+def report_of(measured):
+    report = Report()
+    report.at_most("Work", measured, 36, "bytes")
+    return report
+
+
+def test_a_run_replaces_only_its_own_section(tmp_path):
+    page = tmp_path / "benchmarks.md"
+    document.update(page, ORDER, "second", "Second", report_of(40))
+    document.update(page, ORDER, "first", "First", report_of(50))
+    document.update(page, ORDER, "first", "First", report_of(36))
+    rows = [line for line in page.read_text().splitlines() if line.startswith(("| Work | ", "| ["))]
+    assert [row for row in rows if "Measured" not in row] == [
+        "| [First](#first) | `first` | 1 | 0 |",
+        "| [Second](#second) | `second` | 0 | 1 |",
+        "| Work | 36 bytes | at most 36 | met |",
+        "| Work | 40 bytes | at most 36 | **missed** |",
+    ]
+
+
+def test_rounding_does_not_hide_a_miss():
+    assert "| 36.004 bytes | at most 36 | **missed** |" in report_of(36.004).markdown()
+
+
+def test_charts_are_saved_beside_the_page_as_well_formed_svg(tmp_path):
+    report = Report()
+    report.chart("bars", "Bars", chart.bars("a < b", "bytes", ["x & y"], {"tool": [5]}))
+    report.chart("lines", "Lines", chart.log_log_lines("a < b", "x", "y", {"tool": [(1, 1)]}))
+    document.update(tmp_path / "benchmarks.md", ORDER, "first", "First", report)
+    for name in ("bars", "lines"):
+        assert f"(charts/{name}.svg)" in (tmp_path / "benchmarks.md").read_text()
+        assert ElementTree.parse(tmp_path / "charts" / f"{name}.svg").getroot()[0].text == "a < b"
