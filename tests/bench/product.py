@@ -4,10 +4,7 @@ from pathlib import Path
 
 from tests.bench.measure import expect_same, size_of
 from tests.support.sandbox import Argument, Sandbox
-
-# Stands in for ssh: runs its last argument here, with or without a copy of what passes.
-_PIPE = '#!/bin/sh\nfor command; do :; done\nexec sh -c "$command"\n'
-_COPYING_PIPE = '#!/bin/sh\nfor command; do :; done\ntee up | sh -c "$command" | tee down\n'
+from tests.support.wire import Wire
 
 
 def summarize(box: Sandbox, new: Path, *sizing: Argument) -> int:
@@ -29,19 +26,9 @@ def checked_update(box: Sandbox, old: Path, new: Path, *sizing: Argument) -> int
     return size
 
 
-def sync(box: Sandbox, new: Path, destination: Path) -> None:
-    """`docex sync` through a local pipe."""
-    _sync_through(box, _PIPE, new, destination)
-
-
 def counted_sync(box: Sandbox, new: Path, destination: Path) -> int:
-    """As sync. Returns the bytes that passed, in both directions."""
-    _sync_through(box, _COPYING_PIPE, new, destination)
+    """The bytes that `docex sync` passes through its pipe, in both directions."""
+    wire = Wire(box.root / "wire.log")
+    box.run("docex", "sync", "-e", wire.command(), new, f"localhost:{destination}")
     expect_same(box, destination, new)
-    return size_of(box, "up") + size_of(box, "down")
-
-
-def _sync_through(box: Sandbox, script: str, new: Path, destination: Path) -> None:
-    ssh = box.write("ssh", script.encode())
-    # Through sh, because /dev/shm may be mounted without the right to execute.
-    box.run("docex", "sync", "-e", f"sh {ssh}", new, f"localhost:{destination}")
+    return wire.take_bytes()

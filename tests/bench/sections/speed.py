@@ -66,7 +66,7 @@ def _race(box: Sandbox, edits: int) -> dict[str, float]:
         _SUMMARIZE: lambda: product.summarize(box, new, "--edits", edits),
         _DIGEST: lambda: box.run("openssl", "dgst", "-sha256", new),
         _RSYNC: lambda: box.run(*peers.RSYNC, new, copy),
-        _SYNC: lambda: product.sync(box, new, copy),
+        _SYNC: lambda: box.run("docex", "sync", new, copy),
     }
     seconds = best_seconds(jobs, prepare=prepare)
     expect_same(box, copy, new)
