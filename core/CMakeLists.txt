@@ -2,6 +2,22 @@ add_library(docex_core STATIC
   base/compression.cpp
   base/digest.cpp
   base/wire.cpp
+  paper/codec.cpp
+  paper/colouring.cpp
+  paper/field.cpp
+  paper/forest.cpp
+  paper/hash.cpp
+  paper/insdel.cpp
+  paper/levels.cpp
+  paper/levelwise.cpp
+  paper/linear.cpp
+  paper/matching.cpp
+  paper/optimal.cpp
+  paper/packets.cpp
+  paper/payload.cpp
+  paper/reed_solomon.cpp
+  paper/seed_search.cpp
+  paper/witness.cpp
   summary/envelope.cpp
   summary/exchange.cpp
   summary/schemes.cpp

@@ -16,3 +16,11 @@ endfunction()
 docex_test(core_test SOURCES
   unit/core/wire_test.cpp
 )
+
+docex_test(paper_test SOURCES
+  unit/paper/deterministic_test.cpp
+  unit/paper/insdel_test.cpp
+  unit/paper/optimal_test.cpp
+  unit/paper/parts_test.cpp
+  unit/paper/schemes_test.cpp
+)

@@ -1,5 +1,6 @@
 add_executable(docex
   apply.cpp
+  codeword.cpp
   inspect.cpp
   main.cpp
   serve.cpp

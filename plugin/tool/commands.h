@@ -10,5 +10,7 @@ Command ApplyCommand();
 Command InspectCommand();
 Command SyncCommand();
 Command ServeCommand();
+Command EncodeCommand();
+Command DecodeCommand();
 
 }  // namespace docex

@@ -17,6 +17,8 @@ Exit codes: 0 done; 1 I/O and other failures; 2 usage; 3 the old file is too far
           docex::InspectCommand(),
           docex::SyncCommand(),
           docex::ServeCommand(),
+          docex::EncodeCommand(),
+          docex::DecodeCommand(),
       }};
   return docex::RunProgram(program, argc, argv);
 }

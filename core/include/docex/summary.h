@@ -18,6 +18,11 @@ inline constexpr uint64_t kMaxFileSize = uint64_t{1} << 40;
 enum class Scheme : uint8_t {
   kWhole = 0,  // The file itself, compressed. It needs no old file.
   kFast = 1,   // The default engine.
+  // The paper's schemes; see docs/schemes.md.
+  kIms = 2,
+  kSimple = 3,
+  kOptimal = 4,
+  kDeterministic = 5,
 };
 
 std::string_view SchemeName(Scheme scheme);

@@ -1,0 +1,32 @@
+// Algorithm 2, recovery from hashes of constant width, and its summary (Theorem II.1).
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "core/paper/levels.h"
+#include "core/paper/witness.h"
+#include "docex/bytes.h"
+
+namespace docex::paper {
+
+// The constant o, whatever n and k are. Narrower hashes work too, but fail more often.
+inline constexpr int kOptimalHashBits = 8;
+
+// A row for each level, and a last one with the hash of the whole file.
+[[nodiscard]] std::vector<RowShape> OptimalShape(const Parameters& parameters);
+
+[[nodiscard]] Summary SummarizeOptimal(ByteView file, const Parameters& parameters);
+
+struct OptimalRecovery {
+  Bytes file;
+  Repairs repairs;     // In the run that succeeded.
+  size_t retries = 0;  // The runs that failed before it.
+};
+
+// Algorithm 2, for a summary of the right shape and a `base` whose size is within k of the file's.
+// Any file that it gives has the summary's 64-bit hash.
+[[nodiscard]] std::optional<OptimalRecovery> RecoverOptimal(ByteView base, const Summary& summary);
+
+}  // namespace docex::paper

@@ -1,0 +1,24 @@
+// The code that carries a level's hashes in Algorithm 1. It corrects both errors and erasures.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/paper/field.h"
+
+namespace docex::paper {
+
+// Returns `count` check symbols for `symbols`: check j is the sum of symbols[i] * (i + 1)^j. The
+// field must have more elements than there are symbols. The code's distance is `count` + 1.
+[[nodiscard]] Words CheckSymbols(const Field& field, std::span<const Word> symbols, size_t count);
+
+// Turns `guess` into the symbols that `checks` were made from, and returns how many of them were
+// wrong outside the distinct positions `erased`. Always succeeds if twice that number, plus the
+// erasures, is at most the number of checks. Past that it fails or gives other symbols.
+[[nodiscard]] std::optional<size_t> Correct(const Field& field, std::span<Word> guess,
+                                            std::span<const size_t> erased,
+                                            std::span<const Word> checks);
+
+}  // namespace docex::paper
