@@ -49,6 +49,7 @@ add_custom_target(programs)
 
 add_subdirectory(core)
 add_subdirectory(plugin)
+include(cmake/install.cmake)
 if(DOCEX_TESTS)
   add_subdirectory(tests)
 endif()

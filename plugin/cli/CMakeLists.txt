@@ -1,4 +1,7 @@
 add_library(docex_cli STATIC
+  command.cpp
+  completion.cpp
+  manual.cpp
   parser.cpp
   program.cpp
   progress_bar.cpp

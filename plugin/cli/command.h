@@ -1,4 +1,4 @@
-// A program's commands, as data. Parsing and help are made from it.
+// A program's commands, as data. Parsing, help, the manual page and completion are made from it.
 #pragma once
 
 #include <functional>
@@ -21,6 +21,9 @@ struct Option {
   std::string help;
   std::string value_name;  // "SIZE" in "--budget SIZE".
   bool required = false;
+
+  bool is_positional() const { return !names.starts_with('-'); }
+  std::vector<std::string> Names() const;
 };
 
 struct Command {
@@ -34,6 +37,9 @@ struct Command {
   std::function<Status()> run;
   std::vector<Command> subcommands;
   bool hidden = false;  // Run by git or by docex, not by people.
+
+  // Of a program: "git-docex" for "git docex".
+  std::string FileName() const;
 };
 
 }  // namespace docex

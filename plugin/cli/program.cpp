@@ -5,6 +5,8 @@
 
 #include <csignal>
 
+#include "plugin/cli/completion.h"
+#include "plugin/cli/manual.h"
 #include "plugin/cli/parser.h"
 #include "plugin/io/descriptor.h"
 
@@ -35,6 +37,19 @@ void OnBusError(int /*signal*/) {
   _exit(1);
 }
 
+// `program`, with the hidden commands that the build runs to make the files it installs.
+Command WithGenerators(const Command& program) {
+  Command whole = program;
+  if (program.subcommands.empty()) return whole;  // Its arguments could be taken for them.
+  whole.subcommands.push_back({.name = "generate-manual",
+                               .run = [&program] { return Print(ManualPage(program, Version())); },
+                               .hidden = true});
+  whole.subcommands.push_back({.name = "generate-completion",
+                               .run = [&program] { return Print(BashCompletion(program)); },
+                               .hidden = true});
+  return whole;
+}
+
 Status ParseAndRun(const Command& program, int argc, const char* const* argv) {
   try {
     DOCEX_ASSIGN(const Command* command,
@@ -52,7 +67,7 @@ int RunProgram(const Command& program, int argc, const char* const* argv) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   std::signal(SIGBUS, OnBusError);
-  const Status status = ParseAndRun(program, argc, argv);
+  const Status status = ParseAndRun(WithGenerators(program), argc, argv);
   if (status.ok()) return 0;
   if (!status.error().message.empty()) Tell(status.error().message);
   return ExitCode(status.error().fault);
