@@ -3,6 +3,7 @@ project(docex VERSION 1.0.0 LANGUAGES CXX)
 
 option(DOCEX_TESTS "Build the unit tests" OFF)
 option(DOCEX_WERROR "Treat compiler warnings as errors" OFF)
+set(DOCEX_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -30,6 +31,13 @@ if(DOCEX_WERROR)
   add_compile_options(-Werror)
 endif()
 add_link_options(LINKER:--as-needed)
+if(DOCEX_SANITIZE)
+  add_compile_options(-fsanitize=${DOCEX_SANITIZE} -fno-sanitize-recover=all
+    -O1 -g1 -fno-omit-frame-pointer)
+  # These catch an index past a span or a vector that still lies in valid memory.
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${DOCEX_SANITIZE})
+endif()
 
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)

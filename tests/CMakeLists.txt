@@ -3,6 +3,10 @@ find_package(GTest REQUIRED)
 add_library(docex_test_support STATIC support/samples.cpp)
 target_link_libraries(docex_test_support PUBLIC docex_core fmt::fmt)
 
+add_subdirectory(fuzz)
+
+add_custom_target(unit_tests)
+
 # `./dev test` runs every build/tests/*_test.
 function(docex_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
@@ -11,6 +15,7 @@ function(docex_test name)
   # GoogleTest's macros take twice as long to compile at -O2.
   target_compile_options(${name} PRIVATE -O1)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+  add_dependencies(unit_tests ${name})
 endfunction()
 
 docex_test(core_test SOURCES

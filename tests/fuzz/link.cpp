@@ -1,0 +1,77 @@
+// The link protocol, from the greeting on. An input is a byte that chooses our role, then all that
+// the peer sends.
+#include <fcntl.h>
+#include <sys/socket.h>
+
+#include <thread>
+
+#include "plugin/link/files.h"
+#include "tests/fuzz/target.h"
+
+namespace docex::fuzz {
+namespace {
+
+enum Role : uint8_t { kSender, kReceiver, kStreamReader };
+
+Result<Content> LoadOld() { return Share(Input(OldFile())); }
+Result<Content> LoadNew() { return Share(Input(NewFile())); }
+
+Result<Content> Keep(const Producer& rebuild, ByteView /*old*/) {
+  Bytes file;
+  DOCEX_TRY(rebuild(SmallDisk(file)));
+  Expect(file == NewFile(), "no wrong file is kept");
+  return Share(Input(std::move(file)));
+}
+
+// One file travels as a summary, and one by a live exchange.
+Status Play(Role role, Link& link) {
+  DOCEX_ASSIGN(const bool greeted, link.Greet());
+  if (!greeted) return {};
+  if (role == kSender) {
+    DOCEX_TRY(SendFiles(link, {{LoadNew, LoadOld}, {LoadNew}}));
+  } else if (role == kReceiver) {
+    DOCEX_TRY(ReceiveFiles(link, {{.size = NewFile().size(), .load_old = LoadOld, .keep = Keep},
+                                  {.load_old = LoadOld, .keep = Keep}}));
+  } else {
+    link.OnMessage([&] { return link.Receive(kMaxFrameSize, Discard); });
+    DOCEX_TRY(link.stream().Copy(UINT64_MAX, Discard));
+  }
+  return {};
+}
+
+// Plays `role` against a real peer on `socket`, and returns the input that repeats it.
+Bytes Record(Role role, int socket) {
+  Bytes input = {role};
+  const auto read = [&](std::span<uint8_t> buffer) -> Result<size_t> {
+    DOCEX_ASSIGN(const size_t size, ReadSome(socket, buffer, "peer"));
+    input.insert(input.end(), buffer.begin(), buffer.begin() + size);
+    return size;
+  };
+  Link link(StreamReader(read, "peer"), StreamWriter(socket, "peer"));
+  Expect(Play(role, link).ok(), "a real transfer succeeds");
+  return input;
+}
+
+}  // namespace
+
+std::vector<Bytes> Seeds() {
+  int sockets[2];
+  Expect(socketpair(AF_UNIX, SOCK_STREAM, 0, sockets) == 0, "there are sockets");
+  const Descriptor near(sockets[0]);
+  const Descriptor far(sockets[1]);
+  std::vector<Bytes> seeds(2);
+  std::thread sender([&] { seeds[0] = Record(kSender, far.get()); });
+  seeds[1] = Record(kReceiver, near.get());
+  sender.join();
+  seeds.emplace_back(Bytes(seeds[0]))[0] = kStreamReader;
+  return seeds;
+}
+
+void Run(ByteView input) {
+  if (input.empty()) return;
+  static const Descriptor nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC));
+  Link link(StreamReader(input.subspan(1), "peer"), StreamWriter(nowhere.get(), "peer"));
+  static_cast<void>(Play(static_cast<Role>(input[0]), link));
+}
+
+}  // namespace docex::fuzz
