@@ -26,6 +26,8 @@ add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports overlaps that cannot happen in std::string's operator+ (GCC bug 105329).
   add_compile_options(-Wno-restrict)
+  # It also takes an empty std::optional<std::string> for uninitialised (GCC bug 80635).
+  add_compile_options(-Wno-maybe-uninitialized)
 endif()
 if(DOCEX_WERROR)
   add_compile_options(-Werror)

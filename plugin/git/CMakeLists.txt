@@ -4,3 +4,14 @@ add_library(docex_git STATIC
   pkt_line.cpp
 )
 target_link_libraries(docex_git PUBLIC docex_io)
+
+# Apart, so that programs that do not need libgit2 do not pay for loading it.
+add_library(docex_repository STATIC
+  attributes.cpp
+  listing.cpp
+  object_store.cpp
+  object_store_libgit2.cpp
+  object_store_plumbing.cpp
+  repository.cpp
+)
+target_link_libraries(docex_repository PUBLIC docex_git PRIVATE PkgConfig::libgit2)

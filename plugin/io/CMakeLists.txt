@@ -1,5 +1,6 @@
 add_library(docex_io STATIC
   descriptor.cpp
+  directory.cpp
   input.cpp
   output.cpp
   process.cpp

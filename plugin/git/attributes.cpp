@@ -1,0 +1,49 @@
+#include "plugin/git/attributes.h"
+
+namespace docex {
+namespace {
+
+// Each answer is the path, the attribute and its value.
+constexpr size_t kAnswerFields = 3;
+
+}  // namespace
+
+Result<AttributeReader> AttributeReader::Start(const Git& git, const std::string& attribute) {
+  Invocation invocation = git.Prepare({"check-attr", "--stdin", "-z", attribute});
+  invocation.environment["GIT_FLUSH"] = "1";
+  DOCEX_ASSIGN(Process process, Process::Start(invocation));
+  return AttributeReader(std::move(process));
+}
+
+AttributeReader::AttributeReader(Process process)
+    : process_(std::move(process)), answers_(process_.output().get(), "git check-attr") {}
+
+Result<std::optional<std::string>> AttributeReader::Value(const std::string& path) {
+  DOCEX_TRY(WriteAll(process_.input().get(), AsBytes(path + '\0'), answers_.name()));
+  std::optional<std::string> field;
+  for (size_t i = 0; i < kAnswerFields; ++i) {
+    DOCEX_ASSIGN(field, answers_.ReadLine('\0'));
+    if (!field) return Error{Fault::kIo, "git check-attr failed"};
+  }
+  if (field == "unspecified" || field == "unset") field.reset();
+  return field;
+}
+
+Result<std::set<std::string>> PathsWithFilter(const Git& git, const std::set<std::string>& paths,
+                                              std::string_view name,
+                                              const std::vector<std::string>& options) {
+  std::set<std::string> chosen;
+  if (paths.empty()) return chosen;
+  std::string questions;
+  for (const std::string& path : paths) questions += path + '\0';
+  std::vector<std::string> command{"check-attr", "--stdin", "-z", "filter"};
+  command.insert(command.begin() + 1, options.begin(), options.end());
+  DOCEX_ASSIGN(const std::string answers, git.Run(command, questions));
+  const std::vector<std::string_view> fields = Split(answers, '\0');
+  for (size_t i = 0; i + kAnswerFields <= fields.size(); i += kAnswerFields) {
+    if (fields[i + 2] == name) chosen.emplace(fields[i]);
+  }
+  return chosen;
+}
+
+}  // namespace docex

@@ -1,0 +1,90 @@
+#include "plugin/git/listing.h"
+
+#include "plugin/io/stream.h"
+
+namespace docex {
+namespace {
+
+// Each record is three words, a tab and a path. The first word is the mode.
+Result<std::vector<Entry>> ListEntries(const Git& git, const std::vector<std::string>& command,
+                                       size_t id_word) {
+  DOCEX_ASSIGN(const std::string listing, git.Run(command));
+  std::vector<Entry> entries;
+  for (const std::string_view record : Split(listing, '\0')) {
+    const size_t tab = record.find('\t');
+    const std::vector<std::string_view> words = Split(record.substr(0, tab), ' ');
+    if (words.size() != 3) return Error{Fault::kIo, "cannot understand git " + command[0]};
+    entries.push_back(
+        {std::string(words[0]), ObjectId(words[id_word]), std::string(record.substr(tab + 1))});
+  }
+  return entries;
+}
+
+// Nothing for a line that names a commit.
+std::optional<FoundBlob> ParseWalkLine(const std::string& line) {
+  if (line.starts_with('?')) return FoundBlob{line.substr(1), "", true};
+  const size_t space = line.find(' ');
+  if (space == std::string::npos) return std::nullopt;
+  return FoundBlob{line.substr(0, space), line.substr(space + 1)};
+}
+
+}  // namespace
+
+Result<std::vector<Entry>> ListIndex(const Git& git, const std::vector<std::string>& options) {
+  // Without --sparse, git would expand a sparse index from trees that a partial clone may lack.
+  std::vector<std::string> command{"ls-files", "--stage", "--sparse", "-z"};
+  command.insert(command.end(), options.begin(), options.end());
+  return ListEntries(git, command, 1);
+}
+
+Result<std::vector<Entry>> ListTree(const Git& git, const std::string& tree,
+                                    const std::vector<std::string>& options) {
+  std::vector<std::string> command{"ls-tree", "--full-tree", "-z"};
+  command.insert(command.end(), options.begin(), options.end());
+  command.insert(command.end(), {"--", tree});
+  return ListEntries(git, command, 2);
+}
+
+Result<ObjectId> Resolve(const Git& git, const std::string& name) {
+  DOCEX_ASSIGN(const Completed parsed,
+               git.Try({"rev-parse", "--quiet", "--verify", "--end-of-options", name}));
+  if (parsed.exit_code != 0) return ObjectId();
+  return parsed.output.substr(0, parsed.output.find('\n'));
+}
+
+Status WalkBlobs(const Git& git, const Range& range,
+                 const std::function<Result<bool>(const FoundBlob&)>& visit) {
+  if (range.include.empty() && range.options.empty()) return {};
+  std::vector<std::string> command{"rev-list",          "--objects",
+                                   "--in-commit-order", "--filter=object:type=blob",
+                                   "--missing=print",   "--stdin"};
+  command.insert(command.end(), range.options.begin(), range.options.end());
+  std::string revisions = Lines(range.include);
+  for (const ObjectId& id : range.exclude) revisions += "^" + id + "\n";
+
+  DOCEX_ASSIGN(Process walk, Process::Start(git.Prepare(command)));
+  // It reads all of its input before it writes.
+  DOCEX_TRY(WriteAll(walk.input().get(), AsBytes(revisions), "git rev-list"));
+  walk.input().Close();
+  StreamReader lines(walk.output().get(), "git rev-list");
+  for (;;) {
+    DOCEX_ASSIGN(const std::optional<std::string> line, lines.ReadLine());
+    if (!line) break;
+    const std::optional<FoundBlob> blob = ParseWalkLine(*line);
+    if (!blob) continue;
+    const Result<bool> go_on = visit(*blob);
+    if (go_on.ok() && *go_on) continue;
+    walk.Terminate();
+    return go_on.ok() ? Status() : go_on.error();
+  }
+  if (walk.Wait() != 0) return Error{Fault::kIo, "git cannot list the history; try `git fsck`"};
+  return {};
+}
+
+std::string Lines(const ObjectIds& ids) {
+  std::string lines;
+  for (const ObjectId& id : ids) lines += id + "\n";
+  return lines;
+}
+
+}  // namespace docex

@@ -1,0 +1,46 @@
+// What git lists: the index, trees, and the blobs of a history.
+#pragma once
+
+#include "plugin/git/object_store.h"
+
+namespace docex {
+
+struct Entry {
+  std::string mode;  // In octal, as git prints it.
+  ObjectId id;
+  std::string path;
+
+  // Not a folder, a symbolic link or a submodule.
+  bool is_file() const { return mode.starts_with("100"); }
+};
+
+// Every stage of every path. `options` are those of `git ls-files`.
+Result<std::vector<Entry>> ListIndex(const Git& git, const std::vector<std::string>& options = {});
+// `options` are those of `git ls-tree`.
+Result<std::vector<Entry>> ListTree(const Git& git, const std::string& tree,
+                                    const std::vector<std::string>& options = {"-r"});
+
+// The object that `name` stands for; empty if there is none.
+Result<ObjectId> Resolve(const Git& git, const std::string& name);
+
+// A set of commits, as `git rev-list` takes it.
+struct Range {
+  ObjectIds include;
+  ObjectIds exclude;
+  std::vector<std::string> options;
+};
+
+struct FoundBlob {
+  ObjectId id;
+  std::string path;     // The newest that it had, cut at any newline. Empty if `absent`.
+  bool absent = false;  // Left out of a partial clone.
+};
+
+// Shows `visit` each blob of `range` once, newest first, until it returns false. Fetches nothing.
+Status WalkBlobs(const Git& git, const Range& range,
+                 const std::function<Result<bool>(const FoundBlob&)>& visit);
+
+// One id a line, as git's commands read them.
+std::string Lines(const ObjectIds& ids);
+
+}  // namespace docex

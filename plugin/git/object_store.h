@@ -1,0 +1,59 @@
+// A repository's objects and refs. libgit2 serves them where it can, and git's plumbing elsewhere.
+#pragma once
+
+#include <memory>
+#include <set>
+
+#include "plugin/git/command.h"
+#include "plugin/io/input.h"
+
+namespace docex {
+
+// In lower-case hexadecimal: 40 digits, or 64 in a SHA-256 repository.
+using ObjectId = std::string;
+using ObjectIds = std::set<ObjectId>;
+
+struct TreeEntry {
+  ObjectId id;
+  bool is_tree = false;
+};
+using Tree = std::map<std::string, TreeEntry>;
+
+// Nothing here fetches: an object that a partial clone lacks is absent.
+class ObjectStore {
+ public:
+  // Null if libgit2 cannot open the repository, as when it uses SHA-256.
+  static std::unique_ptr<ObjectStore> OnLibgit2(Git git, const std::string& common_dir);
+  static std::unique_ptr<ObjectStore> OnPlumbing(Git git, bool partial_clone);
+  virtual ~ObjectStore() = default;
+
+  // Nothing for an absent object.
+  virtual Result<std::optional<uint64_t>> Size(const ObjectId& id) = 0;
+  Result<bool> Has(const ObjectId& id);
+  // A blob's content; a large one is spooled in `spool_directory`.
+  Result<Input> Load(const ObjectId& id, const std::string& spool_directory);
+  // At least the first `size` bytes of a blob, or all that it has, without inflating a large one.
+  Result<Bytes> Peek(const ObjectId& id, size_t size);
+
+  // For trees of ordinary files and folders only.
+  virtual Result<Tree> ReadTree(const ObjectId& id) = 0;
+  virtual Result<ObjectId> WriteTree(const Tree& tree) = 0;
+
+  // Empty for a ref that does not exist.
+  virtual Result<ObjectId> ReadRef(const std::string& name) = 0;
+  // Fails if the ref is locked, or is no longer at `from`.
+  virtual Status SwapRef(const std::string& name, const ObjectId& from, const ObjectId& to) = 0;
+
+ protected:
+  explicit ObjectStore(Git git) : git_(std::move(git)) {}
+  const Git& git() const { return git_; }
+
+ private:
+  virtual Result<Bytes> ReadSmall(const ObjectId& id) = 0;
+  Result<bool> IsSmall(const ObjectId& id);
+  Result<Process> Stream(const ObjectId& id) const;
+
+  Git git_;
+};
+
+}  // namespace docex

@@ -1,0 +1,139 @@
+#include <fmt/core.h>
+#include <git2.h>
+
+#include <array>
+
+#include "plugin/git/object_store.h"
+
+namespace docex {
+namespace {
+
+// Owns what a libgit2 call allocates.
+template <typename T, void (*Free)(T*)>
+class Handle {
+ public:
+  Handle() = default;
+  Handle(const Handle&) = delete;
+  ~Handle() { Free(pointer_); }
+
+  T* get() const { return pointer_; }
+  T** out() { return &pointer_; }
+
+ private:
+  T* pointer_ = nullptr;
+};
+
+Status Check(int code, std::string_view action, std::string_view subject) {
+  if (code >= 0) return {};
+  const git_error* error = git_error_last();
+  return Error{Fault::kIo, fmt::format("cannot {} {}: {}", action, subject,
+                                       error != nullptr ? error->message : "libgit2 failed")};
+}
+
+// Anything but a full id gives the null id, which names no object.
+git_oid ToOid(const ObjectId& id) {
+  git_oid oid{};
+  if (id.size() != GIT_OID_HEXSZ || git_oid_fromstr(&oid, id.c_str()) != 0) return {};
+  return oid;
+}
+
+bool StartLibrary() {
+  if (git_libgit2_init() < 0) return false;
+  // Neither changes how objects and refs are stored.
+  std::array extensions{"partialclone", "worktreeconfig"};
+  git_libgit2_opts(GIT_OPT_SET_EXTENSIONS, extensions.data(), extensions.size());
+  // As in git itself, a read does not hash the object again.
+  git_libgit2_opts(GIT_OPT_ENABLE_STRICT_HASH_VERIFICATION, 0);
+  git_libgit2_opts(GIT_OPT_ENABLE_STRICT_OBJECT_CREATION, 0);
+  return true;
+}
+
+class Libgit2Store : public ObjectStore {
+ public:
+  explicit Libgit2Store(Git git) : ObjectStore(std::move(git)) {}
+
+  bool Open(const std::string& common_dir) {
+    static const bool started = StartLibrary();
+    constexpr unsigned kFlags = GIT_REPOSITORY_OPEN_NO_SEARCH | GIT_REPOSITORY_OPEN_BARE;
+    return started &&
+           git_repository_open_ext(repository_.out(), common_dir.c_str(), kFlags, nullptr) == 0 &&
+           git_repository_odb(objects_.out(), repository_.get()) == 0;
+  }
+
+  Result<std::optional<uint64_t>> Size(const ObjectId& id) override {
+    const git_oid oid = ToOid(id);
+    size_t size = 0;
+    git_object_t type{};
+    const int code = git_odb_read_header(&size, &type, objects_.get(), &oid);
+    if (code == GIT_ENOTFOUND) return std::optional<uint64_t>();
+    DOCEX_TRY(Check(code, "read object", id));
+    return std::optional<uint64_t>(size);
+  }
+
+  Result<Tree> ReadTree(const ObjectId& id) override {
+    const git_oid oid = ToOid(id);
+    Handle<git_tree, git_tree_free> source;
+    DOCEX_TRY(Check(git_tree_lookup(source.out(), repository_.get(), &oid), "read tree", id));
+    Tree tree;
+    for (size_t i = 0; i < git_tree_entrycount(source.get()); ++i) {
+      const git_tree_entry* entry = git_tree_entry_byindex(source.get(), i);
+      tree[git_tree_entry_name(entry)] = {git_oid_tostr_s(git_tree_entry_id(entry)),
+                                          git_tree_entry_type(entry) == GIT_OBJECT_TREE};
+    }
+    return tree;
+  }
+
+  Result<ObjectId> WriteTree(const Tree& tree) override {
+    Handle<git_treebuilder, git_treebuilder_free> builder;
+    DOCEX_TRY(
+        Check(git_treebuilder_new(builder.out(), repository_.get(), nullptr), "start", "a tree"));
+    for (const auto& [name, entry] : tree) {
+      const git_oid oid = ToOid(entry.id);
+      const git_filemode_t mode = entry.is_tree ? GIT_FILEMODE_TREE : GIT_FILEMODE_BLOB;
+      DOCEX_TRY(Check(git_treebuilder_insert(nullptr, builder.get(), name.c_str(), &oid, mode),
+                      "add to a tree", entry.id));
+    }
+    git_oid written{};
+    DOCEX_TRY(Check(git_treebuilder_write(&written, builder.get()), "write", "a tree"));
+    return ObjectId(git_oid_tostr_s(&written));
+  }
+
+  Result<ObjectId> ReadRef(const std::string& name) override {
+    git_oid oid{};
+    const int code = git_reference_name_to_id(&oid, repository_.get(), name.c_str());
+    if (code == GIT_ENOTFOUND) return ObjectId();
+    DOCEX_TRY(Check(code, "read", name));
+    return ObjectId(git_oid_tostr_s(&oid));
+  }
+
+  Status SwapRef(const std::string& name, const ObjectId& from, const ObjectId& to) override {
+    const git_oid expected = ToOid(from);
+    const git_oid target = ToOid(to);
+    Handle<git_reference, git_reference_free> ref;
+    return Check(git_reference_create_matching(ref.out(), repository_.get(), name.c_str(), &target,
+                                               /*force=*/1, &expected, nullptr),
+                 "update", name);
+  }
+
+ private:
+  Result<Bytes> ReadSmall(const ObjectId& id) override {
+    const git_oid oid = ToOid(id);
+    Handle<git_odb_object, git_odb_object_free> object;
+    DOCEX_TRY(Check(git_odb_read(object.out(), objects_.get(), &oid), "read object", id));
+    const auto* data = static_cast<const uint8_t*>(git_odb_object_data(object.get()));
+    return Bytes(data, data + git_odb_object_size(object.get()));
+  }
+
+  Handle<git_repository, git_repository_free> repository_;
+  Handle<git_odb, git_odb_free> objects_;
+};
+
+}  // namespace
+
+std::unique_ptr<ObjectStore> ObjectStore::OnLibgit2(Git git, const std::string& common_dir) {
+  auto store = std::make_unique<Libgit2Store>(std::move(git));
+  if (!store->Open(common_dir)) return nullptr;
+  return store;
+}
+
+}  // namespace docex

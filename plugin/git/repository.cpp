@@ -1,0 +1,128 @@
+#include "plugin/git/repository.h"
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace docex {
+namespace {
+
+using Question = std::vector<std::string>;
+
+// Asks all at once, and one by one only if a newline in a path makes the answers ambiguous.
+Result<std::vector<std::string>> RevParse(const std::vector<Question>& questions) {
+  std::vector<std::string> command{"rev-parse", "--path-format=absolute"};
+  for (const Question& words : questions) command.insert(command.end(), words.begin(), words.end());
+  DOCEX_ASSIGN(const Completed parsed, Git().Try(command));
+  if (parsed.exit_code != 0) {
+    return Error{Fault::kIo, "run this in a git repository (" +
+                                 parsed.errors.substr(0, parsed.errors.find('\n')) + ")"};
+  }
+  const std::vector<std::string_view> lines = Split(parsed.output, '\n');
+  if (lines.size() == questions.size()) return std::vector<std::string>(lines.begin(), lines.end());
+  if (questions.size() == 1) return std::vector{parsed.output.substr(0, parsed.output.size() - 1)};
+  std::vector<std::string> answers;
+  for (const Question& question : questions) {
+    DOCEX_ASSIGN(std::vector<std::string> answer, RevParse({question}));
+    answers.push_back(std::move(answer[0]));
+  }
+  return answers;
+}
+
+}  // namespace
+
+Result<Repository> Repository::Open() {
+  Repository repository;
+  DOCEX_TRY(repository.Locate());
+  DOCEX_TRY(repository.ReadConfig());
+  // libgit2 would miss these objects, and would not make its folders group-writable.
+  const bool suits_libgit2 = std::getenv("GIT_OBJECT_DIRECTORY") == nullptr &&
+                             std::getenv("GIT_ALTERNATE_OBJECT_DIRECTORIES") == nullptr &&
+                             repository.object_format_ == "sha1" &&
+                             !repository.Config("core.sharedrepository");
+  if (suits_libgit2) {
+    repository.objects_ = ObjectStore::OnLibgit2(repository.git_, repository.common_dir_);
+  }
+  if (!repository.objects_) {
+    repository.objects_ = ObjectStore::OnPlumbing(repository.git_, repository.is_partial());
+  }
+  return repository;
+}
+
+Status Repository::Locate() {
+  DOCEX_ASSIGN(const std::vector<std::string> answers, RevParse({{"--git-common-dir"},
+                                                                 {"--git-path", "index"},
+                                                                 {"--git-path", "hooks"},
+                                                                 {"--show-object-format"},
+                                                                 {"--is-shallow-repository"},
+                                                                 {"--is-inside-work-tree"},
+                                                                 {"--git-dir"}}));
+  common_dir_ = answers[0];
+  index_file_ = answers[1];
+  hooks_dir_ = answers[2];
+  object_format_ = answers[3];
+  shallow_ = answers[4] == "true";
+  base_.environment["GIT_NO_REPLACE_OBJECTS"] = "1";
+  if (answers[5] == "true") {
+    DOCEX_ASSIGN(const std::vector<std::string> top, RevParse({{"--show-toplevel"}}));
+    base_.directory = work_tree_ = top[0];
+    // They may be relative to the directory that git will no longer run in.
+    if (std::getenv("GIT_DIR") != nullptr) base_.environment["GIT_DIR"] = answers[6];
+    if (std::getenv("GIT_WORK_TREE") != nullptr) base_.environment["GIT_WORK_TREE"] = work_tree_;
+  }
+  git_ = Git(base_);
+  return {};
+}
+
+// libgit2 would miss what `git -c` and GIT_CONFIG_GLOBAL say.
+Status Repository::ReadConfig() {
+  DOCEX_ASSIGN(const std::string listing, git_.Run({"config", "--list", "-z"}));
+  for (const std::string_view record : Split(listing, '\0')) {
+    const size_t end = record.find('\n');
+    config_[std::string(record.substr(0, end))] =
+        end == std::string_view::npos ? "true" : record.substr(end + 1);
+  }
+  return {};
+}
+
+Git Repository::GitWith(const std::vector<std::string>& options,
+                        const decltype(Invocation::environment)& environment) const {
+  Invocation invocation = base_;
+  invocation.arguments = options;
+  for (const auto& [name, value] : environment) invocation.environment[name] = value;
+  return Git(std::move(invocation));
+}
+
+bool Repository::is_partial() const {
+  const auto is_promisor = [this](const std::string& remote) {
+    return ConfigFlag("remote." + remote + ".promisor").value_or(false);
+  };
+  return Config("extensions.partialclone") || std::ranges::any_of(Remotes(), is_promisor);
+}
+
+std::optional<std::string> Repository::Config(const std::string& key) const {
+  const auto found = config_.find(key);
+  if (found == config_.end()) return std::nullopt;
+  return found->second;
+}
+
+std::optional<bool> Repository::ConfigFlag(const std::string& key) const {
+  std::optional<std::string> value = Config(key);
+  if (!value) return std::nullopt;
+  for (char& c : *value) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return value == "true" || value == "yes" || value == "on" || std::atoi(value->c_str()) != 0;
+}
+
+std::vector<std::string> Repository::Remotes() const {
+  constexpr std::string_view kPrefix = "remote.";
+  constexpr std::string_view kSuffix = ".url";
+  std::vector<std::string> names;
+  for (const auto& [key, value] : config_) {
+    const size_t frame = kPrefix.size() + kSuffix.size();
+    if (key.size() <= frame || !key.starts_with(kPrefix) || !key.ends_with(kSuffix)) continue;
+    const std::string name = key.substr(kPrefix.size(), key.size() - frame);
+    names.insert(name == "origin" ? names.begin() : names.end(), name);
+  }
+  return names;
+}
+
+}  // namespace docex

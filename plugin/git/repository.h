@@ -1,0 +1,55 @@
+// The repository that a program was started in: where its parts are, and its configuration.
+#pragma once
+
+#include "plugin/git/object_store.h"
+
+namespace docex {
+
+class Repository {
+ public:
+  // Finds it as git would, from our directory and environment.
+  static Result<Repository> Open();
+
+  // Runs at the top of the work tree, and ignores replacement objects, as a push does.
+  const Git& git() const { return git_; }
+  // git(), with options before each command and more in its environment.
+  Git GitWith(const std::vector<std::string>& options,
+              const decltype(Invocation::environment)& environment = {}) const;
+  ObjectStore& objects() { return *objects_; }
+
+  // These paths are absolute. Linked worktrees share the first.
+  const std::string& common_dir() const { return common_dir_; }
+  const std::string& index_file() const { return index_file_; }
+  const std::string& hooks_dir() const { return hooks_dir_; }
+  // Empty if we are not in a work tree.
+  const std::string& work_tree() const { return work_tree_; }
+  std::string WorkFile(const std::string& path) const { return work_tree_ + "/" + path; }
+
+  const std::string& object_format() const { return object_format_; }
+  bool is_shallow() const { return shallow_; }
+  bool is_partial() const;
+
+  // The last value. Write the section and the variable in lower case.
+  std::optional<std::string> Config(const std::string& key) const;
+  std::optional<bool> ConfigFlag(const std::string& key) const;
+  // The names of the remotes, with "origin" first.
+  std::vector<std::string> Remotes() const;
+
+ private:
+  Repository() = default;
+  Status Locate();
+  Status ReadConfig();
+
+  Invocation base_;
+  Git git_;
+  std::unique_ptr<ObjectStore> objects_;
+  std::string common_dir_;
+  std::string index_file_;
+  std::string hooks_dir_;
+  std::string work_tree_;
+  std::string object_format_;
+  bool shallow_ = false;
+  std::map<std::string, std::string> config_;
+};
+
+}  // namespace docex

@@ -1,0 +1,78 @@
+#include "plugin/io/directory.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <ctime>
+
+namespace docex {
+namespace {
+
+constexpr int64_t kNanosecondsPerSecond = 1'000'000'000;
+constexpr int64_t kSecondsPerDay = 86'400;
+
+}  // namespace
+
+bool Exists(const std::string& path) {
+  struct stat status {};
+  return lstat(path.c_str(), &status) == 0;
+}
+
+Status MakeDirectories(const std::string& path) {
+  if (mkdir(path.c_str(), 0777) == 0 || errno == EEXIST) return {};
+  const size_t slash = path.rfind('/');
+  if (errno == ENOENT && slash != std::string::npos) {
+    DOCEX_TRY(MakeDirectories(path.substr(0, slash)));
+    if (mkdir(path.c_str(), 0777) == 0 || errno == EEXIST) return {};
+  }
+  return SystemError("create", path);
+}
+
+void RemoveAll(const std::string& path) {
+  struct stat status {};
+  if (lstat(path.c_str(), &status) != 0) return;
+  if (S_ISDIR(status.st_mode)) {
+    for (const DirectoryEntry& entry : ListDirectory(path)) RemoveAll(path + "/" + entry.name);
+  }
+  std::remove(path.c_str());
+}
+
+std::vector<DirectoryEntry> ListDirectory(const std::string& path) {
+  std::vector<DirectoryEntry> entries;
+  DIR* directory = opendir(path.c_str());
+  if (directory == nullptr) return entries;
+  while (const dirent* entry = readdir(directory)) {
+    const std::string name = entry->d_name;
+    struct stat status {};
+    if (name == "." || name == ".." ||
+        fstatat(dirfd(directory), name.c_str(), &status, AT_SYMLINK_NOFOLLOW) != 0) {
+      continue;
+    }
+    entries.push_back({name, static_cast<uint64_t>(status.st_blocks) * S_BLKSIZE,
+                       status.st_mtim.tv_sec * kNanosecondsPerSecond + status.st_mtim.tv_nsec});
+  }
+  closedir(directory);
+  return entries;
+}
+
+Result<TemporaryDirectory> TemporaryDirectory::Create(const std::string& parent) {
+  DOCEX_TRY(MakeDirectories(parent));
+  for (const DirectoryEntry& entry : ListDirectory(parent)) {
+    if (entry.modified / kNanosecondsPerSecond + kSecondsPerDay < std::time(nullptr)) {
+      RemoveAll(parent + "/" + entry.name);
+    }
+  }
+  std::string path = parent + "/XXXXXX";
+  if (mkdtemp(path.data()) == nullptr) return SystemError("create a folder in", parent);
+  return TemporaryDirectory(std::move(path));
+}
+
+TemporaryDirectory::~TemporaryDirectory() {
+  if (!path_.empty()) RemoveAll(path_);
+}
+
+}  // namespace docex

@@ -1,0 +1,45 @@
+// Folders.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "plugin/io/descriptor.h"
+
+namespace docex {
+
+// Also true for a symbolic link that leads nowhere.
+bool Exists(const std::string& path);
+
+// Makes the folders on the way too. One that exists is no error.
+Status MakeDirectories(const std::string& path);
+
+// Removes a file, or a folder with all that it holds, as far as it can.
+void RemoveAll(const std::string& path);
+
+struct DirectoryEntry {
+  std::string name;
+  uint64_t disk_size = 0;
+  int64_t modified = 0;  // In nanoseconds since 1970.
+};
+
+// Empty if the folder cannot be read.
+std::vector<DirectoryEntry> ListDirectory(const std::string& path);
+
+// A new folder, removed when this is dropped.
+class TemporaryDirectory {
+ public:
+  // `parent` is for these alone: what a killed process left there is removed after a day.
+  static Result<TemporaryDirectory> Create(const std::string& parent);
+  TemporaryDirectory(TemporaryDirectory&& other) noexcept : path_(std::exchange(other.path_, {})) {}
+  ~TemporaryDirectory();
+
+  const std::string& path() const { return path_; }
+
+ private:
+  explicit TemporaryDirectory(std::string path) : path_(std::move(path)) {}
+
+  std::string path_;
+};
+
+}  // namespace docex
