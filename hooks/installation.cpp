@@ -1,0 +1,174 @@
+#include "hooks/installation.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "hooks/script.h"
+#include "plugin/io/directory.h"
+#include "plugin/io/output.h"
+
+namespace docex {
+namespace {
+
+constexpr const char* kDisplaced = ".before-docex";
+// Where core.hooksPath pointed before it was turned to our forwarders.
+constexpr const char* kForwardedKey = "docex.forwardedhooks";
+
+std::string ReadText(const std::string& path) {
+  const Result<Input> file = Input::Open(path);
+  return file.ok() ? std::string(AsText(file->view())) : std::string();
+}
+
+bool IsExecutable(const std::string& path) { return access(path.c_str(), X_OK) == 0; }
+
+// True of ours, and of a user's own hook that calls us.
+bool CallsUs(const std::string& hook) {
+  return IsExecutable(hook) && ReadText(hook).find("docex pre-push") != std::string::npos;
+}
+
+Status Rename(const std::string& from, const std::string& to) {
+  if (rename(from.c_str(), to.c_str()) != 0) return SystemError("rename", from);
+  return {};
+}
+
+// git must never see it half written or not yet executable.
+Status WriteScript(const std::string& path, std::string_view text) {
+  if (IsExecutable(path) && ReadText(path) == text) return {};
+  const std::string draft = path + ".docex-draft";
+  DOCEX_TRY(ReplaceFile(draft, AsBytes(text)));
+  if (chmod(draft.c_str(), 0755) != 0) return SystemError("make executable", draft);
+  return Rename(draft, path);
+}
+
+// Two git commands may start their filters at once.
+Result<Descriptor> LockDirectory(const std::string& directory) {
+  DOCEX_TRY(MakeDirectories(directory));
+  Descriptor lock(open(directory.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (!lock.is_open()) return SystemError("use the hooks folder", directory);
+  flock(lock.get(), LOCK_EX);
+  return lock;
+}
+
+Status InstallIn(const std::string& directory) {
+  DOCEX_ASSIGN(const Descriptor lock, LockDirectory(directory));
+  const std::string hook = directory + "/pre-push";
+  if (CallsUs(hook)) return {};
+  if (Exists(hook) && ReadText(hook) != kHookScript) {
+    // Another tool wrote over ours. It meant to replace what we had displaced, which is set aside.
+    const std::string displaced = hook + kDisplaced;
+    std::string spare = displaced;
+    for (int i = 1; Exists(spare); ++i) spare = fmt::format("{}.{}", displaced, i);
+    if (spare != displaced) DOCEX_TRY(Rename(displaced, spare));
+    DOCEX_TRY(Rename(hook, displaced));
+  }
+  return WriteScript(hook, kHookScript);
+}
+
+std::string ForwardersDirectory(const Repository& repository) {
+  return repository.common_dir() + "/docex-hooks";
+}
+
+// Gives each of the project's hooks a script that calls it, in a folder where ours can go too.
+Status WriteForwarders(const Repository& repository, const std::string& target) {
+  const std::string directory = ForwardersDirectory(repository);
+  {
+    DOCEX_ASSIGN(const Descriptor lock, LockDirectory(directory));
+    const std::string source = target.starts_with('/') ? target : repository.WorkFile(target);
+    std::set<std::string> names{"pre-push"};
+    for (const DirectoryEntry& entry : ListDirectory(source)) names.insert(entry.name);
+    for (const std::string& name : names) {
+      DOCEX_TRY(WriteScript(
+          fmt::format("{}/{}{}", directory, name, name == "pre-push" ? kDisplaced : ""),
+          fmt::format("#!/bin/sh\nhook={}\n[ ! -x \"$hook\" ] || exec \"$hook\" \"$@\"\n",
+                      ShellQuote(fmt::format("{}/{}", target, name)))));
+    }
+  }
+  return InstallIn(directory);
+}
+
+bool HooksAreVersioned(const Repository& repository) {
+  if (!repository.Config("core.hookspath") ||
+      !repository.hooks_dir().starts_with(repository.WorkFile(""))) {
+    return false;
+  }
+  const Result<std::string> files =
+      repository.git().Run({"ls-files", "--", ":(literal)" + repository.hooks_dir()});
+  return files.ok() && !files->empty();
+}
+
+// A script run under another name may not find its helpers, so a shell is told the old one.
+std::vector<std::string> CommandFor(const std::string& hook, const std::string& displaced) {
+  const std::string text = ReadText(displaced);
+  if (!text.starts_with("#!")) return {"/bin/sh", "-c", R"("$0" "$@")", displaced};
+  std::vector<std::string> command;
+  const std::string line = text.substr(2, text.find('\n') - 2);
+  for (const std::string_view word : Split(line, ' ')) {
+    if (!word.empty()) command.emplace_back(word);
+  }
+  const std::string shell = "/" + (command.empty() ? "" : command.back());
+  if (!shell.ends_with("/sh") && !shell.ends_with("/bash")) return {displaced};
+  command.insert(command.end(), {"-c", fmt::format(". \"$0{}\"", kDisplaced), hook});
+  return command;
+}
+
+}  // namespace
+
+Status InstallHook(const Repository& repository) {
+  const std::string forwarders = ForwardersDirectory(repository);
+  if (const auto target = repository.Config(kForwardedKey);
+      target && repository.hooks_dir() == forwarders) {
+    return WriteForwarders(repository, *target);
+  }
+  if (IsHookInstalled(repository)) return {};
+  if (!HooksAreVersioned(repository)) return InstallIn(repository.hooks_dir());
+  // A change there would show in `git status`, and be committed.
+  const Git& git = repository.git();
+  DOCEX_ASSIGN(const std::string target, git.RunForLine({"config", "--path", "core.hooksPath"}));
+  DOCEX_TRY(WriteForwarders(repository, target));
+  DOCEX_TRY(git.Run({"config", "--local", "--", kForwardedKey, target}));
+  DOCEX_TRY(git.Run({"config", "--local", "--", "core.hooksPath", forwarders}));
+  return {};
+}
+
+Status UninstallHook(const Repository& repository) {
+  if (const auto target = repository.Config(kForwardedKey)) {
+    if (repository.hooks_dir() == ForwardersDirectory(repository)) {
+      DOCEX_TRY(repository.git().Run({"config", "--local", "--", "core.hooksPath", *target}));
+    }
+    DOCEX_TRY(repository.git().Run({"config", "--local", "--unset", kForwardedKey}));
+    RemoveAll(ForwardersDirectory(repository));
+  }
+  const std::string hook = repository.hooks_dir() + "/pre-push";
+  if (ReadText(hook) != kHookScript) return {};
+  if (Exists(hook + kDisplaced)) return Rename(hook + kDisplaced, hook);
+  if (unlink(hook.c_str()) != 0) return SystemError("remove", hook);
+  return {};
+}
+
+bool IsHookInstalled(const Repository& repository) {
+  return CallsUs(repository.hooks_dir() + "/pre-push");
+}
+
+Status RunDisplacedHook(const Repository& repository, const std::string& hook,
+                        const std::vector<std::string>& arguments, std::string_view input) {
+  const std::string displaced = hook + kDisplaced;
+  Invocation invocation{.output = Invocation::Stream::kInherit};
+  if (IsExecutable(displaced)) {
+    invocation.arguments = CommandFor(hook, displaced);
+  } else if (!Exists(displaced) && hook.ends_with("/pre-push") &&
+             repository.Config("filter.lfs.process") &&
+             Exists(repository.common_dir() + "/lfs/objects")) {
+    // Git LFS installs its hook only in an empty place, and loses files without it.
+    invocation.arguments = {"git", "lfs", "pre-push"};
+  } else {
+    return {};
+  }
+  invocation.arguments.insert(invocation.arguments.end(), arguments.begin(), arguments.end());
+  DOCEX_ASSIGN(const Completed completed, Run(invocation, input));
+  // It has said why.
+  return completed.exit_code == 0 ? Status() : Error{Fault::kIo, ""};
+}
+
+}  // namespace docex

@@ -1,0 +1,18 @@
+// Puts the pre-push hook in place, beside any hook that is there.
+#pragma once
+
+#include "plugin/git/repository.h"
+
+namespace docex {
+
+// Quick and harmless if it is installed already.
+Status InstallHook(const Repository& repository);
+// Leaves the hooks as they were before.
+Status UninstallHook(const Repository& repository);
+bool IsHookInstalled(const Repository& repository);
+
+// Runs the hook that the one at `hook` displaced, as git would have, and fails if that does.
+Status RunDisplacedHook(const Repository& repository, const std::string& hook,
+                        const std::vector<std::string>& arguments, std::string_view input);
+
+}  // namespace docex

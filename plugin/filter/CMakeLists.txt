@@ -1,0 +1,16 @@
+add_library(docex_filter STATIC
+  attributes_file.cpp
+  base_choice.cpp
+  cache.cpp
+  drivers.cpp
+  encoder.cpp
+  fetch.cpp
+  filter.cpp
+  keep.cpp
+  protocol.cpp
+  settings.cpp
+  sketch.cpp
+  store.cpp
+  stored_blob.cpp
+)
+target_link_libraries(docex_filter PUBLIC docex_cli docex_repository)

@@ -1,0 +1,101 @@
+#include "plugin/filter/drivers.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "plugin/cli/program.h"
+#include "plugin/cli/units.h"
+#include "plugin/filter/encoder.h"
+#include "plugin/io/directory.h"
+#include "plugin/io/output.h"
+
+namespace docex {
+namespace {
+
+// git's own rules for what it compares as text.
+constexpr size_t kSniffedBytes = 8000;
+constexpr size_t kMaxTextSize = size_t{1023} << 20;
+// `git merge-file` exits with the number of conflicts, up to this.
+constexpr int kMaxConflictCode = 127;
+
+bool IsText(ByteView file) {
+  return file.size() <= kMaxTextSize &&
+         AsText(file).substr(0, kSniffedBytes).find('\0') == std::string_view::npos;
+}
+
+struct Side {
+  Input blob;
+  std::optional<Input> rebuilt;
+
+  ByteView file() const { return rebuilt ? rebuilt->view() : blob.view(); }
+  bool operator==(const Side& other) const { return std::ranges::equal(file(), other.file()); }
+};
+
+Result<Side> ReadSide(Store& store, const std::string& file) {
+  Side side;
+  DOCEX_ASSIGN(side.blob, Input::Open(file));
+  if (IsStoredBlob(side.blob.view())) {
+    DOCEX_ASSIGN(const StoredBlob stored, DecodeStoredBlob(side.blob.view()));
+    DOCEX_ASSIGN(side.rebuilt, store.Rebuild(stored));
+  }
+  return side;
+}
+
+Status WriteScratch(const std::string& path, ByteView content) {
+  DOCEX_ASSIGN(Output file, Output::Create(path, Output::Durability::kCache));
+  DOCEX_TRY(file.Write(content));
+  return file.Commit();
+}
+
+Result<bool> MergeText(Store& store, const MergeRequest& request, ByteView ancestor, ByteView ours,
+                       ByteView theirs) {
+  DOCEX_ASSIGN(const TemporaryDirectory scratch, NewScratchDirectory(store.repository()));
+  std::vector<std::string> command{"merge-file", "--marker-size=" + request.marker_size};
+  for (const auto& [name, content] :
+       {std::pair{"ours", ours}, {"base", ancestor}, {"theirs", theirs}}) {
+    command.insert(command.end(), {"-L", name, scratch.path() + "/" + name});
+    DOCEX_TRY(WriteScratch(command.back(), content));
+  }
+  DOCEX_ASSIGN(const Completed merging, store.git().Try(command));
+  if (merging.exit_code > kMaxConflictCode) return Error{Fault::kIo, merging.errors};
+
+  DOCEX_ASSIGN(Input merged, Input::Open(scratch.path() + "/ours"));
+  if (!IsGitsOwnFile(request.path)) {
+    DOCEX_ASSIGN(merged,
+                 Encoder(store).Encode(request.path, "", merged.view(), Sha256(merged.view())));
+  }
+  DOCEX_TRY(WriteScratch(request.ours, merged.view()));
+  return merging.exit_code == 0;
+}
+
+}  // namespace
+
+Status ShowForDiff(ByteView file, const Sink& out) {
+  if (IsText(file)) return out(file);
+  return out(AsBytes(fmt::format("binary file of {}, SHA-256 {}\n",
+                                 FormatCount(file.size(), "byte"), ToHex(Sha256(file)))));
+}
+
+Result<bool> Merge(Store& store, const MergeRequest& request) {
+  DOCEX_ASSIGN(const Side ours, ReadSide(store, request.ours));
+  DOCEX_ASSIGN(const Side theirs, ReadSide(store, request.theirs));
+  // Different blobs can hold the same content, which git cannot see.
+  if (ours == theirs) return true;
+  DOCEX_ASSIGN(const Side ancestor, ReadSide(store, request.ancestor));
+  if (ancestor == theirs) return true;
+  if (ancestor == ours) {
+    DOCEX_TRY(WriteScratch(request.ours, theirs.blob.view()));
+    return true;
+  }
+  if (IsText(ancestor.file()) && IsText(ours.file()) && IsText(theirs.file())) {
+    return MergeText(store, request, ancestor.file(), ours.file(), theirs.file());
+  }
+  Tell(
+      fmt::format("both sides changed the binary file '{}'; choose one with "
+                  "`git checkout --ours` or `--theirs`",
+                  request.path));
+  return false;
+}
+
+}  // namespace docex

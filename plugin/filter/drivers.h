@@ -1,0 +1,24 @@
+// The diff and merge drivers, which work on real content.
+#pragma once
+
+#include "plugin/filter/store.h"
+
+namespace docex {
+
+// What `git diff` compares: text as it is, and one line that describes anything else.
+Status ShowForDiff(ByteView file, const Sink& out);
+
+// As git names them to a merge driver. The first three are files that hold blobs.
+struct MergeRequest {
+  std::string ancestor;
+  std::string ours;
+  std::string theirs;
+  std::string marker_size;
+  std::string path;
+};
+
+// Leaves the result's blob in `ours`, and returns whether the merge was clean. A conflict in text
+// has git's markers; after any other, `ours` is untouched.
+Result<bool> Merge(Store& store, const MergeRequest& request);
+
+}  // namespace docex

@@ -1,0 +1,74 @@
+#include "plugin/filter/fetch.h"
+
+#include <fmt/core.h>
+
+#include "plugin/filter/settings.h"
+#include "plugin/git/listing.h"
+
+namespace docex {
+namespace {
+
+// A server refuses a whole request for one blob that it lacks, and names only that one.
+constexpr std::string_view kLacks = "not our ref ";
+constexpr int kMaxRefusals = 32;
+
+}  // namespace
+
+Result<Completed> FetchQuietly(const Git& git, const std::string& remote, const std::string& wanted,
+                               const std::vector<std::string>& options) {
+  std::vector<std::string> command{"fetch",      "--quiet",
+                                   "--no-tags",  "--no-write-fetch-head",
+                                   "--no-prune", "--no-recurse-submodules",
+                                   "--refmap=",  "--no-auto-maintenance",
+                                   "--stdin",    "--no-write-commit-graph"};
+  command.insert(command.end(), options.begin(), options.end());
+  command.insert(command.end(), {"--", remote});
+  return git.Try(command, wanted);
+}
+
+Result<ObjectIds> BlobFetcher::Fetch(const ObjectIds& blobs) {
+  DOCEX_ASSIGN(ObjectIds wanted, Absent(blobs));
+  std::erase_if(wanted, [this](const ObjectId& id) { return !asked_.insert(id).second; });
+  ObjectIds absent = wanted;
+  for (const std::string& remote : repository_.Remotes()) {
+    if (absent.empty()) break;
+    DOCEX_TRY(FetchFrom(remote, absent));
+    DOCEX_ASSIGN(absent, Absent(absent));
+  }
+  std::erase_if(wanted, [&](const ObjectId& id) { return absent.contains(id); });
+  return wanted;
+}
+
+Status BlobFetcher::FetchFrom(const std::string& remote, ObjectIds blobs) {
+  // Only version 2 lets us ask by id. Telling of our commits would make the server leave out the
+  // blobs that a partial clone of them lacks.
+  const Git by_id =
+      repository_.GitWith({"-c", "protocol.version=2", "-c", "fetch.negotiationAlgorithm=noop"});
+  for (int refusals = 0; refusals < kMaxRefusals; ++refusals) {
+    DOCEX_ASSIGN(const Completed fetched, FetchQuietly(by_id, remote, Lines(blobs)));
+    if (fetched.exit_code == 0) return {};
+    const size_t at = fetched.errors.find(kLacks);
+    if (at == std::string::npos ||
+        blobs.erase(fetched.errors.substr(at + kLacks.size(), blobs.begin()->size())) == 0) {
+      break;
+    }
+    if (blobs.empty()) return {};
+  }
+  DOCEX_ASSIGN(const Completed branch, FetchQuietly(repository_.git(), remote, kBaseBranchRef));
+  if (branch.exit_code != 0) {
+    trouble_ += fmt::format("\n  asking '{}' failed: {}", remote,
+                            branch.errors.substr(0, branch.errors.find('\n')));
+  }
+  return {};
+}
+
+Result<ObjectIds> BlobFetcher::Absent(const ObjectIds& blobs) {
+  ObjectIds absent;
+  for (const ObjectId& id : blobs) {
+    DOCEX_ASSIGN(const bool has, repository_.objects().Has(id));
+    if (!has) absent.insert(id);
+  }
+  return absent;
+}
+
+}  // namespace docex

@@ -1,0 +1,156 @@
+#include "plugin/filter/filter.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+
+#include "plugin/filter/keep.h"
+#include "plugin/io/directory.h"
+
+namespace docex {
+namespace {
+
+// A blob that is not remembered is made again, with the same bytes.
+constexpr size_t kMaxRecentBytes = 16 << 20;
+
+bool IsSameFile(const struct stat& a, const struct stat& b) {
+  return a.st_ino == b.st_ino && a.st_size == b.st_size && a.st_mtim.tv_sec == b.st_mtim.tv_sec &&
+         a.st_mtim.tv_nsec == b.st_mtim.tv_nsec;
+}
+
+}  // namespace
+
+bool HoldsStoredBlob(const std::string& path) {
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
+  std::array<uint8_t, 256> start{};
+  const ssize_t size = read(file.get(), start.data(), start.size());
+  return size > 0 && IsStoredBlob(ByteView(start).first(size));
+}
+
+Result<Input> Filter::Clean(const std::string& path, Input file) {
+  const ByteView content = file.view();
+  if (content.empty() || IsGitsOwnFile(path)) return file;
+  DOCEX_TRY(RefuseEncoding(path));
+  const Digest digest = Sha256(content);
+  DOCEX_ASSIGN(std::optional<Input> known, KnownBlob(path, content, digest));
+  if (known) return *std::move(known);
+  if (IsStoredBlob(content)) {
+    Bytes blob = UndoLineEndings(content);
+    DOCEX_ASSIGN(const bool unsmudged, IsLeftUnsmudged(path, blob));
+    if (unsmudged) return Input(std::move(blob));
+  }
+  const auto staged = index_->find(path);
+  DOCEX_ASSIGN(Input blob, encoder_.Encode(path, staged != index_->end() ? staged->second : "",
+                                           content, digest));
+  recent_.erase(path);
+  if (recent_bytes_ + blob.view().size() <= kMaxRecentBytes) {
+    recent_bytes_ += blob.view().size();
+    recent_[path] = {digest, "", Bytes(blob.view().begin(), blob.view().end())};
+  }
+  return blob;
+}
+
+Result<Input> Filter::Smudge(const std::string& path, const ObjectId& id, Input blob) {
+  ForgetIfIndexChanged();
+  recent_.erase(path);
+  if (!id.empty()) recent_[path].id = id;
+  if (!IsStoredBlob(blob.view())) return blob;
+  DOCEX_ASSIGN(const StoredBlob stored, DecodeStoredBlob(blob.view()));
+  DOCEX_ASSIGN(Input file, store_.Rebuild(stored));
+  if (Result<Needs> needs = store_.NeedsOf(stored.header); needs.ok()) {
+    to_keep_.merge(needs->present);
+  }
+  return file;
+}
+
+Status Filter::Finish() { return Keep(store_.repository(), std::exchange(to_keep_, {})); }
+
+void Filter::ForgetIfIndexChanged() {
+  struct stat now {};
+  stat(store_.repository().index_file().c_str(), &now);
+  if (index_status_ && IsSameFile(*index_status_, now)) return;
+  index_status_ = now;
+  index_.reset();
+  recent_.clear();
+  recent_bytes_ = 0;
+}
+
+// git would convert the blob from that encoding, which no format survives.
+Status Filter::RefuseEncoding(const std::string& path) {
+  if (!encodings_) {
+    DOCEX_ASSIGN(AttributeReader reader,
+                 AttributeReader::Start(store_.git(), "working-tree-encoding"));
+    encodings_.emplace(std::move(reader));
+  }
+  DOCEX_ASSIGN(const std::optional<std::string> encoding, encodings_->Value(path));
+  const auto is = [&](const char* name) { return strcasecmp(encoding->c_str(), name) == 0; };
+  if (!encoding || is("") || is("UTF-8") || is("UTF8")) return {};
+  return Error{Fault::kUsage,
+               fmt::format("the attribute working-tree-encoding={} would damage the stored blob; "
+                           "give this path !working-tree-encoding in .gitattributes",
+                           *encoding)};
+}
+
+// The blob that git already has for `path`, if it holds this content.
+Result<std::optional<Input>> Filter::KnownBlob(const std::string& path, ByteView file,
+                                               const Digest& digest) {
+  ForgetIfIndexChanged();
+  if (!index_) {
+    DOCEX_ASSIGN(std::vector<Entry> entries, ListIndex(store_.git()));
+    index_.emplace();
+    for (Entry& entry : entries) {
+      if (entry.is_file()) index_->emplace(std::move(entry.path), std::move(entry.id));
+    }
+  }
+  std::vector<ObjectId> candidates;
+  if (const auto recent = recent_.find(path); recent != recent_.end()) {
+    if (recent->second.digest == digest) return std::optional(Input(recent->second.blob));
+    if (!recent->second.id.empty()) candidates.push_back(recent->second.id);
+  }
+  const auto [first, last] = index_->equal_range(path);
+  for (auto stage = first; stage != last; ++stage) candidates.push_back(stage->second);
+  for (const ObjectId& id : candidates) {
+    DOCEX_ASSIGN(const bool holds, Holds(id, file, digest));
+    if (!holds) continue;
+    DOCEX_ASSIGN(Input blob, store_.Load(id));
+    return std::optional(std::move(blob));
+  }
+  return std::optional<Input>();
+}
+
+Result<bool> Filter::Holds(const ObjectId& blob, ByteView file, const Digest& digest) {
+  const Result<const StoredHeader*> header = store_.HeaderOf(blob);
+  if (!header.ok()) return false;
+  if (*header != nullptr) return (*header)->digest == digest;
+  DOCEX_ASSIGN(const std::optional<uint64_t> size, store_.repository().objects().Size(blob));
+  if (size != file.size()) return false;
+  DOCEX_ASSIGN(const Input plain, store_.Load(blob));
+  return std::ranges::equal(plain.view(), file);
+}
+
+// Tells a blob that a checkout without docex left here, or that was moved or copied from such a
+// place, from a user's file that happens to be a stored blob, which must come back as it is.
+Result<bool> Filter::IsLeftUnsmudged(const std::string& path, ByteView blob) {
+  const Git& git = store_.git();
+  DOCEX_ASSIGN(const ObjectId id,
+               git.RunForLine({"hash-object", "--no-filters", "--stdin"}, AsText(blob)));
+  std::set<std::string> owners;
+  for (const auto& [owner, staged] : *index_) {
+    if (staged == id) owners.insert(owner);
+  }
+  if (owners.contains(path)) return true;
+  if (const Result<std::vector<Entry>> committed = ListTree(git, "HEAD"); committed.ok()) {
+    for (const Entry& entry : *committed) {
+      if (entry.id == id) owners.insert(entry.path);
+    }
+  }
+  return !owners.empty() && std::ranges::all_of(owners, [this](const std::string& owner) {
+    const std::string file = store_.repository().WorkFile(owner);
+    return !Exists(file) || HoldsStoredBlob(file);
+  });
+}
+
+}  // namespace docex

@@ -1,0 +1,52 @@
+// What the filter does with one file in either direction.
+#pragma once
+
+#include <sys/stat.h>
+
+#include "plugin/filter/encoder.h"
+#include "plugin/git/attributes.h"
+#include "plugin/git/listing.h"
+
+namespace docex {
+
+// Whether the file at `path` holds a stored blob, as after a checkout without docex.
+bool HoldsStoredBlob(const std::string& path);
+
+class Filter {
+ public:
+  explicit Filter(Store& store) : store_(store), encoder_(store) {}
+
+  // The blob for a work file. For unchanged content it is the one that git has for `path`.
+  Result<Input> Clean(const std::string& path, Input file);
+  // The work file for a blob, whose id git may have told us.
+  Result<Input> Smudge(const std::string& path, const ObjectId& id, Input blob);
+  // Keeps the bases of what was smudged. One update for a whole checkout is much the quicker.
+  Status Finish();
+
+ private:
+  // What we last told git that a path holds.
+  struct Recent {
+    Digest digest{};
+    ObjectId id;
+    Bytes blob;  // Where the id is unknown.
+  };
+
+  void ForgetIfIndexChanged();
+  Status RefuseEncoding(const std::string& path);
+  Result<std::optional<Input>> KnownBlob(const std::string& path, ByteView file,
+                                         const Digest& digest);
+  Result<bool> Holds(const ObjectId& blob, ByteView file, const Digest& digest);
+  Result<bool> IsLeftUnsmudged(const std::string& path, ByteView blob);
+
+  Store& store_;
+  Encoder encoder_;
+  std::optional<AttributeReader> encodings_;
+  std::optional<struct stat> index_status_;
+  std::optional<std::multimap<std::string, ObjectId>> index_;
+  // git changes its index in memory, and may ask about a file again before it writes that.
+  std::map<std::string, Recent> recent_;
+  size_t recent_bytes_ = 0;
+  ObjectIds to_keep_;
+};
+
+}  // namespace docex

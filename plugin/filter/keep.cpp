@@ -1,0 +1,151 @@
+#include "plugin/filter/keep.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "docex/digest.h"
+#include "plugin/filter/settings.h"
+#include "plugin/git/listing.h"
+#include "plugin/io/directory.h"
+#include "plugin/io/output.h"
+
+namespace docex {
+namespace {
+
+constexpr int kAttempts = 50;
+constexpr int kPauseMicroseconds = 2000;
+constexpr std::string_view kListPrefix = "list-";
+constexpr std::string_view kListFolder = "list-1/";
+
+enum class Change { kAdd, kRemove };
+
+Result<Tree> ReadTreeIfAny(ObjectStore& objects, const ObjectId& id) {
+  return id.empty() ? Tree() : objects.ReadTree(id);
+}
+
+// Returns `root` itself if nothing changes.
+Result<ObjectId> Changed(ObjectStore& objects, const ObjectId& root, const ObjectIds& blobs,
+                         Change change) {
+  std::map<std::string, ObjectIds> by_folder;
+  for (const ObjectId& blob : blobs) by_folder[blob.substr(0, 2)].insert(blob);
+  DOCEX_ASSIGN(Tree top, ReadTreeIfAny(objects, root));
+  bool changed = false;
+  for (const auto& [name, members] : by_folder) {
+    DOCEX_ASSIGN(Tree folder, ReadTreeIfAny(objects, top.contains(name) ? top[name].id : ""));
+    const size_t before = folder.size();
+    for (const ObjectId& blob : members) {
+      if (change == Change::kAdd) folder[blob] = {blob};
+      if (change == Change::kRemove) folder.erase(blob);
+    }
+    if (folder.size() == before) continue;
+    changed = true;
+    top.erase(name);
+    if (folder.empty()) continue;
+    DOCEX_ASSIGN(const ObjectId written, objects.WriteTree(folder));
+    top[name] = {written, /*is_tree=*/true};
+  }
+  return changed ? objects.WriteTree(top) : root;
+}
+
+Status Update(ObjectStore& objects, const ObjectIds& blobs, Change change) {
+  if (blobs.empty()) return {};
+  for (int attempt = 1;; ++attempt) {
+    DOCEX_ASSIGN(const ObjectId before, objects.ReadRef(kKeepRef));
+    DOCEX_ASSIGN(const ObjectId after, Changed(objects, before, blobs, change));
+    if (after == before) return {};
+    Status swapped = objects.SwapRef(kKeepRef, before, after);
+    if (swapped.ok() || attempt == kAttempts) return swapped;
+    usleep(kPauseMicroseconds * attempt);
+  }
+}
+
+// The lock is on a folder that nobody deletes.
+Descriptor OpenLock(const Repository& repository) {
+  return Descriptor(open(repository.common_dir().c_str(), O_RDONLY | O_CLOEXEC));
+}
+
+}  // namespace
+
+Status Keep(Repository& repository, const ObjectIds& blobs) {
+  return Update(repository.objects(), blobs, Change::kAdd);
+}
+
+Status Release(Repository& repository, const ObjectIds& blobs) {
+  return Update(repository.objects(), blobs, Change::kRemove);
+}
+
+Result<ObjectIds> ListKept(Repository& repository) {
+  ObjectIds kept;
+  DOCEX_ASSIGN(const ObjectId root, repository.objects().ReadRef(kKeepRef));
+  if (root.empty()) return kept;
+  DOCEX_ASSIGN(const std::vector<Entry> entries, ListTree(repository.git(), root));
+  for (const Entry& entry : entries) kept.insert(entry.id);
+  return kept;
+}
+
+Status KeepListed(Repository& repository, const ObjectId& commit) {
+  DOCEX_ASSIGN(const ObjectIds listed, ReadBaseList(repository.git(), commit));
+  DOCEX_ASSIGN(const ObjectIds kept, ListKept(repository));
+  ObjectIds present;
+  for (const ObjectId& blob : listed) {
+    if (kept.contains(blob)) continue;
+    DOCEX_ASSIGN(const bool has, repository.objects().Has(blob));
+    if (has) present.insert(blob);
+  }
+  return Keep(repository, present);
+}
+
+Status KeepFetched(Repository& repository) {
+  ObjectIds tips;
+  for (const std::string& remote : repository.Remotes()) {
+    const Result<ObjectId> tip =
+        repository.objects().ReadRef(fmt::format("refs/remotes/{}/{}", remote, kBaseBranch));
+    if (tip.ok() && !tip->empty()) tips.insert(*tip);
+  }
+  const std::string record = StateDirectory(repository) + "/kept-tips";
+  const Result<Input> done = Input::Open(record);
+  if (tips.empty() || (done.ok() && AsText(done->view()) == Lines(tips))) return {};
+  for (const ObjectId& tip : tips) DOCEX_TRY(KeepListed(repository, tip));
+  DOCEX_TRY(MakeDirectories(StateDirectory(repository)));
+  return ReplaceFile(record, AsBytes(Lines(tips)));
+}
+
+Result<ObjectIds> ReadBaseList(const Git& git, const ObjectId& commit) {
+  DOCEX_ASSIGN(const std::vector<Entry> entries, ListTree(git, commit));
+  ObjectIds listed;
+  for (const Entry& entry : entries) {
+    if (!entry.path.starts_with(kListPrefix)) continue;
+    if (!entry.path.starts_with(kListFolder)) {
+      return Error{Fault::kUnknownVersion,
+                   fmt::format("a newer docex wrote branch {}; upgrade docex", kBaseBranch)};
+    }
+    const ObjectId blob = entry.path.substr(entry.path.rfind('/') + 1);
+    if (blob.size() == commit.size() && FromHex(blob)) listed.insert(blob);
+  }
+  return listed;
+}
+
+std::string BaseListPath(const ObjectId& blob) {
+  return fmt::format("{}{}/{}", kListFolder, blob[0], blob);
+}
+
+Descriptor ShareKeepLock(const Repository& repository) {
+  Descriptor lock = OpenLock(repository);
+  flock(lock.get(), LOCK_SH);
+  return lock;
+}
+
+Result<Descriptor> TakeKeepLock(const Repository& repository) {
+  Descriptor lock = OpenLock(repository);
+  // A file system without locks gives another error, and is left to the user's care.
+  if (flock(lock.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    return Error{Fault::kIo, "a git command is using docex here; try again when it has ended"};
+  }
+  return lock;
+}
+
+}  // namespace docex

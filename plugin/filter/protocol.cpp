@@ -1,0 +1,164 @@
+#include "plugin/filter/protocol.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "plugin/cli/program.h"
+#include "plugin/filter/filter.h"
+#include "plugin/git/pkt_line.h"
+
+namespace docex {
+namespace {
+
+using Message = std::vector<std::string>;
+
+std::string ValueOf(const Message& request, const std::string& key) {
+  const std::string prefix = key + "=";
+  for (const std::string& line : request) {
+    if (line.starts_with(prefix)) return line.substr(prefix.size());
+  }
+  return {};
+}
+
+class Server {
+ public:
+  Server(Store& store, StreamReader& in, StreamWriter& out)
+      : store_(store), filter_(store), in_(in), out_(out) {}
+
+  Status Run() {
+    DOCEX_TRY(Handshake());
+    Status served = ServeRequests();
+    if (const Status kept = filter_.Finish(); !kept.ok()) {
+      Tell("warning: cannot keep the bases from `git gc`: " + kept.error().message);
+    }
+    return served;
+  }
+
+ private:
+  // Empty when git has closed the pipe.
+  Result<Message> ReadLines() {
+    Message lines;
+    for (;;) {
+      DOCEX_ASSIGN(const Packet packet, ReadPacket(in_));
+      if (!packet.is_data()) return lines;
+      lines.emplace_back(packet.line());
+    }
+  }
+
+  Status Send(const Message& lines) {
+    for (const std::string& line : lines) DOCEX_TRY(WritePacketLine(out_, line));
+    DOCEX_TRY(WriteFlushPacket(out_));
+    return out_.Flush();
+  }
+
+  Status Handshake() {
+    DOCEX_ASSIGN(const Message greeting, ReadLines());
+    if (greeting.empty() || greeting[0] != "git-filter-client" ||
+        std::ranges::count(greeting, "version=2") == 0) {
+      return Error{Fault::kUsage, "this command is for git, which speaks filter protocol 2 to it"};
+    }
+    DOCEX_TRY(Send({"git-filter-server", "version=2"}));
+    DOCEX_ASSIGN(Message capabilities, ReadLines());
+    std::erase_if(capabilities, [](const std::string& line) {
+      return line != "capability=clean" && line != "capability=smudge" &&
+             line != "capability=delay";
+    });
+    return Send(capabilities);
+  }
+
+  Status ServeRequests() {
+    for (;;) {
+      DOCEX_ASSIGN(const Message request, ReadLines());
+      if (request.empty()) return {};
+      const std::string command = ValueOf(request, "command");
+      if (command == "list_available_blobs") {
+        DOCEX_TRY(FetchDelayed());
+      } else if (command == "clean" || command == "smudge") {
+        DOCEX_TRY(ServeFile(command, request));
+      } else {
+        return Error{Fault::kUsage, fmt::format("git sent an unknown command '{}'", command)};
+      }
+    }
+  }
+
+  Status ServeFile(const std::string& command, const Message& request) {
+    const std::string path = ValueOf(request, "pathname");
+    DOCEX_ASSIGN(Result<Input> content, ReadContent());
+    if (!content.ok()) return Reply(path, content);
+    if (command == "clean") return Reply(path, filter_.Clean(path, *std::move(content)));
+
+    ObjectId id = ValueOf(request, "blob");
+    if (auto delayed = delayed_.extract(path)) {
+      id = delayed.mapped();
+      content = store_.Load(id);
+      if (!content.ok()) return Reply(path, content);
+    } else if (ValueOf(request, "can-delay") == "1" && IsStoredBlob(content->view()) &&
+               LacksBases(id)) {
+      delayed_[path] = id;
+      unannounced_.push_back(path);
+      return Send({"status=delayed"});
+    }
+    return Reply(path, filter_.Smudge(path, id, *std::move(content)));
+  }
+
+  // The inner error is ours, such as a full disk; git's input is still read to its end.
+  Result<Result<Input>> ReadContent() {
+    Spool spool = store_.NewSpool();
+    Status spooled;
+    DOCEX_TRY(ReadPacketData(in_, [&](ByteView piece) {
+      if (spooled.ok()) spooled = spool.Write(piece);
+      return Status();
+    }));
+    return spooled.ok() ? spool.Finish() : Result<Input>(spooled.error());
+  }
+
+  bool LacksBases(const ObjectId& id) {
+    if (id.empty()) return false;
+    const Result<const StoredHeader*> header = store_.HeaderOf(id);
+    if (!header.ok() || *header == nullptr) return false;
+    const Result<Needs> needs = store_.NeedsOf(**header);
+    return needs.ok() && !needs->missing.empty();
+  }
+
+  // git asks for each announced file again; one whose bases did not come fails then.
+  Status FetchDelayed() {
+    std::vector<const StoredHeader*> headers;
+    Message available;
+    for (const std::string& path : std::exchange(unannounced_, {})) {
+      DOCEX_ASSIGN(headers.emplace_back(), store_.HeaderOf(delayed_.at(path)));
+      available.push_back("pathname=" + path);
+    }
+    if (const Status fetched = store_.FetchNeeds(headers); !fetched.ok()) {
+      Tell(fetched.error().message);
+    }
+    DOCEX_TRY(Send(available));
+    return Send({"status=success"});
+  }
+
+  Status Reply(const std::string& path, const Result<Input>& result) {
+    if (!result.ok()) {
+      Tell(fmt::format("'{}': {}", path, result.error().message));
+      return Send({"status=error"});
+    }
+    DOCEX_TRY(Send({"status=success"}));
+    DOCEX_TRY(WritePacketData(out_, result->view()));
+    DOCEX_TRY(WriteFlushPacket(out_));
+    return Send({});
+  }
+
+  Store& store_;
+  Filter filter_;
+  StreamReader& in_;
+  StreamWriter& out_;
+  std::map<std::string, ObjectId> delayed_;
+  std::vector<std::string> unannounced_;
+};
+
+}  // namespace
+
+Status ServeFilter(Store& store, StreamReader& in, StreamWriter& out) {
+  return Server(store, in, out).Run();
+}
+
+}  // namespace docex

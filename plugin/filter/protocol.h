@@ -1,0 +1,12 @@
+// git's long-running filter protocol (gitattributes, "Long Running Filter Process").
+#pragma once
+
+#include "plugin/filter/store.h"
+#include "plugin/io/stream.h"
+
+namespace docex {
+
+// Serves git until it closes `in`. A file that fails is reported, and is no error here.
+Status ServeFilter(Store& store, StreamReader& in, StreamWriter& out);
+
+}  // namespace docex

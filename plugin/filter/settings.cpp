@@ -1,0 +1,28 @@
+#include "plugin/filter/settings.h"
+
+#include "plugin/cli/units.h"
+
+namespace docex {
+namespace {
+
+// Room for a header with the longest chain.
+constexpr uint64_t kLeastBlobSize = 4 << 10;
+
+}  // namespace
+
+Result<Settings> ReadSettings(const Repository& repository) {
+  Settings settings;
+  if (const auto text = repository.Config("docex.maxblobsize")) {
+    DOCEX_ASSIGN(settings.max_blob_size, ParseSize(*text, "docex.maxBlobSize"));
+    if (settings.max_blob_size < kLeastBlobSize) {
+      return Error{Fault::kUsage, "docex.maxBlobSize must be at least 4k"};
+    }
+  }
+  if (const auto text = repository.Config("docex.cachesize")) {
+    DOCEX_ASSIGN(settings.cache_size, ParseSize(*text, "docex.cacheSize"));
+  }
+  settings.publish_discarded = repository.ConfigFlag("docex.publishdiscarded").value_or(true);
+  return settings;
+}
+
+}  // namespace docex

@@ -1,0 +1,63 @@
+// The stored versions of a repository: what each needs, and its content.
+#pragma once
+
+#include "plugin/filter/cache.h"
+#include "plugin/filter/fetch.h"
+#include "plugin/filter/settings.h"
+#include "plugin/filter/stored_blob.h"
+#include "plugin/io/spool.h"
+
+namespace docex {
+
+// The bases and parts that a stored blob needs. A missing base may need parts that are not listed.
+struct Needs {
+  ObjectIds present;
+  ObjectIds missing;
+};
+
+class Store {
+ public:
+  // For the repository that we were started in.
+  static Result<std::unique_ptr<Store>> Open();
+  Store(Repository repository, const Settings& settings);
+
+  Repository& repository() { return repository_; }
+  const Git& git() const { return repository_.git(); }
+  const Settings& settings() const { return settings_; }
+  Cache& cache() { return cache_; }
+  BlobFetcher& fetcher() { return fetcher_; }
+  // On the repository's disk, which has room for its files where /tmp may not.
+  Spool NewSpool() const { return Spool(spool_directory_); }
+
+  Result<Input> Load(const ObjectId& blob);
+  // Null for a blob that is not in our format, or is absent. Valid while the Store lives.
+  Result<const StoredHeader*> HeaderOf(const ObjectId& blob);
+
+  Result<Needs> NeedsOf(const StoredHeader& header);
+  // Fetches and keeps what these need, in two requests at most: bases, then the parts of those.
+  // What no remote has stays missing.
+  Status FetchNeeds(const std::vector<const StoredHeader*>& headers);
+  // Fails, saying how to repair it, if something is missing.
+  Status RequireComplete(const Needs& needs) const;
+
+  // The file that `blob` stands for, checked against its digest. Fetches what it needs.
+  Result<Input> Rebuild(const StoredBlob& blob);
+  // As Rebuild. A blob that is not in our format is its own content.
+  Result<Input> ContentOf(const ObjectId& blob);
+  // One step of that, given the base's content. It uses no cache and fetches nothing.
+  Result<Input> Decode(const StoredBlob& blob, ByteView base);
+  Result<StoredBlob> LoadStored(const ObjectId& blob);
+
+ private:
+  Result<Input> DecodeChain(const StoredBlob& blob);
+  Result<Input> JoinParts(const StoredHeader& header);
+
+  Repository repository_;
+  Settings settings_;
+  Cache cache_;
+  BlobFetcher fetcher_;
+  std::string spool_directory_;
+  std::map<ObjectId, StoredHeader> headers_;
+};
+
+}  // namespace docex

@@ -1,0 +1,49 @@
+// The blob that git stores for a tracked file. docs/filter-format.md describes the bytes.
+#pragma once
+
+#include "docex/digest.h"
+#include "plugin/filter/sketch.h"
+#include "plugin/git/object_store.h"
+
+namespace docex {
+
+// A reader follows no longer chain.
+inline constexpr size_t kMaxChain = 64;
+
+struct StoredHeader {
+  uint64_t file_size = 0;
+  Digest digest{};  // Of the file.
+  Sketch sketch;
+  uint64_t summary_size = 0;
+  // The base, then that blob's own chain. Empty if the summary holds the whole file.
+  std::vector<ObjectId> chain;
+  // The blobs that hold the summary, in order. Empty if this blob holds it.
+  std::vector<ObjectId> parts;
+
+  bool operator==(const StoredHeader&) const = default;
+};
+
+struct StoredBlob {
+  StoredHeader header;
+  Bytes summary;  // Empty if it is in parts.
+};
+
+// Whether `blob` starts as ours do. Any other blob is a file's content as it is.
+bool IsStoredBlob(ByteView blob);
+
+// No `text`, `eol` or `ident` conversion harms the result. `summary` is empty if there are parts.
+Bytes EncodeStoredBlob(const StoredHeader& header, ByteView summary);
+
+// Checks the checksum. Also takes a blob whose line endings git has converted for a work tree.
+Result<StoredBlob> DecodeStoredBlob(ByteView blob);
+
+// Reads the header from the first bytes of a blob, unchecked. kCorrupt if they are too few.
+Result<StoredHeader> DecodeStoredHeader(ByteView start);
+
+// A stored blob as git holds it, from what a checkout without docex wrote.
+Bytes UndoLineEndings(ByteView blob);
+
+// What a part has before its share of the summary, so that it cannot be taken for a stored blob.
+inline constexpr std::string_view kPartLine = "docex part: a piece of a large stored file\n";
+
+}  // namespace docex

@@ -1,0 +1,27 @@
+// The commands of `git docex`.
+#pragma once
+
+#include "plugin/cli/command.h"
+
+namespace docex {
+
+Command InstallCommand();
+Command UninstallCommand();
+Command TrackCommand();
+Command UntrackCommand();
+Command StatusCommand();
+Command LsFilesCommand();
+Command CatCommand();
+Command DetachCommand();
+Command FsckCommand();
+Command PushCommand();
+Command PruneCommand();
+Command EnvCommand();
+
+// git runs these.
+Command FilterProcessCommand();
+Command TextconvCommand();
+Command MergeDriverCommand();
+Command PrePushCommand();
+
+}  // namespace docex

@@ -1,0 +1,166 @@
+#include <fmt/core.h>
+
+#include "hooks/publish.h"
+#include "plugin/cli/program.h"
+#include "plugin/cli/progress_bar.h"
+#include "plugin/cli/units.h"
+#include "plugin/filter/keep.h"
+#include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/shared.h"
+
+namespace docex {
+namespace {
+
+// Rebuilds each version once, from its base and never from the cache.
+class Verifier {
+ public:
+  explicit Verifier(Store& store) : store_(store) {}
+
+  Status Run() {
+    DOCEX_TRY(FindVersions());
+    DOCEX_TRY(LinkVersions());
+    for (const ObjectId& root : children_[""]) Verify(root, {});
+    bar_.Erase();
+    if (broken_ > 0) {
+      return Error{Fault::kIo, fmt::format("{} of {} cannot be rebuilt", FormatCount(broken_),
+                                           FormatCount(versions_.size(), "stored version"))};
+    }
+    return Print(fmt::format("Rebuilt {}: all are sound.\n",
+                             FormatCount(versions_.size(), "stored version")));
+  }
+
+ private:
+  Status FindVersions() {
+    const Range all{.options = {fmt::format("--exclude=*/{}", kBaseBranch),
+                                fmt::format("--exclude={}", kKeepRef), "--all",
+                                "--indexed-objects"}};
+    DOCEX_TRY(WalkBlobs(store_.git(), all, [this](const FoundBlob& blob) { return Note(blob); }));
+    // Only the newest stash is a ref.
+    const Result<std::string> stashes = store_.git().Run({"rev-list", "-g", "refs/stash", "--"});
+    Range stashed;
+    if (stashes.ok()) {
+      for (const std::string_view id : Split(*stashes, '\n')) stashed.include.emplace(id);
+    }
+    return WalkBlobs(store_.git(), stashed, [this](const FoundBlob& blob) { return Note(blob); });
+  }
+
+  bool Note(const FoundBlob& blob) {
+    const Result<const StoredHeader*> header = store_.HeaderOf(blob.id);
+    if (header.ok() && *header == nullptr) return true;
+    if (!paths_.emplace(blob.id, blob.path).second) return true;
+    versions_[blob.id] = header.ok() ? *header : nullptr;
+    if (!header.ok()) Report(blob.id, header.error());
+    return true;
+  }
+
+  // Arranges the versions and their bases as a forest under "".
+  Status LinkVersions() {
+    std::vector<const StoredHeader*> headers;
+    for (const auto& [id, header] : versions_) {
+      if (header != nullptr) headers.push_back(header);
+    }
+    DOCEX_TRY(store_.FetchNeeds(headers));
+    ObjectIds needed;
+    for (const auto& [id, header] : versions_) {
+      if (header == nullptr) continue;
+      Result<Needs> needs = store_.NeedsOf(*header);
+      if (const Status complete = needs.ok() ? store_.RequireComplete(*needs) : needs.error();
+          !complete.ok()) {
+        Report(id, complete.error());
+        continue;
+      }
+      needed.merge(needs->present);
+      ObjectId child = id;
+      for (const ObjectId& base : header->chain) {
+        paths_.emplace(base, paths_.at(id));
+        children_[base].insert(std::exchange(child, base));
+      }
+      children_[""].insert(child);
+    }
+    // A read-only repository can still be checked.
+    static_cast<void>(Keep(store_.repository(), needed));
+    return {};
+  }
+
+  Result<Input> Rebuild(const ObjectId& id, ByteView base) {
+    DOCEX_ASSIGN(Input blob, store_.Load(id));
+    if (!IsStoredBlob(blob.view())) return blob;
+    DOCEX_ASSIGN(const StoredBlob stored, DecodeStoredBlob(blob.view()));
+    return store_.Decode(stored, base);
+  }
+
+  void Verify(const ObjectId& id, ByteView base) {
+    const Result<Input> file = Rebuild(id, base);
+    bar_.callback()(static_cast<double>(++done_) / static_cast<double>(paths_.size()));
+    if (!file.ok()) return ReportAll(id, file.error());
+    for (const ObjectId& child : children_[id]) Verify(child, file->view());
+  }
+
+  void ReportAll(const ObjectId& id, const Error& error) {
+    if (versions_.contains(id)) Report(id, error);
+    for (const ObjectId& child : children_[id]) ReportAll(child, error.About("base " + id));
+  }
+
+  void Report(const ObjectId& id, const Error& error) {
+    ++broken_;
+    bar_.Erase();
+    Tell(fmt::format("'{}' (blob {}): {}", paths_.at(id), id, error.message));
+  }
+
+  Store& store_;
+  ProgressBar bar_{"rebuilding"};
+  std::map<ObjectId, const StoredHeader*> versions_;  // Null where the header is damaged.
+  std::map<ObjectId, std::string> paths_;
+  std::map<ObjectId, ObjectIds> children_;
+  size_t done_ = 0;
+  size_t broken_ = 0;
+};
+
+Status CheckRemote(Store& store, Remote& remote) {
+  Survey survey(store);
+  DOCEX_ASSIGN(const ObjectIds held, SurveyRemote(store, remote, survey));
+  DOCEX_TRY(survey.Complete(held));
+  ObjectIds missing;
+  for (const auto& [blob, need] : survey.needs()) {
+    if (!held.contains(blob)) missing.insert(blob);
+  }
+  if (missing.empty()) {
+    return Print(fmt::format("'{}' holds all that its history needs: {}.\n", remote.name(),
+                             FormatCount(survey.needs().size(), "base")));
+  }
+  DOCEX_ASSIGN(const ObjectIds exposed, FindInHistory(store.git(), remote.tips(), missing));
+  std::erase_if(missing, [&](const ObjectId& blob) { return exposed.contains(blob); });
+  if (!missing.empty()) {
+    Tell(fmt::format("missing on '{}':{}", remote.name(), ListNeeds(survey, missing)));
+  }
+  if (!exposed.empty()) {
+    Tell(fmt::format("not on branch {} of '{}', so lost if its history is rewritten:{}",
+                     kBaseBranch, remote.name(), ListNeeds(survey, exposed)));
+  }
+  return Error{Fault::kIo,
+               fmt::format("to repair it, run `git docex push {}` in a clone that has these bases",
+                           remote.name())};
+}
+
+Status RunFsck(Store& store, const std::optional<std::string>& name) {
+  if (!name) return Verifier(store).Run();
+  DOCEX_ASSIGN(std::vector<Remote> remotes, PushTargets(store.repository(), *name));
+  for (Remote& remote : remotes) DOCEX_TRY(CheckRemote(store, remote));
+  return {};
+}
+
+}  // namespace
+
+Command FsckCommand() {
+  const auto remote = std::make_shared<std::optional<std::string>>();
+  return {
+      .name = "fsck",
+      .summary = "Rebuild every stored version, or check that a remote holds every base",
+      .options = {{"--remote", remote.get(), "Check this remote or URL instead", "NAME"}},
+      .details =
+          R"(It covers all refs, stashes and indexes, and fetches the bases that are missing here.
+With --remote it covers all branches and tags of the remote. It exits with 1 if it finds a gap.)",
+      .run = WithStore([remote](Store& store) { return RunFsck(store, *remote); })};
+}
+
+}  // namespace docex

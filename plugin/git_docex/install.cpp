@@ -1,0 +1,99 @@
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include "hooks/installation.h"
+#include "plugin/cli/program.h"
+#include "plugin/cli/units.h"
+#include "plugin/filter/keep.h"
+#include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/shared.h"
+
+namespace docex {
+namespace {
+
+std::string Scope(bool local) { return local ? "--local" : "--global"; }
+
+// Checks out again the files that a checkout without docex left as stored blobs.
+Status RestoreFiles(Store& store) {
+  DOCEX_ASSIGN(const std::vector<Entry> tracked, ListTrackedFiles(store.repository()));
+  std::vector<Entry> unsmudged;
+  std::vector<const StoredHeader*> headers;
+  for (const Entry& entry : tracked) {
+    DOCEX_ASSIGN(const bool left, IsUnsmudged(store, entry));
+    if (!left) continue;
+    unsmudged.push_back(entry);
+    if (const auto header = store.HeaderOf(entry.id); header.ok()) headers.push_back(*header);
+  }
+  DOCEX_TRY(store.FetchNeeds(headers));
+  std::string paths;
+  size_t restored = 0;
+  for (const Entry& entry : unsmudged) {
+    // git deletes the old file first, so make sure of the new one.
+    if (const Result<Input> file = store.ContentOf(entry.id); !file.ok()) {
+      Tell(fmt::format("'{}': {}", entry.path, file.error().message));
+      continue;
+    }
+    // git would skip a file whose time stamp it knows.
+    const std::array<timespec, 2> long_ago{{{1, 0}, {1, 0}}};
+    utimensat(AT_FDCWD, store.repository().WorkFile(entry.path).c_str(), long_ago.data(), 0);
+    paths += entry.path + '\0';
+    ++restored;
+  }
+  if (restored > 0) {
+    DOCEX_TRY(store.git().Run({"checkout-index", "--force", "--index", "-z", "--stdin"}, paths));
+    DOCEX_TRY(Print(fmt::format("Restored {}.\n", FormatCount(restored, "file"))));
+  }
+  if (restored == unsmudged.size()) return {};
+  return Error{Fault::kIo, "some files are not restored; run this again once their bases are here"};
+}
+
+Status RunInstall(bool local) {
+  for (const auto& [key, value] : kDriverConfig) {
+    DOCEX_TRY(Git().Run({"config", Scope(local), "--replace-all", key, value}));
+  }
+  DOCEX_TRY(Print(fmt::format("docex is installed for {}.\n",
+                              local ? "this repository" : "all your repositories")));
+  if (!Repository::Open().ok()) return {};
+  DOCEX_ASSIGN(const std::unique_ptr<Store> store, Store::Open());
+  DOCEX_TRY(InstallHook(store->repository()));
+  DOCEX_TRY(KeepFetched(store->repository()));
+  return store->repository().work_tree().empty() ? Status() : RestoreFiles(*store);
+}
+
+Status RunUninstall(bool local) {
+  const Result<Repository> repository = Repository::Open();
+  if (local) DOCEX_TRY(repository);
+  for (const auto& [key, value] : kDriverConfig) {
+    // git's exit code for a key that is not set.
+    constexpr int kNotSet = 5;
+    DOCEX_ASSIGN(const Completed unset, Git().Try({"config", Scope(local), "--unset-all", key}));
+    if (unset.exit_code != 0 && unset.exit_code != kNotSet) return Error{Fault::kIo, unset.errors};
+  }
+  if (repository.ok()) DOCEX_TRY(UninstallHook(*repository));
+  return Print(fmt::format("docex is removed from {} configuration{}.\n",
+                           local ? "this repository's" : "your global",
+                           repository.ok() ? ", and its hook from this repository" : ""));
+}
+
+}  // namespace
+
+Command InstallCommand() {
+  const auto local = std::make_shared<bool>();
+  return {.name = "install",
+          .summary = "Set up the filter, the drivers and the pre-push hook",
+          .options = {{"--local", local.get(), "For this repository only"}},
+          .details = R"(Other repositories get the hook when they first use the filter.
+In a clone made before docex was installed, this also restores the real files.)",
+          .run = [local] { return RunInstall(*local); }};
+}
+
+Command UninstallCommand() {
+  const auto local = std::make_shared<bool>();
+  return {.name = "uninstall",
+          .summary = "Undo install, and put back the hook that was there before",
+          .options = {{"--local", local.get(), "Undo `install --local`"}},
+          .details = "Stored files stay as they are; see `git docex untrack -h`.",
+          .run = [local] { return RunUninstall(*local); }};
+}
+
+}  // namespace docex

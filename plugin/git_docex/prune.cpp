@@ -1,0 +1,56 @@
+#include <fmt/core.h>
+
+#include "plugin/cli/program.h"
+#include "plugin/cli/units.h"
+#include "plugin/filter/keep.h"
+#include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/shared.h"
+
+namespace docex {
+namespace {
+
+// The kept blobs that nothing which `git gc` would keep either holds or needs.
+Result<ObjectIds> FindUnneeded(Store& store) {
+  DOCEX_ASSIGN(ObjectIds unneeded, ListKept(store.repository()));
+  if (unneeded.empty()) return unneeded;
+  // These options reach into every worktree.
+  const Range roots{
+      .options = {fmt::format("--exclude={}", kKeepRef), "--all", "--reflog", "--indexed-objects"}};
+  DOCEX_TRY(WalkBlobs(store.git(), roots, [&](const FoundBlob& blob) -> Result<bool> {
+    unneeded.erase(blob.id);
+    const Result<const StoredHeader*> header = store.HeaderOf(blob.id);
+    if (header.ok() && *header == nullptr) return true;
+    const Result<Needs> needs = header.ok() ? store.NeedsOf(**header) : header.error();
+    if (!needs.ok()) {
+      return needs.error().About(fmt::format("cannot tell what '{}' needs", blob.path));
+    }
+    for (const ObjectId& id : needs->present) unneeded.erase(id);
+    return !unneeded.empty();
+  }));
+  return unneeded;
+}
+
+Status RunPrune(Store& store, bool dry_run) {
+  DOCEX_ASSIGN(const Descriptor lock, TakeKeepLock(store.repository()));
+  const uint64_t cached = store.cache().Size();
+  if (!dry_run) store.cache().Trim(0);
+  DOCEX_TRY(Print(fmt::format("{} {} from the cache.\n", dry_run ? "Would remove" : "Removed",
+                              FormatSize(cached))));
+  DOCEX_ASSIGN(const ObjectIds unneeded, FindUnneeded(store));
+  if (!dry_run) DOCEX_TRY(Release(store.repository(), unneeded));
+  return Print(fmt::format("{} {} to `git gc`.\n", dry_run ? "Would release" : "Released",
+                           FormatCount(unneeded.size(), "unneeded base")));
+}
+
+}  // namespace
+
+Command PruneCommand() {
+  const auto dry_run = std::make_shared<bool>();
+  return {.name = "prune",
+          .summary = "Empty the cache, and let go of the bases that nothing here needs",
+          .options = {{"-n,--dry-run", dry_run.get(), "Only say what would be done"}},
+          .details = "What any ref, reflog, stash or index needs is kept. No remote is changed.",
+          .run = WithStore([dry_run](Store& store) { return RunPrune(store, *dry_run); })};
+}
+
+}  // namespace docex

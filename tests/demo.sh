@@ -1,0 +1,70 @@
+#!/usr/bin/env bash
+# Pushes and pulls an edit to a real file with real git, and shows the bytes that travelled.
+# usage: tests/demo.sh [FILE]    (git-docex must be on PATH; `./dev demo` sees to that)
+set -euo pipefail
+
+sample=$(realpath "${1:-$(command -v git)}")
+name=$(basename "$sample")
+root=$(mktemp -d)
+trap 'rm -rf "$root"' EXIT
+cd "$root"
+
+# Nothing here touches your own git configuration.
+export HOME=$root GIT_CONFIG_GLOBAL=$root/gitconfig GIT_CONFIG_NOSYSTEM=1
+git config --global user.name "docex demo"
+git config --global user.email demo@example.invalid
+git config --global init.defaultBranch main
+
+# Stands in for ssh: runs the server's stock git here, and logs both directions.
+cat >ssh <<'SCRIPT'
+#!/usr/bin/env bash
+sh -c "${*: -1}" < <(tee -a "$HOME/wire") | tee -a "$HOME/wire"
+SCRIPT
+chmod +x ssh
+export GIT_SSH=$root/ssh GIT_SSH_VARIANT=ssh
+url=server:$root/remote.git
+
+show() {
+  echo "\$ ${*//$root\//}"
+  "$@"
+}
+
+report=""
+# Runs a command, and notes the bytes that it sent and received.
+measure() {
+  local label=$1
+  shift
+  : >wire
+  show "$@"
+  report+=$(printf '%-26s %12d bytes' "$label" "$(wc -c <wire)")$'\n'
+}
+
+git init --quiet --bare remote.git
+git init --quiet first
+git -C first remote add origin "$url"
+cp "$sample" "first/$name"
+chmod u+w "first/$name"
+
+show git docex install
+show git -C first docex track --filename "$name"
+show git -C first add .
+show git -C first commit --quiet -m "Add the file"
+measure "First push (compressed)" git -C first push --quiet --set-upstream origin main
+measure "Clone" git clone --quiet "$url" second
+
+echo "# Change $name in ten places, and append a line."
+size=$(wc -c <"first/$name")
+for place in {1..10}; do
+  printf 'edit' | dd of="first/$name" bs=1 seek=$((size * place / 11)) conv=notrunc status=none
+done
+echo "one more line" >>"first/$name"
+
+show git -C first commit --quiet --all -m "Edit the file"
+measure "Push of the edit" git -C first push --quiet
+measure "Pull of the edit" git -C second pull --quiet
+show cmp "first/$name" "second/$name"
+show git -C second docex ls-files
+[[ -z $(git -C first status --porcelain && git -C second status --porcelain) ]]
+
+printf '\nBoth clones hold the same edited file. Bytes on the wire, both ways, all of git included:\n'
+printf '%-26s %12d bytes\n%s' "The file itself" "$size" "$report"

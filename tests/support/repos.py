@@ -1,0 +1,113 @@
+"""Repositories that use the filter, for the end-to-end tests and the benchmark."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+from typing import Any
+
+from tests.support.sandbox import Argument, Sandbox
+from tests.support.wire import Wire
+
+BASES = "refs/heads/docex-bases"
+FILE = "a.bin"
+
+
+class Repo:
+    def __init__(self, box: Sandbox, name: str) -> None:
+        self.box = box
+        self.path = box.root / name
+        # Through the counting stand-in for ssh, and without it. Neither shares objects on disk.
+        self.ssh_url = f"host:{self.path}"
+        self.url = f"file://{self.path}"
+
+    def git(self, *arguments: Argument) -> str:
+        return self.box.git(self.path, *arguments)
+
+    def run(
+        self, *arguments: Argument, expect: int | None = 0, stdin: bytes = b""
+    ) -> subprocess.CompletedProcess[bytes]:
+        return self.box.run("git", *arguments, cwd=self.path, expect=expect, stdin=stdin)
+
+    def says(self, *arguments: Argument, expect: int = 0) -> str:
+        """What a git command prints on standard error."""
+        return os.fsdecode(self.run(*arguments, expect=expect).stderr)
+
+    def write(self, content: bytes, name: str = FILE) -> Path:
+        return self.box.write(self.path / name, content)
+
+    def read(self, name: str = FILE) -> bytes:
+        return (self.path / name).read_bytes()
+
+    def commit(self, content: bytes, name: str = FILE, amend: bool = False) -> str:
+        self.write(content, name)
+        return self.commit_all(amend)
+
+    def commit_all(self, amend: bool = False) -> str:
+        self.git("add", "--all")
+        self.git("commit", "--quiet", "--allow-empty", "-m", "change", *["--amend"] * amend)
+        return self.git("rev-parse", "HEAD")
+
+    def clone(self, name: str, *options: Argument, url: str | None = None) -> "Repo":
+        self.box.git(".", "clone", "--quiet", *options, url or self.url, name)
+        return Repo(self.box, name)
+
+    def content(self, revision: str = "HEAD", name: str = FILE) -> bytes:
+        return self.run("docex", "cat", f"{revision}:{name}").stdout
+
+    def blob(self, revision: str = "HEAD", name: str = FILE) -> bytes:
+        return self.run("cat-file", "blob", f"{revision}:{name}").stdout
+
+    def info(self, name: str = FILE, *revision: str) -> dict[str, Any]:
+        """The file's row of `git docex ls-files`."""
+        rows = json.loads(self.git("docex", "ls-files", "--json", *revision))["files"]
+        return next(row for row in rows if row["path"] == name)
+
+    def has(self, name: str) -> bool:
+        return self.run("cat-file", "-e", name, expect=None).returncode == 0
+
+    def is_clean(self) -> bool:
+        """Whether git sees no change when it has to read every file again."""
+        for name in self.git("ls-files", "-z").split("\0")[:-1]:
+            if (self.path / name).is_file():
+                os.utime(self.path / name, (7, (self.path / name).stat().st_mtime - 7))
+        status = self.run("status", "--porcelain")
+        return not status.stdout and not status.stderr
+
+    def drop_cache(self) -> None:
+        shutil.rmtree(self.path / self.git("rev-parse", "--git-common-dir") / "docex", True)
+
+    def collect_garbage(self) -> None:
+        """Drops everything that git and docex do not have to keep."""
+        self.git("reflog", "expire", "--expire=now", "--all")
+        self.git("docex", "prune")
+        self.git("gc", "--quiet", "--prune=now")
+
+    def object_sizes(self) -> list[int]:
+        sizes = self.git("cat-file", "--batch-all-objects", "--batch-check=%(objectsize)")
+        return [int(size) for size in sizes.split()]
+
+
+def bare(box: Sandbox, name: str = "remote.git", *options: str) -> Repo:
+    box.git(".", "init", "--quiet", "--bare", *options, name)
+    return Repo(box, name)
+
+
+def project(box: Sandbox, remote: Repo, name: str = "work", *options: str) -> Repo:
+    """A repository that tracks *.bin and *.txt, with one commit, and `remote` as its origin."""
+    box.git(".", "docex", "install")
+    box.git(".", "init", "--quiet", *options, name)
+    work = Repo(box, name)
+    work.git("remote", "add", "origin", remote.url)
+    work.git("config", "push.autoSetupRemote", "true")
+    work.git("docex", "track", "*.bin", "*.txt")
+    work.commit_all()
+    return work
+
+
+def counting_wire(box: Sandbox) -> Wire:
+    """Counts what passes to and from each Repo.ssh_url."""
+    wire = Wire(box.root / "wire.log")
+    box.env |= {"GIT_SSH_COMMAND": wire.command(), "GIT_SSH_VARIANT": "ssh"}
+    return wire
