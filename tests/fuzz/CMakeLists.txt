@@ -23,6 +23,7 @@ docex_fuzzer(exchange)
 docex_fuzzer(link docex_link)
 docex_fuzzer(paper_summary)
 docex_fuzzer(pkt_line docex_git)
+docex_fuzzer(stored_blob docex_filter)
 docex_fuzzer(summary)
 
 if(DOCEX_SANITIZE MATCHES fuzzer)
