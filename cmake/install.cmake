@@ -8,22 +8,23 @@ install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 
-# Each program with commands prints its own manual page and completion.
+# Each program prints its own manual page and completion.
 add_custom_target(manuals ALL)
-function(docex_describe program)
-  set(folder ${PROJECT_BINARY_DIR}/share)
-  file(MAKE_DIRECTORY ${folder})
-  add_custom_command(OUTPUT ${folder}/${program}.1 ${folder}/${program}
-    COMMAND ${program} generate-manual > ${folder}/${program}.1
-    COMMAND ${program} generate-completion > ${folder}/${program}
-    DEPENDS ${program}
-    VERBATIM)
-  target_sources(manuals PRIVATE ${folder}/${program}.1)
-  install(FILES ${folder}/${program}.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-  install(FILES ${folder}/${program}
-    DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+function(docex_generate program kind name destination)
+  set(file ${PROJECT_BINARY_DIR}/${kind}/${name})
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${kind})
+  add_custom_command(OUTPUT ${file}
+    COMMAND ${program} --generate-${kind} > ${file} DEPENDS ${program} VERBATIM)
+  target_sources(manuals PRIVATE ${file})
+  install(FILES ${file} DESTINATION ${destination})
 endfunction()
-docex_describe(docex)
+foreach(program IN LISTS programs)
+  docex_generate(${program} manual ${program}.1 ${CMAKE_INSTALL_MANDIR}/man1)
+endforeach()
+foreach(program docex git-docex)
+  docex_generate(${program} completion ${program}
+    ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+endforeach()
 
 # The library, as docex::docex. It is position-independent so that a shared library can hold it.
 set_target_properties(docex_core PROPERTIES

@@ -93,25 +93,31 @@ std::string Commands(const Command& parent, const std::string& parent_words) {
   return roff;
 }
 
+std::string SeeAlso(std::string_view own_name) {
+  std::string roff;
+  for (const std::string_view name : {"docex", "git-docex", "git-remote-docex"}) {
+    if (name != own_name) roff += Bold(name) + "(1),\n";
+  }
+  return roff + Bold("git") + "(1)\n";
+}
+
+// Nothing if `body` is empty.
+std::string Section(std::string_view title, const std::string& body) {
+  return body.empty() ? "" : fmt::format(".SH \"{}\"\n{}", title, body);
+}
+
 }  // namespace
 
 std::string ManualPage(const Command& program, std::string_view version) {
   const std::string name = program.FileName();
   std::string title = name;
   for (char& c : title) c = static_cast<char>(std::toupper(c));
-  return fmt::format(
-      ".TH {title} 1 \"\" \"docex {version}\" \"docex Manual\"\n"
-      ".ad l\n"
-      ".SH NAME\n{name} \\- {summary}\n"
-      ".SH SYNOPSIS\n{synopsis}"
-      ".SH DESCRIPTION\n{description}"
-      ".SH COMMANDS\n{commands}"
-      ".SH \"SEE ALSO\"\n.BR docex (1),\n.BR git\\-docex (1),\n.BR git\\-remote\\-docex (1)\n",
-      fmt::arg("title", Escape(title)), fmt::arg("version", version),
-      fmt::arg("name", Escape(name)), fmt::arg("summary", Escape(program.summary)),
-      fmt::arg("synopsis", Synopsis(program, program.name)),
-      fmt::arg("description", Description(program)),
-      fmt::arg("commands", Commands(program, program.name)));
+  return fmt::format(".TH {} 1 \"\" \"docex {}\" \"docex Manual\"\n.ad l\n", Escape(title),
+                     version) +
+         Section("NAME", fmt::format("{} \\- {}\n", Escape(name), Escape(program.summary))) +
+         Section("SYNOPSIS", Synopsis(program, program.name)) +
+         Section("DESCRIPTION", Description(program)) +
+         Section("COMMANDS", Commands(program, program.name)) + Section("SEE ALSO", SeeAlso(name));
 }
 
 }  // namespace docex

@@ -37,21 +37,12 @@ void OnBusError(int /*signal*/) {
   _exit(1);
 }
 
-// `program`, with the hidden commands that the build runs to make the files it installs.
-Command WithGenerators(const Command& program) {
-  Command whole = program;
-  if (program.subcommands.empty()) return whole;  // Its arguments could be taken for them.
-  whole.subcommands.push_back({.name = "generate-manual",
-                               .run = [&program] { return Print(ManualPage(program, Version())); },
-                               .hidden = true});
-  whole.subcommands.push_back({.name = "generate-completion",
-                               .run = [&program] { return Print(BashCompletion(program)); },
-                               .hidden = true});
-  return whole;
-}
-
 Status ParseAndRun(const Command& program, int argc, const char* const* argv) {
   try {
+    // The build asks for these, to install them.
+    const std::string_view only_word = argc == 2 ? argv[1] : "";
+    if (only_word == "--generate-manual") return Print(ManualPage(program, Version()));
+    if (only_word == "--generate-completion") return Print(BashCompletion(program));
     DOCEX_ASSIGN(const Command* command,
                  ParseCommandLine(program, fmt::format("docex {}", Version()), argc, argv));
     return command != nullptr ? command->run() : Status();
@@ -67,7 +58,7 @@ int RunProgram(const Command& program, int argc, const char* const* argv) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   std::signal(SIGBUS, OnBusError);
-  const Status status = ParseAndRun(WithGenerators(program), argc, argv);
+  const Status status = ParseAndRun(program, argc, argv);
   if (status.ok()) return 0;
   if (!status.error().message.empty()) Tell(status.error().message);
   return ExitCode(status.error().fault);

@@ -45,6 +45,9 @@ use_installation() (
   export GIT_CONFIG_NOSYSTEM=1 MANPAGER=cat
   unset MANPATH
 
+  cp "$project/tests/demo.sh" .
+  ./demo.sh | tail -n 5
+
   seq 200000 >old
   sed 's/^123456$/edited/' old >new
   docex summarize new --edits 10 -o summary
@@ -52,7 +55,9 @@ use_installation() (
   cmp rebuilt new
 
   [[ $(man docex) == *"docex summarize"*--against* ]]
+  [[ $(git help docex) == *"git docex track"* ]]
   [[ $(completions "docex summarize --ag") == --against ]]
+  [[ $(completions "git docex unt") == untrack ]]
 
   cp -r "$project/tests/install/consumer" .
   cmake -S consumer -B consumer/build -G Ninja -DCMAKE_PREFIX_PATH="$prefix" >/dev/null
