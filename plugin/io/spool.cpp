@@ -8,8 +8,6 @@
 namespace docex {
 namespace {
 
-constexpr size_t kMemoryLimit = size_t{1} << 20;
-
 Result<Descriptor> CreateNameless(const std::string& directory) {
   Descriptor file(open(directory.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600));
   if (file.is_open()) return file;
@@ -24,7 +22,7 @@ Result<Descriptor> CreateNameless(const std::string& directory) {
 
 Status Spool::Write(ByteView piece) {
   size_ += piece.size();
-  if (memory_.size() + piece.size() > kMemoryLimit) return Spill(piece);
+  if (memory_.size() + piece.size() > memory_limit_) return Spill(piece);
   memory_.insert(memory_.end(), piece.begin(), piece.end());
   return {};
 }

@@ -11,6 +11,12 @@ class Spool {
  public:
   // The file goes in `directory`; by default in $TMPDIR or /tmp.
   explicit Spool(std::string directory = {}) : directory_(std::move(directory)) {}
+  // For a result that is held beside thousands of others: it leaves the heap sooner.
+  static Spool OneOfMany() {
+    Spool spool;
+    spool.memory_limit_ = size_t{64} << 10;
+    return spool;
+  }
 
   Status Write(ByteView piece);
   // Valid until the Spool is moved or destroyed.
@@ -25,6 +31,7 @@ class Spool {
   Status Spill(ByteView piece);
 
   std::string directory_;
+  size_t memory_limit_ = size_t{1} << 20;
   Bytes memory_;
   Descriptor file_;
   uint64_t size_ = 0;

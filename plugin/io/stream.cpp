@@ -42,6 +42,15 @@ Status StreamReader::Copy(uint64_t size, const Sink& out) {
   return {};
 }
 
+Status StreamReader::CopyRest(const Sink& out) {
+  for (;;) {
+    DOCEX_ASSIGN(const ByteView piece, Peek());
+    if (piece.empty()) return {};
+    Skip(piece.size());
+    DOCEX_TRY(out(piece));
+  }
+}
+
 Result<std::string> StreamReader::Read(uint64_t size) {
   std::string text;
   DOCEX_TRY(Copy(size, [&](ByteView piece) {

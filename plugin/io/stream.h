@@ -26,6 +26,8 @@ class StreamReader {
   void Skip(size_t size);
   // Copies exactly `size` bytes to `out`; an early end is an error.
   Status Copy(uint64_t size, const Sink& out);
+  // Copies to `out` until the input ends.
+  Status CopyRest(const Sink& out);
   // As Copy. Memory grows only as the bytes arrive.
   Result<std::string> Read(uint64_t size);
   // The next line without its terminator, or nothing at the end of the input. At most 1 MiB.
