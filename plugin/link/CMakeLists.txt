@@ -1,8 +1,13 @@
 add_library(docex_link STATIC
+  accept_files.cpp
   address.cpp
+  candidates.cpp
   connection.cpp
   link.cpp
+  offer.cpp
+  offer_files.cpp
   receive_files.cpp
+  samples.cpp
   send_files.cpp
   ssh.cpp
   sync.cpp

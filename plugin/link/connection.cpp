@@ -7,7 +7,7 @@
 
 #include "plugin/io/pump.h"
 
-namespace docex {
+namespace docex::remote {
 namespace {
 
 constexpr int kSshFailed = 255;
@@ -124,4 +124,4 @@ std::string LocalDocex() {
   return access(path.c_str(), X_OK) == 0 ? ShellQuote(path) : "docex";
 }
 
-}  // namespace docex
+}  // namespace docex::remote

@@ -6,7 +6,7 @@
 #include "plugin/link/link.h"
 #include "plugin/link/ssh.h"
 
-namespace docex {
+namespace docex::remote {
 
 // How to reach docex at the far end.
 struct Route {
@@ -45,4 +45,4 @@ Status Serve(const std::function<Status(Link&)>& service);
 // The `docex` that was installed with the running program, as a word for the shell.
 std::string LocalDocex();
 
-}  // namespace docex
+}  // namespace docex::remote

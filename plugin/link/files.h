@@ -11,7 +11,7 @@
 #include "plugin/io/input.h"
 #include "plugin/link/link.h"
 
-namespace docex {
+namespace docex::remote {
 
 using Content = std::shared_ptr<const Input>;
 using Loader = std::function<Result<Content>()>;
@@ -63,4 +63,4 @@ struct Incoming {
 Result<int> ReceiveFiles(Link& link, const std::vector<Incoming>& files,
                          const Progress& progress = {});
 
-}  // namespace docex
+}  // namespace docex::remote

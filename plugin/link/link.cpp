@@ -7,7 +7,7 @@
 
 #include "docex/wire.h"
 
-namespace docex {
+namespace docex::remote {
 namespace {
 
 constexpr std::string_view kMagic = "docex";
@@ -24,6 +24,13 @@ constexpr std::array kFaults{Fault::kIo, Fault::kUsage, Fault::kTooManyChanges, 
                              Fault::kUnknownVersion};
 
 }  // namespace
+
+std::string Printable(std::string_view text) {
+  std::string shown(text);
+  std::ranges::replace_if(
+      shown, [](uint8_t c) { return c < ' ' || c == 0x7f; }, '?');
+  return shown;
+}
 
 Link::Link(StreamReader in, StreamWriter out)
     : in_(std::move(in)),
@@ -217,11 +224,8 @@ Error Link::Closed() const {
 Error Link::Failure(ByteView payload) const {
   ByteReader reader(payload);
   const size_t number = reader.Byte();
-  std::string message(AsText(reader.TakeRest()));
-  // The text is bound for a terminal.
-  std::ranges::replace_if(
-      message, [](uint8_t c) { return (c < ' ' && c != '\n') || c == 0x7f; }, '?');
+  const std::string message = Printable(AsText(reader.TakeRest()));
   return Error{number < kFaults.size() ? kFaults[number] : Fault::kIo, message}.About(in_.name());
 }
 
-}  // namespace docex
+}  // namespace docex::remote

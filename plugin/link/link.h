@@ -6,7 +6,7 @@
 
 #include "plugin/io/stream.h"
 
-namespace docex {
+namespace docex::remote {
 
 inline constexpr size_t kMaxFrameSize = size_t{1} << 16;
 
@@ -25,6 +25,9 @@ struct Frame {
 
 // Writes something to a sink.
 using Producer = std::function<Status(const Sink&)>;
+
+// A peer's `text`, without the control characters that a terminal would obey.
+std::string Printable(std::string_view text);
 
 // One thread may read while any number write frames. Nothing that is read is trusted.
 class Link {
@@ -68,8 +71,12 @@ class Link {
 
   // The error for a peer that sent `what`.
   Error Violation(std::string_view what) const;
-  uint64_t bytes_received() const { return in_.bytes_read(); }
+  // For the thread that reads. A message counts once it is received.
+  uint64_t bytes_received() const {
+    return in_.bytes_read() - (put_back_ ? put_back_->payload.size() : 0);
+  }
   uint64_t bytes_sent();
+  uint64_t bytes_carried() { return bytes_received() + bytes_sent(); }
 
  private:
   Result<Frame> NextFrame();
@@ -91,4 +98,4 @@ class Link {
   bool write_failed_ = false;
 };
 
-}  // namespace docex
+}  // namespace docex::remote

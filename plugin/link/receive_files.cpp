@@ -5,7 +5,7 @@
 #include "plugin/io/spool.h"
 #include "plugin/link/files.h"
 
-namespace docex {
+namespace docex::remote {
 namespace {
 
 // The receiver's side of one file.
@@ -24,7 +24,7 @@ class Receiving {
     if (!old_ && predecessor_ == nullptr) {
       DOCEX_ASSIGN(old_, file_.load_old());
     }
-    Spool spool;
+    Spool spool = Spool::OneOfMany();
     DOCEX_TRY(link_.Receive(MessageLimit(file_.size.value_or(kMaxFileSize)), spool.sink()));
     DOCEX_ASSIGN(message_, spool.Finish());
     if (exchange_) return TakeAnswer();
@@ -144,4 +144,4 @@ Result<int> ReceiveFiles(Link& link, const std::vector<Incoming>& files, const P
   return turns;
 }
 
-}  // namespace docex
+}  // namespace docex::remote

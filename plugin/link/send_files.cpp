@@ -3,7 +3,7 @@
 #include "docex/summary.h"
 #include "plugin/link/files.h"
 
-namespace docex {
+namespace docex::remote {
 namespace {
 
 // The sender's side of one file.
@@ -94,4 +94,4 @@ Result<int> SendFiles(Link& link, const std::vector<Outgoing>& files, const Prog
   return turns;
 }
 
-}  // namespace docex
+}  // namespace docex::remote

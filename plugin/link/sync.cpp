@@ -7,7 +7,7 @@
 #include "plugin/io/output.h"
 #include "plugin/link/files.h"
 
-namespace docex {
+namespace docex::remote {
 namespace {
 
 std::string FileName(const std::string& path) { return path.substr(path.rfind('/') + 1); }
@@ -116,4 +116,4 @@ Status ServeSendFile(Link& link, const std::string& path) {
   return {};
 }
 
-}  // namespace docex
+}  // namespace docex::remote

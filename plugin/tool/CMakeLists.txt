@@ -8,5 +8,5 @@ add_executable(docex
   sync.cpp
   tolerance.cpp
 )
-target_link_libraries(docex PRIVATE docex_cli docex_link)
+target_link_libraries(docex PRIVATE docex_cli docex_remote)
 add_dependencies(programs docex)

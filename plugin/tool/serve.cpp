@@ -1,10 +1,11 @@
 #include "plugin/link/sync.h"
+#include "plugin/remote/services.h"
 #include "plugin/tool/commands.h"
 
 namespace docex {
 namespace {
 
-using Service = Status (*)(Link&, const std::string& path);
+using Service = Status (*)(remote::Link&, const std::string& path);
 
 // The service and the path are on the command line, where a forced ssh command can check them.
 Command ServiceCommand(std::string name, std::string summary, Service service) {
@@ -13,8 +14,18 @@ Command ServiceCommand(std::string name, std::string summary, Service service) {
           .summary = std::move(summary),
           .options = {{"PATH", path.get(), "The repository or the file", "", true}},
           .run = [path, service] {
-            return Serve([&](Link& link) { return service(link, ExpandHome(*path)); });
+            return remote::Serve(
+                [&](remote::Link& link) { return service(link, remote::ExpandHome(*path)); });
           }};
+}
+
+Command PackHookCommand() {
+  const auto words = std::make_shared<remote::Names>();
+  return {.name = remote::kPackHookService,
+          .summary = "Stand in for `git pack-objects` during a fetch",
+          .options = {{"WORDS", words.get(), "", "", true}},
+          .run = [words] { return remote::RunPackHook(*words); },
+          .hidden = true};
 }
 
 }  // namespace
@@ -28,8 +39,13 @@ Command ServeCommand() {
 Example, as the client runs it:
   ssh host "docex serve upload-pack -- 'project.git'")",
       .subcommands = {
-          ServiceCommand(kSendFileService, "Send a file to `docex sync`", ServeSendFile),
-          ServiceCommand(kReceiveFileService, "Take a file from `docex sync`", ServeReceiveFile),
+          ServiceCommand(remote::kUploadPackService, "Serve a git fetch", remote::ServeUploadPack),
+          ServiceCommand(remote::kReceivePackService, "Serve a git push", remote::ServeReceivePack),
+          PackHookCommand(),
+          ServiceCommand(remote::kSendFileService, "Send a file to `docex sync`",
+                         remote::ServeSendFile),
+          ServiceCommand(remote::kReceiveFileService, "Take a file from `docex sync`",
+                         remote::ServeReceiveFile),
       }};
 }
 

@@ -13,12 +13,12 @@ namespace {
 struct Arguments {
   std::string source;
   std::string destination;
-  Route route;
+  remote::Route route;
   bool stats = false;
   bool quiet = false;
 };
 
-Status PrintStats(const SyncReport& report) {
+Status PrintStats(const remote::SyncReport& report) {
   return Print(
       fmt::format("File size:      {}\nBytes sent:     {}\nBytes received: {}\nTotal bytes:    {}\n"
                   "Round trips:    {}\n",
@@ -31,19 +31,19 @@ Status RunSync(const Arguments& arguments) {
   if (arguments.source.empty() || arguments.destination.empty()) {
     return Error{Fault::kUsage, "SRC and DST cannot be empty"};
   }
-  DOCEX_ASSIGN(const Address source, ParseAddress(arguments.source));
-  DOCEX_ASSIGN(const Address destination, ParseAddress(arguments.destination));
+  DOCEX_ASSIGN(const remote::Address source, remote::ParseAddress(arguments.source));
+  DOCEX_ASSIGN(const remote::Address destination, remote::ParseAddress(arguments.destination));
   if (!source.is_local() && !destination.is_local()) {
     return Error{Fault::kUsage,
                  "SRC or DST must be on this machine; write a local name with a colon as ./NAME"};
   }
-  Route route = arguments.route;
+  remote::Route route = arguments.route;
   route.address = source.is_local() ? destination : source;
   ProgressBar bar("syncing");
   const Progress progress = arguments.quiet ? Progress() : bar.callback();
-  DOCEX_ASSIGN(const SyncReport report, source.is_local()
-                                            ? SyncTo(source.path, route, progress)
-                                            : SyncFrom(route, destination.path, progress));
+  DOCEX_ASSIGN(const remote::SyncReport report,
+               source.is_local() ? remote::SyncTo(source.path, route, progress)
+                                 : remote::SyncFrom(route, destination.path, progress));
   bar.Erase();
   return arguments.stats ? PrintStats(report) : Status();
 }

@@ -5,6 +5,8 @@
 
 namespace docex::fuzz {
 
+using namespace remote;
+
 std::vector<Bytes> Seeds() {
   return TextSeeds({"ssh://user@host:22/~/a%20b", "ssh://[::1]:22/a", "user@host:path",
                     "[host:22]:path", "file:///path", "./a:b"});

@@ -9,6 +9,9 @@
 #include "tests/fuzz/target.h"
 
 namespace docex::fuzz {
+
+using namespace remote;
+
 namespace {
 
 enum Role : uint8_t { kSender, kReceiver, kStreamReader };

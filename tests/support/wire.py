@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Iterator
 from pathlib import Path
 
 UP = "up"
@@ -20,7 +21,10 @@ class Wire:
         log.touch()
 
     def command(self, fault: str = "none", direction: str = UP, offset: int = 0) -> str:
-        """At byte `offset`, `fault` may "flip" a bit, "cut" the line, or "kill" the far end."""
+        """At byte `offset`, `fault` may "flip" a bit, "cut" the line, or "kill" the far end.
+
+        "spoil" flips a bit in each long message of the link protocol from that byte on.
+        """
         words = [sys.executable, "-IS", __file__, str(self.log), fault, direction, str(offset)]
         return shlex.join(words)
 
@@ -32,6 +36,26 @@ class Wire:
 
     def take_bytes(self) -> int:
         return sum(size for _, size in self.take())
+
+
+def _spoiled(pieces: Iterator[bytearray], offset: int) -> Iterator[bytearray]:
+    """Leaves the framing and git's stream alone, where damage could make both sides wait."""
+    held, passed, start = bytearray(), 0, len(b"docex") + 2
+    for piece in pieces:
+        held += piece
+        while start < len(held):
+            header = held[start:][:3]
+            size = next((i + 1 for i, byte in enumerate(header) if byte < 0x80), len(held))
+            value = sum((byte & 0x7F) << 7 * i for i, byte in enumerate(header[:size]))
+            end = start + size + (value >> 2)
+            if end > len(held):
+                break
+            if value & 3 == 0 and value >> 2 >= 40 and passed + start >= offset:
+                held[end - 20] ^= 1
+            start = end
+        whole = min(start, len(held))
+        yield held[:whole]
+        held, passed, start = held[whole:], passed + whole, start - whole
 
 
 def _main(log: str, fault: str, faulty_direction: str, offset: str, *ssh_arguments: str) -> None:
@@ -48,9 +72,11 @@ def _main(log: str, fault: str, faulty_direction: str, offset: str, *ssh_argumen
     record = os.open(log, os.O_WRONLY | os.O_APPEND)
 
     def carry(direction: str, source: int, target: int) -> None:
-        ahead = int(offset) if fault != "none" and direction == faulty_direction else -1
+        faulty = fault != "none" and direction == faulty_direction
+        ahead = int(offset) if faulty and fault != "spoil" else -1
+        pieces = iter(lambda: bytearray(os.read(source, 1 << 16)), bytearray())
         try:
-            while piece := bytearray(os.read(source, 1 << 16)):
+            for piece in _spoiled(pieces, int(offset)) if faulty and fault == "spoil" else pieces:
                 os.write(record, f"{direction} {len(piece)}\n".encode())
                 if 0 <= ahead < len(piece):
                     if fault == "kill":

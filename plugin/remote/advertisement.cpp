@@ -1,0 +1,72 @@
+#include "plugin/remote/advertisement.h"
+
+#include <fmt/core.h>
+
+#include "docex/digest.h"
+#include "plugin/git/command.h"
+
+namespace docex::remote {
+namespace {
+
+// An empty repository has no ref to hang its capabilities on.
+constexpr std::string_view kPlaceholderName = "capabilities^{}";
+constexpr std::string_view kShallow = "shallow";
+
+bool IsId(std::string_view text) {
+  return (text.size() == 40 || text.size() == 64) && FromHex(text);
+}
+
+}  // namespace
+
+std::string Advertisement::ObjectFormat() const {
+  constexpr std::string_view kKey = "object-format=";
+  for (const std::string_view capability : Split(capabilities, ' ')) {
+    if (capability.starts_with(kKey)) return std::string(capability.substr(kKey.size()));
+  }
+  return "sha1";
+}
+
+Result<Advertisement> ReadAdvertisement(StreamReader& in) {
+  const Error unreadable{Fault::kIo,
+                         "cannot read from the remote repository; check that it "
+                         "exists and that you have the right to use it"};
+  Advertisement advertisement;
+  for (;;) {
+    DOCEX_ASSIGN(const Packet packet, ReadPacket(in));
+    if (packet.kind == Packet::Kind::kFlush) return advertisement;
+    std::string_view line = packet.line();
+    if (line.find('\n') != std::string_view::npos) return unreadable;
+    if (const size_t end = line.find('\0'); end != std::string_view::npos) {
+      advertisement.capabilities = line.substr(end + 1);
+      line = line.substr(0, end);
+    }
+    const std::vector<std::string_view> words = Split(line, ' ');
+    if (words.size() != 2 || !IsId(words[words[0] == kShallow ? 1 : 0])) return unreadable;
+    if (words[0] == kShallow) {
+      advertisement.shallow.emplace_back(words[1]);
+    } else if (words[1] != kPlaceholderName) {
+      advertisement.refs.push_back({std::string(words[0]), std::string(words[1])});
+    }
+  }
+}
+
+std::string EncodeAdvertisement(const Advertisement& advertisement) {
+  std::vector<Advertisement::Ref> refs = advertisement.refs;
+  if (refs.empty()) {
+    const size_t digits = advertisement.ObjectFormat() == "sha1" ? 40 : 64;
+    refs.push_back({std::string(digits, '0'), std::string(kPlaceholderName)});
+  }
+  refs[0].name += '\0' + advertisement.capabilities;
+  std::string packets;
+  for (const auto& [id, name] : refs) packets += EncodePacketLine(fmt::format("{} {}", id, name));
+  for (const std::string& id : advertisement.shallow) {
+    packets += EncodePacketLine(fmt::format("{} {}", kShallow, id));
+  }
+  return packets.append(kFlushPacket);
+}
+
+std::string EncodePacketLine(std::string_view line) {
+  return fmt::format("{:04x}{}\n", line.size() + 5, line);
+}
+
+}  // namespace docex::remote

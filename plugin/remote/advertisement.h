@@ -1,0 +1,33 @@
+// The list of refs with which git's services open, in protocol version 0 (gitprotocol-pack).
+#pragma once
+
+#include "plugin/git/pkt_line.h"
+
+namespace docex::remote {
+
+// The name of a line that says only that the object is there.
+inline constexpr std::string_view kHaveName = ".have";
+
+struct Advertisement {
+  struct Ref {
+    std::string id;
+    std::string name;
+  };
+
+  std::vector<Ref> refs;
+  std::string capabilities;
+  std::vector<std::string> shallow;
+
+  // "sha1" or "sha256".
+  std::string ObjectFormat() const;
+};
+
+Result<Advertisement> ReadAdvertisement(StreamReader& in);
+// The packets, with the final flush.
+std::string EncodeAdvertisement(const Advertisement& advertisement);
+
+// One packet that holds `line` and a newline.
+std::string EncodePacketLine(std::string_view line);
+inline constexpr std::string_view kFlushPacket = "0000";
+
+}  // namespace docex::remote

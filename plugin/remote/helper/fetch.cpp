@@ -1,0 +1,91 @@
+#include "plugin/remote/helper/fetch.h"
+
+#include <unistd.h>
+
+#include "plugin/cli/progress_bar.h"
+#include "plugin/git/pkt_line.h"
+#include "plugin/remote/blob_store.h"
+#include "plugin/remote/helper/report.h"
+#include "plugin/remote/pack_splicer.h"
+
+namespace docex::remote {
+namespace {
+
+// A packet that begins so carries a piece of the pack; other bands carry progress and errors.
+constexpr std::string_view kPackBand = "\1";
+// With sideband-all, the lines before the pack use its band too. None of them begins with 'P'.
+constexpr std::string_view kPackStart = "\1P";
+
+// Passes packets on to git, and appends the delivered blobs to the pack that follows them.
+class FetchRelay {
+ public:
+  FetchRelay(Link& link, const HelperOptions& options) : link_(link), options_(options) {}
+
+  Status Run() {
+    link_.OnMessage([this] { return AcceptBlobs(); });
+    for (;;) {
+      DOCEX_ASSIGN(const Packet packet, ReadPacket(link_.stream()));
+      if (packet.kind == Packet::Kind::kClosed) return {};
+      DOCEX_TRY(Pass(packet));
+      DOCEX_TRY(to_git_.Flush());
+    }
+  }
+
+ private:
+  Status AcceptBlobs() {
+    if (destination_) return link_.Violation("a second offer");
+    destination_ = std::make_unique<BlobDestination>();
+    ProgressBar bar("rebuilding blobs");
+    DOCEX_ASSIGN(
+        const Delivery delivery,
+        AcceptFiles(link_, *destination_, options_.progress ? bar.callback() : Progress()));
+    bar.Erase();
+    ReportDelivery(delivery, options_);
+    return {};
+  }
+
+  Status Pass(const Packet& packet) {
+    if (destination_ && !splicer_ && packet.data.starts_with(kPackStart)) {
+      splicer_ = std::make_unique<PackSplicer>(destination_->entries(),
+                                               [this](ByteView piece) { return WritePack(piece); });
+    }
+    if (splicer_ && packet.data.starts_with(kPackBand)) {
+      return splicer_->Write(AsBytes(packet.data).subspan(kPackBand.size()));
+    }
+    if (splicer_ && packet.kind == Packet::Kind::kFlush) {
+      DOCEX_TRY(splicer_->Finish());
+      splicer_.reset();
+      destination_.reset();
+    }
+    return WritePacket(to_git_, packet);
+  }
+
+  Status WritePack(ByteView bytes) {
+    while (!bytes.empty()) {
+      const size_t size = std::min(bytes.size(), kMaxPacketData - kPackBand.size());
+      DOCEX_TRY(
+          WritePacket(to_git_, {.data = std::string(kPackBand).append(AsText(bytes.first(size)))}));
+      bytes = bytes.subspan(size);
+    }
+    return {};
+  }
+
+  Link& link_;
+  const HelperOptions& options_;
+  StreamWriter to_git_{STDOUT_FILENO, "git"};
+  std::unique_ptr<BlobDestination> destination_;
+  std::unique_ptr<PackSplicer> splicer_;
+};
+
+}  // namespace
+
+Status RelayFetch(Link& link, const FetchOpening& opening, const HelperOptions& options) {
+  DOCEX_TRY(link.SendNow(EncodeFetchOpening(opening)));
+  Pump from_git;
+  DOCEX_TRY(from_git.Start(
+      STDIN_FILENO, [&link](ByteView piece) { return link.WriteStream(piece); },
+      [&link] { static_cast<void>(link.EndStream()); }));
+  return FetchRelay(link, options).Run();
+}
+
+}  // namespace docex::remote

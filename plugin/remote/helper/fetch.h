@@ -1,0 +1,13 @@
+// The client's side of a fetch.
+#pragma once
+
+#include "plugin/link/link.h"
+#include "plugin/remote/helper/options.h"
+#include "plugin/remote/services.h"
+
+namespace docex::remote {
+
+// Joins git, on standard input and output, to the far `git upload-pack` until that ends.
+Status RelayFetch(Link& link, const FetchOpening& opening, const HelperOptions& options);
+
+}  // namespace docex::remote

@@ -1,0 +1,42 @@
+#include "plugin/remote/helper/report.h"
+
+#include <fmt/core.h>
+
+#include "plugin/cli/program.h"
+#include "plugin/cli/units.h"
+
+namespace docex::remote {
+namespace {
+
+std::string Describe(const ChosenFile& file) {
+  constexpr size_t kShownDigits = 12;
+  const std::string name =
+      file.version.path.empty() ? file.version.id : Printable(file.version.path);
+  std::string way = "rebuilt from " + file.base.substr(0, kShownDigits);
+  if (file.base.empty()) way = "sent whole";
+  if (file.base == file.version.id) way = "already there";
+  return fmt::format("{}: {}, {}", name, FormatSize(file.version.size), way);
+}
+
+}  // namespace
+
+void ReportDelivery(const Delivery& delivery, const HelperOptions& options) {
+  if (options.quiet() || delivery.files.empty()) return;
+  const bool verbose = options.verbosity > 1;
+  uint64_t size = 0;
+  for (const ChosenFile& file : delivery.files) {
+    if (verbose) Tell(Describe(file));
+    size += file.version.size;
+  }
+  Tell(fmt::format("{} of {} travelled as {}{}, {} saved",
+                   FormatCount(delivery.files.size(), "blob"), FormatSize(size),
+                   FormatSize(delivery.link_bytes),
+                   verbose ? " in " + FormatCount(delivery.round_trips, "round trip") : "",
+                   FormatSize(size - std::min(size, delivery.link_bytes))));
+}
+
+void ReportPlainGit(std::string_view reason, const HelperOptions& options) {
+  if (!options.quiet()) Tell(fmt::format("{}; using plain git", reason));
+}
+
+}  // namespace docex::remote

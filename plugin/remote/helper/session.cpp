@@ -1,0 +1,170 @@
+#include "plugin/remote/helper/session.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <climits>
+#include <cstdlib>
+
+#include "plugin/cli/program.h"
+#include "plugin/remote/helper/fetch.h"
+#include "plugin/remote/helper/plain.h"
+#include "plugin/remote/helper/push.h"
+#include "plugin/remote/helper/report.h"
+#include "plugin/remote/settings.h"
+
+namespace docex::remote {
+namespace {
+
+// Takes `prefix` off `text`, if it is there.
+bool Consume(std::string& text, std::string_view prefix) {
+  if (!text.starts_with(prefix)) return false;
+  text.erase(0, prefix.size());
+  return true;
+}
+
+std::string RealPath(const std::string& path) {
+  std::string resolved(PATH_MAX, '\0');
+  return realpath(path.c_str(), resolved.data()) != nullptr ? resolved.data() : "";
+}
+
+bool HasNoRefs() {
+  const Result<std::string> first = Git().Run({"for-each-ref", "--count=1", "--format=."});
+  return !first.ok() || first->empty();
+}
+
+class Session {
+ public:
+  Session(std::string remote, std::string url, Settings settings, Route route)
+      : remote_(std::move(remote)),
+        url_(std::move(url)),
+        settings_(std::move(settings)),
+        route_(std::move(route)) {}
+
+  Status Run() {
+    for (;;) {
+      DOCEX_ASSIGN(std::string command, NextCommand());
+      if (command.empty()) return {};
+      if (command == "capabilities") {
+        DOCEX_TRY(Print("option\nconnect\npush\nobject-format\n\n"));
+      } else if (Consume(command, "connect ")) {
+        return Connect(command);
+      } else {
+        return Unknown(command);
+      }
+    }
+  }
+
+ private:
+  // The next command that is not an option; empty at the end of a batch or of the input.
+  Result<std::string> NextCommand() {
+    for (;;) {
+      DOCEX_ASSIGN(const std::optional<std::string> line, commands_.ReadLine());
+      std::string command = line.value_or("");
+      if (!Consume(command, "option ")) return command;
+      DOCEX_TRY(Print(options_.Set(command) ? "ok\n" : "unsupported\n"));
+    }
+  }
+
+  static Error Unknown(const std::string& command) {
+    return {Fault::kUsage, fmt::format("git sent the unexpected command '{}'", command)};
+  }
+
+  Status Connect(const std::string& service) {
+    route_.ssh.family = options_.family;
+    const bool fetching = service == "git-upload-pack";
+    if (!fetching && service != "git-receive-pack") return StandAside(service);
+    if (!options_.service_program.empty()) {
+      ReportPlainGit(fmt::format("'{}' replaces {}", options_.service_program, service), options_);
+      return StandAside(service);
+    }
+    DOCEX_ASSIGN(min_blob_size_, settings_.MinBlobSize());
+    auto opened = Connection::Open(route_, fetching ? kUploadPackService : kReceivePackService);
+    if (!opened.ok() && opened.error().fault == Fault::kUnknownVersion) {
+      ReportPlainGit(opened.error().message, options_);
+      return StandAside(service);
+    }
+    DOCEX_ASSIGN(const std::unique_ptr<Connection> connection, std::move(opened));
+    return connection->Close(fetching ? Fetch(connection->link()) : Push(connection->link()));
+  }
+
+  Status StandAside(const std::string& service) {
+    if (service == "git-upload-pack" && settings_.GitProtocol() > 0) {
+      route_.ssh.git_protocol = fmt::format("version={}", settings_.GitProtocol());
+    }
+    DOCEX_TRY(Print("\n"));
+    const std::string& custom = options_.service_program;
+    return ConnectPlainly(route_, custom.empty() ? service : custom);
+  }
+
+  Status Fetch(Link& link) {
+    const FetchOpening opening{settings_.GitProtocol(), HasNoRefs(), min_blob_size_};
+    if (opening.receiver_is_empty) DOCEX_TRY(AnchorClonedPath());
+    DOCEX_TRY(Print("\n"));
+    return RelayFetch(link, opening, options_);
+  }
+
+  // `git clone` makes a relative path absolute before it saves it, but not behind "docex::".
+  Status AnchorClonedPath() const {
+    const std::string key = fmt::format("remote.{}.url", remote_);
+    const char* git_directory = std::getenv("GIT_DIR");
+    if (git_directory == nullptr || !route_.address.is_local() || route_.address.path != url_ ||
+        url_.starts_with('/') || url_.starts_with('~') || settings_.Get(key) != FullUrl()) {
+      return {};
+    }
+    // Every other command runs us at the top of the repository, where the path may stay relative.
+    const std::string repository = RealPath(git_directory);
+    if (repository == RealPath(".") || repository == RealPath(".git")) return {};
+    DOCEX_TRY(
+        Git().Run({"config", key, fmt::format("{}{}/{}", kHelperPrefix, RealPath("."), url_)}));
+    return {};
+  }
+
+  // Declining to connect makes git name its refspecs first, which `git send-pack` then pushes.
+  Status Push(Link& link) {
+    Pusher pusher(link, options_);
+    DOCEX_TRY(pusher.Begin());
+    DOCEX_TRY(Print("fallback\n"));
+    Names refspecs;
+    for (;;) {
+      DOCEX_ASSIGN(std::string command, NextCommand());
+      if (command.empty()) break;
+      if (command == "connect git-receive-pack") {
+        DOCEX_TRY(Print("fallback\n"));
+      } else if (command == "list for-push") {
+        DOCEX_TRY(Print(pusher.List() + "\n"));
+      } else if (Consume(command, "push ")) {
+        refspecs.push_back(command);
+      } else {
+        return Unknown(command);
+      }
+    }
+    if (refspecs.empty()) return pusher.Abandon();
+    DOCEX_ASSIGN(const std::string report, pusher.Push(FullUrl(), refspecs, min_blob_size_));
+    DOCEX_TRY(Print(report + "\n"));
+    // git still has its farewell to write.
+    DOCEX_TRY(NextCommand());
+    return {};
+  }
+
+  std::string FullUrl() const { return std::string(kHelperPrefix) + url_; }
+
+  std::string remote_;
+  std::string url_;
+  Settings settings_;
+  Route route_;
+  HelperOptions options_;
+  uint64_t min_blob_size_ = 0;
+  StreamReader commands_{STDIN_FILENO, "git"};
+};
+
+}  // namespace
+
+Status RunHelper(const std::string& remote, const std::string& url) {
+  if (HasOwnHelper(url)) return HandOver(remote, url);
+  DOCEX_ASSIGN(Settings settings, Settings::Read());
+  DOCEX_ASSIGN(Route route, settings.RouteTo(url));
+  return Session(remote, url, std::move(settings), std::move(route)).Run();
+}
+
+}  // namespace docex::remote

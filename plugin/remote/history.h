@@ -1,0 +1,47 @@
+// Questions about a repository's history, for finding blobs worth offering and their old versions.
+// The answers only guide a transfer, so each is bounded in size, never fetches, and is merely
+// shorter when git fails.
+#pragma once
+
+#include "plugin/git/command.h"
+#include "plugin/link/offer.h"
+
+namespace docex::remote {
+
+using Names = std::vector<std::string>;
+
+// Runs git as its own transfers see objects: without replacements, and without lazy fetches.
+Git PlainObjectsGit(Invocation base = {});
+
+struct ListedBlob : FileVersion {
+  std::string delta_base;  // The object that it is stored as a delta of, if any.
+};
+
+struct Listing {
+  Names commits;                  // The newest first.
+  std::vector<ListedBlob> blobs;  // Only those that are present.
+};
+
+// What `git rev-list --objects` finds from `revisions`, which need not all exist.
+Listing ListObjects(const Git& git, const Names& options, const Names& revisions);
+
+// The ids of HEAD and of every ref.
+Names AllTips(const Git& git);
+// The first tip, then the commits at the others by date, then the newest commits behind them.
+Names RecentCommits(const Git& git, const Names& tips);
+// The blobs of those commits, in that order.
+std::vector<ListedBlob> BlobsOf(const Git& git, const Names& commits);
+
+struct Change {
+  std::string path;
+  std::string before;  // Empty for a new path.
+  std::string after;
+};
+
+// What each commit in turn does to the files of its first parent.
+std::vector<Change> ListChanges(const Git& git, const Names& commits);
+
+// Each name and a newline.
+std::string AsLines(const Names& names);
+
+}  // namespace docex::remote

@@ -1,0 +1,79 @@
+#include "plugin/remote/settings.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "plugin/cli/units.h"
+#include "plugin/git/command.h"
+
+namespace docex::remote {
+namespace {
+
+std::string Environment(const char* name, const std::string& fallback = {}) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : fallback;
+}
+
+}  // namespace
+
+Result<Settings> Settings::Read() {
+  DOCEX_ASSIGN(const std::string entries, Git().Run({"config", "--list", "-z"}));
+  Settings settings;
+  for (const std::string_view entry : Split(entries, '\0')) {
+    const size_t end = entry.find('\n');
+    settings.values_[std::string(entry.substr(0, end))] =
+        end == std::string_view::npos ? "true" : entry.substr(end + 1);
+  }
+  return settings;
+}
+
+std::string Settings::Get(const std::string& key, const std::string& fallback) const {
+  const auto found = values_.find(key);
+  return found != values_.end() ? found->second : fallback;
+}
+
+Result<Route> Settings::RouteTo(const std::string& url) const {
+  Route route;
+  DOCEX_ASSIGN(route.address, ParseAddress(url));
+  if (route.address.path.empty() || route.address.path.starts_with('-')) {
+    return Error{Fault::kUsage, fmt::format("cannot use '{}': it needs a path, and one that does "
+                                            "not begin with '-'",
+                                            url)};
+  }
+  const std::string protocol = route.address.is_local() ? "file" : "ssh";
+  if (!Allows(protocol)) {
+    return Error{Fault::kUsage, fmt::format("transport '{0}' not allowed; see protocol.{0}.allow "
+                                            "in `git help config`",
+                                            protocol)};
+  }
+  // In git's order. GIT_SSH names a program, and the others are command lines.
+  const std::string program = ShellQuote(Environment("GIT_SSH", "ssh"));
+  route.ssh.command = Environment("GIT_SSH_COMMAND", Get("core.sshcommand", program));
+  route.ssh.variant = Environment("GIT_SSH_VARIANT", Get("ssh.variant", route.ssh.variant));
+  route.program = Get("docex.remoteprogram", route.program);
+  return route;
+}
+
+Result<uint64_t> Settings::MinBlobSize() const {
+  return ParseSize(Get("docex.minblobsize", "64k"), "docex.minBlobSize");
+}
+
+int Settings::GitProtocol() const {
+  // git itself refuses any other value.
+  const std::string version = Get("protocol.version");
+  return version == "0" || version == "1" ? version[0] - '0' : 2;
+}
+
+bool Settings::Allows(const std::string& protocol) const {
+  if (const char* list = std::getenv("GIT_ALLOW_PROTOCOL")) {
+    return std::ranges::count(Split(list, ':'), protocol) > 0;
+  }
+  const std::string policy = Get("protocol." + protocol + ".allow",
+                                 Get("protocol.allow", protocol == "ssh" ? "always" : "user"));
+  const std::string from_user = Environment("GIT_PROTOCOL_FROM_USER", "1");
+  return policy == "always" || (policy == "user" && from_user != "0" && from_user != "false");
+}
+
+}  // namespace docex::remote

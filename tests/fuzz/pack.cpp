@@ -1,0 +1,55 @@
+// What git's own programs send: a pack, to which a blob is appended, or a list of refs.
+#include "docex/digest.h"
+#include "docex/wire.h"
+#include "plugin/remote/advertisement.h"
+#include "plugin/remote/pack_splicer.h"
+#include "tests/fuzz/target.h"
+
+namespace docex::fuzz {
+
+using namespace remote;
+
+namespace {
+
+constexpr size_t kChecksumSize = 32;
+
+bool EndsInItsChecksum(ByteView pack) {
+  return pack.size() >= kChecksumSize &&
+         ToHex(Sha256(pack.first(pack.size() - kChecksumSize))) == ToHex(pack.last(kChecksumSize));
+}
+
+void Splice(ByteView pack) {
+  PackEntries entries;
+  const std::string id(2 * kChecksumSize, 'a');
+  Expect(entries.Add(id, pack, {id, OldFile()}).ok(), "any content makes an entry");
+  Bytes spliced;
+  PackSplicer splicer(entries, AppendTo(spliced));
+  const size_t cut = pack.empty() ? 0 : pack.back() % pack.size();
+  if (splicer.Write(pack.first(cut)).ok() && splicer.Write(pack.subspan(cut)).ok() &&
+      splicer.Finish().ok()) {
+    Expect(EndsInItsChecksum(pack) && EndsInItsChecksum(spliced), "only a whole pack is passed");
+  }
+}
+
+}  // namespace
+
+std::vector<Bytes> Seeds() {
+  const std::string id(40, 'a');
+  std::vector<Bytes> seeds =
+      TextSeeds({EncodeAdvertisement({{{id, "refs/heads/main"}, {id, ".have"}}, "atomic", {id}}),
+                 EncodeAdvertisement({.capabilities = "object-format=sha256"}),
+                 std::string_view("PACK\0\0\0\2\0\0\0\0", 12)});
+  PutBytes(seeds.back(), Sha256(seeds.back()));
+  seeds.push_back(NewFile());
+  return seeds;
+}
+
+void Run(ByteView input) {
+  Splice(input);
+  StreamReader reader(input, "peer");
+  if (const Result<Advertisement> advertisement = ReadAdvertisement(reader); advertisement.ok()) {
+    static_cast<void>(EncodeAdvertisement(*advertisement));
+  }
+}
+
+}  // namespace docex::fuzz
