@@ -1,7 +1,38 @@
 add_library(docex_core STATIC
   base/compression.cpp
   base/digest.cpp
+  base/digest_pipe.cpp
+  base/rising.cpp
   base/wire.cpp
+  fast/code/add_pieces.cpp
+  fast/code/parity_code.cpp
+  fast/code/recovery.cpp
+  fast/code/solver.cpp
+  fast/code/table.cpp
+  fast/engine.cpp
+  fast/hash/fingerprint.cpp
+  fast/hash/kernel_avx2.cpp
+  fast/hash/kernel_avx512.cpp
+  fast/hash/kernels.cpp
+  fast/ladder/fetcher.cpp
+  fast/ladder/ladder.cpp
+  fast/ladder/publish.cpp
+  fast/ladder/pull.cpp
+  fast/literals/assembler.cpp
+  fast/literals/literals.cpp
+  fast/live/messages.cpp
+  fast/live/receiver.cpp
+  fast/live/sender.cpp
+  fast/live/strategy.cpp
+  fast/match/matching.cpp
+  fast/match/probe.cpp
+  fast/match/scan.cpp
+  fast/match/search.cpp
+  fast/tables/codec.cpp
+  fast/tables/fitting.cpp
+  fast/tables/payload.cpp
+  fast/tables/rehearsal.cpp
+  fast/tables/sizing.cpp
   paper/codec.cpp
   paper/colouring.cpp
   paper/field.cpp
@@ -19,7 +50,6 @@ add_library(docex_core STATIC
   paper/seed_search.cpp
   paper/witness.cpp
   summary/envelope.cpp
-  summary/exchange.cpp
   summary/schemes.cpp
   summary/summary.cpp
 )

@@ -36,6 +36,10 @@ class BitWriter {
     }
   }
 
+  void PutAll(std::span<const uint32_t> values, int width) {
+    for (const uint32_t value : values) Put(value, width);
+  }
+
   // Exp-Golomb code of order `order`: short for values below 2^order. `value` is below 2^62.
   void PutNumber(uint64_t value, int order = 0) {
     const uint64_t high = (value >> order) + 1;
@@ -72,6 +76,13 @@ class BitReader {
     return value;
   }
 
+  // Empty if there are too few bits.
+  std::vector<uint32_t> GetAll(uint64_t count, int width) {
+    std::vector<uint32_t> values(Expect(count, width) ? count : 0);
+    for (uint32_t& value : values) value = static_cast<uint32_t>(Get(width));
+    return values;
+  }
+
   uint64_t GetNumber(int order = 0) {
     int extra = 0;
     while (Get(1) == 0) {
@@ -79,6 +90,12 @@ class BitReader {
     }
     const uint64_t high = ((uint64_t{1} << extra) | Get(extra)) - 1;
     return (high << order) | Get(order);
+  }
+
+  // Fails unless `count` fields of `width` bits are left. Call it before a count sizes anything.
+  bool Expect(uint64_t count, uint64_t width) {
+    if (width != 0 && count > remaining() / width) Fail();
+    return ok_;
   }
 
   // Skips to the next whole byte, and takes everything from there.

@@ -4,14 +4,14 @@
 
 #include <algorithm>
 #include <memory>
-#include <thread>
 
 #include "core/base/bits.h"
+#include "core/base/parallel.h"
 
 namespace docex {
 namespace {
 
-constexpr size_t kPieceSize = size_t{1} << 20;
+constexpr size_t kPieceSize = size_t{1} << 17;
 // Bounds what a forged frame can make the reader allocate.
 constexpr int kMaxWindowLog = 25;
 // From this size on, a frame is made in jobs. Their bytes do not depend on the number of threads.
@@ -20,42 +20,71 @@ constexpr unsigned kMaxWorkers = 3;
 
 Error Damaged() { return {Fault::kCorrupt, "its compressed data is damaged"}; }
 
-void Configure(ZSTD_CCtx* context, ByteView data, int level, ByteView prefix) {
-  ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, level);
+void Configure(ZSTD_CCtx* context, uint64_t size, const Compression& how) {
+  ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, how.level);
   ZSTD_CCtx_setParameter(context, ZSTD_c_contentSizeFlag, 0);
-  ZSTD_CCtx_setPledgedSrcSize(context, data.size());
-  if (data.size() >= kParallelSize) {
-    const unsigned workers = std::clamp(std::thread::hardware_concurrency(), 1U, kMaxWorkers);
+  ZSTD_CCtx_setPledgedSrcSize(context, size);
+  if (how.parallel && how.prefix.empty() && size >= kParallelSize) {
+    const unsigned workers = std::min(WorkersFor(size), kMaxWorkers);
     ZSTD_CCtx_setParameter(context, ZSTD_c_nbWorkers, static_cast<int>(workers));
-    ZSTD_CCtx_setParameter(context, ZSTD_c_overlapLog, 7);
+    // Each job sees a whole window of the one before, so that jobs cost no bytes.
+    ZSTD_CCtx_setParameter(context, ZSTD_c_overlapLog, 9);
   }
-  if (!prefix.empty()) {
-    const int window = std::clamp(CeilLog2(prefix.size() + data.size()), 10, kMaxWindowLog);
+  if (!how.prefix.empty()) {
+    const int window = std::clamp(CeilLog2(how.prefix.size() + size), 10, kMaxWindowLog);
     ZSTD_CCtx_setParameter(context, ZSTD_c_windowLog, window);
-    ZSTD_CCtx_refPrefix(context, prefix.data(), prefix.size());
+    ZSTD_CCtx_refPrefix(context, how.prefix.data(), how.prefix.size());
   }
+}
+
+bool FitsIn(ByteView data, const Compression& how, uint64_t limit) {
+  const Sink count = [&limit](ByteView piece) -> Status {
+    if (piece.size() > limit) return Error{Fault::kUsage, "over the limit"};
+    limit -= piece.size();
+    return {};
+  };
+  return Compress(data, how, count).ok();
 }
 
 }  // namespace
 
-Status Compress(ByteView data, int level, ByteView prefix, const Sink& out,
-                const Progress& progress) {
+Status Compress(std::span<const ByteView> parts, const Compression& how, const Sink& out) {
   const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
                                                                      ZSTD_freeCCtx);
   if (!context) throw std::bad_alloc();
-  Configure(context.get(), data, level, prefix);
-  Bytes buffer(std::min(kPieceSize, ZSTD_compressBound(data.size())));
-  ZSTD_inBuffer input{data.data(), data.size(), 0};
-  for (size_t pending = 1; pending != 0;) {
-    ZSTD_outBuffer output{buffer.data(), buffer.size(), 0};
-    pending = ZSTD_compressStream2(context.get(), &output, &input, ZSTD_e_end);
-    if (ZSTD_isError(pending) != 0) {
-      return Error{Fault::kIo, std::string("cannot compress: ") + ZSTD_getErrorName(pending)};
+  uint64_t size = 0;
+  for (const ByteView part : parts) size += part.size();
+  Configure(context.get(), size, how);
+  Bytes buffer(std::min(ZSTD_CStreamOutSize(), ZSTD_compressBound(size)));
+  uint64_t done = 0;
+  const auto feed = [&](ByteView piece, ZSTD_EndDirective directive) -> Status {
+    ZSTD_inBuffer input{piece.data(), piece.size(), 0};
+    for (bool more = true; more;) {
+      ZSTD_outBuffer output{buffer.data(), buffer.size(), 0};
+      const size_t pending = ZSTD_compressStream2(context.get(), &output, &input, directive);
+      if (ZSTD_isError(pending) != 0) {
+        return Error{Fault::kIo, std::string("cannot compress: ") + ZSTD_getErrorName(pending)};
+      }
+      if (output.pos > 0) DOCEX_TRY(out({buffer.data(), output.pos}));
+      more = directive == ZSTD_e_end ? pending != 0 : input.pos < input.size;
     }
-    DOCEX_TRY(out({buffer.data(), output.pos}));
-    if (progress && !data.empty()) progress(static_cast<double>(input.pos) / data.size());
+    done += piece.size();
+    if (how.progress && size > 0) how.progress(static_cast<double>(done) / size);
+    return {};
+  };
+  for (const ByteView part : parts) {
+    for (size_t at = 0; at < part.size(); at += kPieceSize) {
+      DOCEX_TRY(feed(part.subspan(at, std::min(kPieceSize, part.size() - at)), ZSTD_e_continue));
+    }
   }
-  return {};
+  return feed({}, ZSTD_e_end);
+}
+
+bool CompressesTo(ByteView data, uint64_t limit) {
+  // One thread gives up sooner, and its frame is about the same size.
+  const uint64_t lenient = limit + std::min<uint64_t>(limit, data.size()) / 8;
+  if (data.size() >= kParallelSize && !FitsIn(data, {.parallel = false}, lenient)) return false;
+  return FitsIn(data, {}, limit);
 }
 
 Status Decompress(ByteView frame, uint64_t size, ByteView prefix, const Sink& out) {

@@ -5,12 +5,23 @@
 
 namespace docex {
 
-// The level for whole files, where time matters.
-inline constexpr int kQuickLevel = 3;
+struct Compression {
+  int level = 3;
+  // Matches may reach back into this. The reader needs the same bytes.
+  ByteView prefix;
+  // Whether large inputs may use threads, which delays the first output.
+  bool parallel = true;
+  Progress progress;
+};
 
-// Writes one frame that holds `data`. Matches may reach back into `prefix`.
-Status Compress(ByteView data, int level, ByteView prefix, const Sink& out,
-                const Progress& progress = {});
+// Writes one frame that holds `parts`, one after the other.
+Status Compress(std::span<const ByteView> parts, const Compression& how, const Sink& out);
+inline Status Compress(ByteView data, const Compression& how, const Sink& out) {
+  return Compress({&data, 1}, how, out);
+}
+
+// Whether Compress, by default, makes at most `limit` bytes of `data`. Quick when it is far over.
+bool CompressesTo(ByteView data, uint64_t limit);
 
 // Writes what `frame` holds, and fails with kCorrupt unless that is exactly `size` bytes.
 Status Decompress(ByteView frame, uint64_t size, ByteView prefix, const Sink& out);

@@ -1,10 +1,10 @@
 #include "core/summary/envelope.h"
 
 #include <fmt/core.h>
-#include <zlib.h>
 
 #include <algorithm>
 
+#include "core/base/checksum.h"
 #include "docex/wire.h"
 
 namespace docex {
@@ -13,12 +13,6 @@ namespace {
 // The first byte is not ASCII, so tools take the file for binary.
 constexpr std::array<uint8_t, 3> kMagic = {0xd0, 'C', 'X'};
 constexpr uint8_t kVersion = 1;
-constexpr int kChecksumSize = 4;
-
-uint32_t Checksum(uint32_t so_far, ByteView bytes) {
-  // zlib takes a null pointer as a request for the initial value.
-  return bytes.empty() ? so_far : crc32_z(so_far, bytes.data(), bytes.size());
-}
 
 Bytes Header(Scheme scheme, uint64_t file_size, const Digest& digest) {
   Bytes header(kMagic.begin(), kMagic.end());

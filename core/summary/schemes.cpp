@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/base/compression.h"
+#include "core/fast/engine.h"
 #include "core/paper/codec.h"
 
 namespace docex {
@@ -17,6 +18,7 @@ Status DecodeWhole(ByteView /*old*/, const Envelope& envelope, const Sink& out,
 
 constexpr SchemeCodec kCodecs[] = {
     {Scheme::kWhole, "whole", nullptr, DescribeWhole, DecodeWhole},
+    {Scheme::kFast, "fast", nullptr, fast::DescribePayload, fast::DecodePayload},
     {Scheme::kIms, "ims", paper::Encode, paper::Describe, paper::Decode},
     {Scheme::kSimple, "simple", paper::Encode, paper::Describe, paper::Decode},
     {Scheme::kOptimal, "optimal", paper::Encode, paper::Describe, paper::Decode},

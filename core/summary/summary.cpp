@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 #include "core/base/compression.h"
+#include "core/base/digest_pipe.h"
+#include "core/base/progress.h"
+#include "core/fast/engine.h"
 #include "core/summary/schemes.h"
 
 namespace docex {
@@ -46,7 +49,7 @@ Result<SummaryInfo> WriteWhole(ByteView file, const Digest& digest, const Sink& 
   EnvelopeWriter writer(out);
   DOCEX_TRY(writer.Begin(Scheme::kWhole, file.size(), digest));
   const Sink payload = [&](ByteView piece) { return writer.Write(piece); };
-  DOCEX_TRY(Compress(file, kQuickLevel, {}, payload, progress));
+  DOCEX_TRY(Compress(file, {.progress = progress}, payload));
   DOCEX_TRY(writer.End());
   return Describe({Scheme::kWhole, file.size(), digest}, writer.size());
 }
@@ -55,12 +58,16 @@ Result<SummaryInfo> WriteWhole(ByteView file, const Digest& digest, const Sink& 
 
 Result<SummaryInfo> Summarize(ByteView file, const SummaryOptions& options, const Sink& out) {
   DOCEX_TRY(CheckOptions(file, options));
-  if (options.scheme == Scheme::kFast || options.scheme == Scheme::kWhole) {
-    return WriteWhole(file, Sha256(file), out, options.progress);
+  std::future<Digest> digest = DigestInBackground(file);
+  std::optional<Bytes> payload;
+  if (options.scheme == Scheme::kFast) {
+    DOCEX_ASSIGN(payload, fast::MakePayload(file, options));
+  } else if (options.scheme != Scheme::kWhole) {
+    DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(options.scheme));
+    DOCEX_ASSIGN(payload, codec->encode(file, options));
   }
-  DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(options.scheme));
-  DOCEX_ASSIGN(const Bytes payload, codec->encode(file, options));
-  return WriteSummary({options.scheme, file.size(), Sha256(file), payload}, out);
+  if (!payload) return WriteWhole(file, digest.get(), out, options.progress);
+  return WriteSummary({options.scheme, file.size(), digest.get(), *payload}, out);
 }
 
 Result<Bytes> Summarize(ByteView file, const SummaryOptions& options) {
@@ -72,13 +79,13 @@ Result<Bytes> Summarize(ByteView file, const SummaryOptions& options) {
 Status Apply(ByteView old, ByteView summary, const Sink& out, const Progress& progress) {
   DOCEX_ASSIGN(const Envelope envelope, OpenEnvelope(summary));
   DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(envelope.scheme));
-  Digester digester;
-  const Sink digesting = [&](ByteView piece) {
-    digester.Update(piece);
-    return out(piece);
+  const double split = envelope.scheme == Scheme::kWhole ? 0 : 0.4;
+  const auto decode = [&](const Sink& sink) {
+    return codec->decode(old, envelope, sink, Stage(progress, 0, split));
   };
-  DOCEX_TRY(codec->decode(old, envelope, digesting, progress));
-  if (digester.Finish() == envelope.digest) return {};
+  DOCEX_ASSIGN(const Digest digest,
+               WriteDigested(envelope.file_size, decode, out, Stage(progress, split, 1)));
+  if (digest == envelope.digest) return {};
   if (envelope.scheme == Scheme::kWhole) return DamagedSummary("its content fails its digest");
   return Error{Fault::kTooManyChanges, "the old file is too far from the new one"};
 }

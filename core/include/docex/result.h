@@ -62,16 +62,16 @@ class [[nodiscard]] Status {
 }  // namespace docex
 
 // Returns the error of a Status or Result from the calling function.
-#define DOCEX_TRY(...)                                                  \
-  do {                                                                  \
-    if (const auto& docex_outcome = (__VA_ARGS__); !docex_outcome.ok()) \
-      return docex_outcome.error();                                     \
-  } while (false)
+#define DOCEX_TRY(...) DOCEX_TRY_VIA(DOCEX_JOIN(docex_outcome_, __COUNTER__), __VA_ARGS__)
 
 // `DOCEX_ASSIGN(const Bytes bytes, Read());` takes a Result's value, or returns its error.
 #define DOCEX_ASSIGN(target, ...) \
   DOCEX_ASSIGN_VIA(DOCEX_JOIN(docex_result_, __COUNTER__), target, __VA_ARGS__)
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are declarations.
+#define DOCEX_TRY_VIA(outcome, ...)                                                 \
+  do {                                                                              \
+    if (const auto& outcome = (__VA_ARGS__); !outcome.ok()) return outcome.error(); \
+  } while (false)
 #define DOCEX_ASSIGN_VIA(result, target, ...) \
   auto result = (__VA_ARGS__);                \
   if (!result.ok()) return result.error();    \

@@ -1,0 +1,46 @@
+// Spreading work over the processor's cores.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+#include <future>
+#include <thread>
+#include <vector>
+
+namespace docex {
+
+// How many threads are worth starting for a quick pass over `bytes`.
+inline unsigned WorkersFor(uint64_t bytes) {
+  constexpr uint64_t kBytesPerWorker = 1 << 20;
+  // More would wait for the digest, or for memory.
+  constexpr unsigned kMaxWorkers = 4;
+  if (bytes < 2 * kBytesPerWorker) return 1;
+  static const unsigned cores = std::clamp(std::thread::hardware_concurrency(), 1U, kMaxWorkers);
+  return static_cast<unsigned>(std::min<uint64_t>(cores, bytes / kBytesPerWorker));
+}
+
+// Starts `work` on a thread of its own, or leaves it for get() if `threaded` is false or no thread
+// is to be had.
+template <typename Work>
+auto Start(bool threaded, Work work) {
+  return std::async(threaded ? std::launch::async | std::launch::deferred : std::launch::deferred,
+                    std::move(work));
+}
+
+// Calls run(worker, task) for each task below `tasks`. Worker 0 is the caller's thread.
+template <typename Run>
+void ForEachTask(size_t tasks, unsigned workers, const Run& run) {
+  std::atomic<size_t> next = 0;
+  const auto work = [&](unsigned worker) {
+    for (size_t task; (task = next++) < tasks;) run(worker, task);
+  };
+  std::vector<std::future<void>> others;
+  for (unsigned worker = 1; worker < std::min<size_t>(workers, tasks); ++worker) {
+    others.push_back(Start(true, [&work, worker] { work(worker); }));
+  }
+  work(0);
+  for (std::future<void>& other : others) other.get();
+}
+
+}  // namespace docex

@@ -1,0 +1,124 @@
+#include "core/fast/ladder/ladder.h"
+
+#include <fmt/core.h>
+
+#include "core/base/checksum.h"
+#include "core/fast/match/search.h"
+#include "docex/summary.h"
+#include "docex/wire.h"
+
+namespace docex::fast {
+namespace {
+
+constexpr std::array<uint8_t, 3> kMagic = {0xd0, 'C', 'P'};
+constexpr uint8_t kVersion = 1;
+// The top level has at most 2^6 blocks.
+constexpr int kTopSteps = 6;
+// The largest rung has 2^20 cells a level, which bounds memory at both ends.
+constexpr int kMaxRungs = 32;
+
+// 24, 32, 48, 64, 96, ...
+uint64_t RungCells(int number) { return uint64_t{number % 2 == 0 ? 24U : 32U} << (number / 2); }
+
+uint64_t HeaderSize(const Ladder& ladder) {
+  Ladder blank = ladder;
+  blank.top_hashes.resize(Grid{ladder.file_size, ladder.top_level}.blocks());
+  return blank.Header().size();
+}
+
+uint64_t SizeOf(const Ladder& ladder) {
+  const std::vector<Rung> tables = ladder.Tables();
+  return tables.empty() ? HeaderSize(ladder) : tables.back().place.end;
+}
+
+Error Damaged(std::string_view what) {
+  return {Fault::kCorrupt, fmt::format("{}; publish the file again with `docex publish`", what)};
+}
+
+}  // namespace
+
+Result<Ladder> Ladder::Plan(uint64_t file_size, uint64_t budget) {
+  const int root = std::max(kLadderLeafLevel, Grid::Root(file_size).level);
+  const auto make = [&](int rungs, int steps) {
+    const int for_blocks = rungs == 0 ? 0 : CeilLog2(RungCells(rungs - 1)) + 8;
+    return Ladder{.file_size = file_size,
+                  .hash_bits = std::max({20, for_blocks, BitsToReach(file_size, 12)}),
+                  .top_level = std::max(kLadderLeafLevel, root - steps),
+                  .rungs = rungs};
+  };
+  for (int rungs = kMaxRungs; rungs > 0; --rungs) {
+    if (SizeOf(make(rungs, kTopSteps)) <= budget) return make(rungs, kTopSteps);
+  }
+  for (int steps = kTopSteps; steps >= 0; --steps) {
+    if (SizeOf(make(0, steps)) <= budget) return make(0, steps);
+  }
+  return Error{Fault::kUsage, fmt::format("a budget of {} bytes is too small; give at least {}",
+                                          budget, SizeOf(make(0, 0)))};
+}
+
+Result<Ladder> Ladder::Read(ByteView start) {
+  ByteReader reader(start);
+  if (!std::ranges::equal(reader.Take(kMagic.size()), kMagic)) {
+    return Damaged("not a published docex file");
+  }
+  if (const uint8_t version = reader.Byte(); version > kVersion) {
+    return Error{Fault::kUnknownVersion,
+                 fmt::format("the published file has format {}, and this docex reads up to format "
+                             "{}; upgrade docex",
+                             version, kVersion)};
+  }
+  Ladder ladder;
+  ladder.file_size = reader.Varint();
+  std::ranges::copy(reader.Take(ladder.digest.size()), ladder.digest.begin());
+  ladder.hash_bits = reader.Byte();
+  ladder.top_level = reader.Byte();
+  ladder.rungs = reader.Byte();
+  const int root = std::max(kLadderLeafLevel, Grid::Root(ladder.file_size).level);
+  if (ladder.file_size <= kMaxFileSize && ladder.rungs <= kMaxRungs &&
+      ladder.hash_bits >= kMinHashBits && ladder.hash_bits <= kMaxHashBits &&
+      ladder.top_level >= std::max(kLadderLeafLevel, root - kTopSteps) &&
+      ladder.top_level <= root) {
+    BitReader bits(reader.TakeRest());
+    ladder.top_hashes =
+        bits.GetAll(Grid{ladder.file_size, ladder.top_level}.blocks(), ladder.hash_bits);
+    // Writing it again checks the version, the padding and the checksum at once.
+    if (bits.ok() && AsText(start).starts_with(AsText(ladder.Header()))) return ladder;
+  }
+  return Damaged("the published file's header is damaged");
+}
+
+uint64_t Ladder::seed() const { return ByteReader(digest).Fixed(8); }
+
+Bytes Ladder::Header() const {
+  Bytes header(kMagic.begin(), kMagic.end());
+  header.push_back(kVersion);
+  PutVarint(header, file_size);
+  PutBytes(header, digest);
+  for (const int field : {hash_bits, top_level, rungs}) PutFixed(header, field, 1);
+  BitWriter writer;
+  writer.PutAll(top_hashes, hash_bits);
+  PutBytes(header, writer.bytes());
+  PutFixed(header, Checksum(0, header), kChecksumSize);
+  return header;
+}
+
+std::vector<Rung> Ladder::Tables() const {
+  std::vector<Rung> tables;
+  uint64_t offset = HeaderSize(*this);
+  for (int number = 0; number < rungs; ++number) {
+    for (int level = top_level; level >= kLadderLeafLevel; --level) {
+      TableShape shape{{file_size, level},
+                       level == kLadderLeafLevel ? Symbols::kLeaves : Symbols::kHashes};
+      // Nothing is larger than a cell for every symbol.
+      if (number > 0 && RungCells(number - 1) >= shape.symbols()) continue;
+      shape.cells = std::min(RungCells(number), shape.symbols());
+      shape.salt = number;
+      const uint64_t size = DivideUp(shape.cells * shape.CellBits(hash_bits), 8);
+      tables.push_back({shape, number, {offset, offset + size}});
+      offset += size;
+    }
+  }
+  return tables;
+}
+
+}  // namespace docex::fast

@@ -1,0 +1,29 @@
+// Puts the new file together from the pieces at hand and the bytes that fill the holes.
+#pragma once
+
+#include "core/fast/match/grid.h"
+
+namespace docex::fast {
+
+// The error of a receiver whose old file does not serve.
+Error TooManyChanges();
+
+// The parts of the new file that the receiver has.
+class KnownBytes {
+ public:
+  // Takes pieces that do not overlap, in any order.
+  explicit KnownBytes(std::vector<Piece> pieces);
+
+  // Fails with kTooManyChanges unless all of `range` is known.
+  Status Copy(Range range, const Sink& out) const;
+
+ private:
+  std::vector<Piece> pieces_;
+};
+
+// Writes a file of `size` bytes to `out`. `fill` writes the bytes of sorted `holes`, one hole after
+// the other, and the rest comes from `known`.
+Status Assemble(const KnownBytes& known, std::span<const Range> holes, uint64_t size,
+                const std::function<Status(const Sink&)>& fill, const Sink& out);
+
+}  // namespace docex::fast

@@ -1,0 +1,20 @@
+// The missing bytes themselves, for a sender that knows which they are: compressed, with the known
+// bytes around them as the prefix.
+#pragma once
+
+#include "core/fast/literals/assembler.h"
+
+namespace docex::fast {
+
+// Writes the section that holds sorted `holes` of `file`.
+Status WriteLiterals(ByteView file, std::span<const Range> holes, const Sink& out);
+
+// About how many bytes WriteLiterals would write, from a sample.
+uint64_t EstimateLiterals(ByteView file, std::span<const Range> holes);
+
+// Writes the whole file. A section made for other holes, or damaged, gives kTooManyChanges or wrong
+// bytes.
+Status ApplyLiterals(const KnownBytes& known, std::span<const Range> holes, uint64_t size,
+                     ByteView section, const Sink& out);
+
+}  // namespace docex::fast

@@ -1,0 +1,30 @@
+#include "core/fast/live/messages.h"
+
+#include <fmt/core.h>
+
+#include "core/base/random.h"
+#include "core/fast/match/search.h"
+
+namespace docex::fast {
+
+LiveHashes::LiveHashes(uint64_t file_size)
+    : blocks_(std::max(16, BitsToReach(file_size, kLiveMargin)), file_size),
+      checks_(kMaxHashBits, ~file_size) {}
+
+std::vector<uint32_t> LiveHashes::Checks(std::span<const ByteView> matches) const {
+  std::vector<uint32_t> checks;
+  for (size_t first = 0; first < matches.size(); first += kGroupSize) {
+    uint64_t check = 0;
+    for (size_t i = first; i < std::min(matches.size(), first + kGroupSize); ++i) {
+      check = Mix(check + checks_.Hash(matches[i]));
+    }
+    checks.push_back(check & LowBits(kCheckBits));
+  }
+  return checks;
+}
+
+Error BadMessage(std::string_view which) {
+  return {Fault::kCorrupt, fmt::format("the other end sent a damaged {}; try again", which)};
+}
+
+}  // namespace docex::fast

@@ -1,0 +1,39 @@
+// What both ends of the live exchange must agree on. docs/format.md has the messages.
+#pragma once
+
+#include "core/fast/hash/fingerprint.h"
+#include "core/fast/match/grid.h"
+
+namespace docex::fast {
+
+// What an answer carries. The numbers are sent, in kAnswerKindBits bits.
+enum class AnswerKind { kHashes = 0, kProbe = 1, kLast = 2 };
+
+inline constexpr int kAnswerKindBits = 2;
+inline constexpr int kStepBits = 3;
+inline constexpr size_t kLiveSnippets = 64;
+inline constexpr int kSnippetCountBits = 7;
+inline constexpr int kLiveMargin = 8;
+inline constexpr int kCheckBits = 20;
+
+// The hashes are short enough to match falsely now and then. So the receiver sends a check of each
+// group of its matches, by a second hash, and the sender names the groups that fail.
+inline constexpr size_t kGroupSize = 16;
+
+class LiveHashes {
+ public:
+  explicit LiveHashes(uint64_t file_size);
+
+  const Fingerprint& blocks() const { return blocks_; }
+  // One check for every kGroupSize of `matches`, and one for the rest.
+  std::vector<uint32_t> Checks(std::span<const ByteView> matches) const;
+
+ private:
+  Fingerprint blocks_;
+  Fingerprint checks_;
+};
+
+// The error for a message that the other end cannot have sent.
+Error BadMessage(std::string_view which);
+
+}  // namespace docex::fast

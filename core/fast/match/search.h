@@ -1,0 +1,57 @@
+// The receiver's matching rules: where it looks for a block, and when it believes a hash.
+//
+// These rules are part of the format (docs/format.md). A fitted summary is sized for exactly what
+// they find, so no change here may alter a result.
+#pragma once
+
+#include "core/fast/match/matching.h"
+
+namespace docex::fast {
+
+// From cheap and sure to slow and doubtful. The numbers are stored in summaries.
+enum class Pass {
+  kNeighbours = 0,  // At the shifts on either side of a gap.
+  kNear = 1,        // Close to those shifts.
+  kGap = 2,         // In the old bytes that a gap stands for, where that is quick.
+  kFar = 3,         // Anywhere, when enough blocks are missing to be worth the time.
+  kEveryGap = 4,    // kGap, however long it takes.
+  kEverywhere = 5,  // kFar, however long it takes.
+  kDoubtful = 6,    // kEveryGap, with a smaller margin.
+};
+
+// The least hash width with which two blocks in a row are believed anywhere in `size` bytes.
+inline int BitsToReach(uint64_t size, int margin) { return (CeilLog2(size) + margin + 1) / 2; }
+
+// Searches for the blocks of one level.
+class Search {
+ public:
+  // A match is believed when its hash bits exceed, by `margin`, the bits needed to say where it
+  // lies. So each pass matches a changed block falsely with a chance of about 2^-margin or less.
+  Search(Matching& matching, int margin);
+
+  // Runs the passes not yet run, up to and including `last`.
+  void RunThrough(Pass last);
+
+ private:
+  void Run(Pass pass);
+  bool TryAt(Block& block, int64_t shift) const;
+  void TryNeighbours(const Gap& gap) const;
+  bool TryAround(Block& block, int64_t shift);
+  void TryNear(const Gap& gap);
+  std::vector<Range> OldRanges(const Gap& gap, uint64_t allowance) const;
+  void ScanGaps(bool thorough);
+  void ScanFar(bool thorough);
+  void ScanFor(std::span<const Gap> gaps, std::span<const Range> ranges);
+
+  Matching& matching_;
+  Grid grid_;
+  Roller roller_;
+  // How far from an expected place one hash can vouch for a match.
+  uint64_t reach_;
+  int next_pass_ = 0;
+  // The whole old file was scanned for every block and gave nothing.
+  bool exhausted_ = false;
+  std::vector<uint32_t> near_hashes_;
+};
+
+}  // namespace docex::fast

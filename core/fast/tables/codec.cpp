@@ -1,0 +1,115 @@
+#include "core/fast/tables/codec.h"
+
+#include "core/base/progress.h"
+#include "core/fast/code/recovery.h"
+#include "core/fast/literals/literals.h"
+
+namespace docex::fast {
+namespace {
+
+class Decoder {
+ public:
+  Decoder(ByteView old, const Payload& payload, const Progress& progress)
+      : payload_(payload),
+        layout_(payload.layout),
+        progress_(progress),
+        fingerprint_(layout_.hash_bits, layout_.seed),
+        matching_(old, fingerprint_, layout_.top(), payload.top_hashes),
+        tables_(layout_.EmptyTables()) {}
+
+  Status Run(const Sink& out) {
+    const size_t last = layout_.levels.size() - 1;
+    for (size_t i = 0; i < last; ++i) {
+      const std::optional<Recovered> recovered = RecoverLevel(i);
+      if (!recovered) return TooManyChanges();
+      // Each match is taken out of all deeper tables at once, in one pass over its bytes.
+      const std::span<Table> deeper = std::span(tables_).subspan(i + 1);
+      AddPieces(recovered->reopened, fingerprint_, deeper);
+      const std::vector<Piece> fresh = matching_.Fresh();
+      AddPieces(fresh, fingerprint_, deeper, NextStage(fresh));
+      matching_.Split(recovered->symbols);
+    }
+    return layout_.ending == Ending::kLeaves ? EndWithLeaves(out) : EndWithLiterals(out);
+  }
+
+ private:
+  void MatchExactly(Search& search, const Level& level) {
+    search.RunThrough(kExactPass);
+    for (const uint64_t index : level.vetoes) matching_.Unmatch(index);
+  }
+
+  // Searches no harder than the table needs: a block left unmatched only takes up a cell.
+  std::optional<Recovered> RecoverLevel(size_t i) {
+    const TableShape& shape = tables_[i].shape();
+    Search search(matching_, layout_.margin);
+    if (layout_.exact()) MatchExactly(search, layout_.levels[i]);
+    uint64_t failed_at = ~uint64_t{0};
+    for (auto pass = layout_.exact() ? kExactPass : Pass::kNeighbours; pass <= Pass::kDoubtful;
+         pass = static_cast<Pass>(static_cast<int>(pass) + 1)) {
+      search.RunThrough(pass);
+      const uint64_t unknowns = matching_.Unmatched(shape.symbols()).size();
+      // Without cells to spare, a false match would go unseen.
+      const bool ready = layout_.exact() || pass == Pass::kDoubtful ||
+                         shape.cells >= std::min(shape.symbols(), ParityCode::CellsFor(unknowns));
+      if (!ready || unknowns == failed_at) continue;
+      if (auto recovered = Recover(matching_, tables_[i], payload_.cells[i])) return recovered;
+      failed_at = unknowns;
+    }
+    return std::nullopt;
+  }
+
+  Progress NextStage(std::span<const Piece> pieces) {
+    const double from = done_;
+    for (const Piece& piece : pieces) {
+      done_ += static_cast<double>(piece.bytes.size()) / layout_.top().file_size;
+    }
+    return Stage(progress_, from, done_);
+  }
+
+  Status EndWithLeaves(const Sink& out) {
+    std::optional<Recovered> recovered = RecoverLevel(layout_.levels.size() - 1);
+    if (!recovered) return TooManyChanges();
+    std::vector<Piece> pieces = CompleteLeaves(matching_, recovered->symbols);
+    matching_.Settle();
+    std::ranges::copy(matching_.Settled(), std::back_inserter(pieces));
+    return KnownBytes(std::move(pieces)).Copy({0, layout_.top().file_size}, out);
+  }
+
+  Status EndWithLiterals(const Sink& out) {
+    Search search(matching_, layout_.margin);
+    MatchExactly(search, layout_.levels.back());
+    matching_.Settle();
+    return ApplyLiterals(KnownBytes(matching_.Settled()),
+                         layout_.ending == Ending::kLiterals ? matching_.Missing() : layout_.listed,
+                         layout_.top().file_size, payload_.literals, out);
+  }
+
+  const Payload& payload_;
+  const Layout& layout_;
+  const Progress& progress_;
+  Fingerprint fingerprint_;
+  Matching matching_;
+  std::vector<Table> tables_;  // Each holds the settled matches.
+  double done_ = 0;
+};
+
+}  // namespace
+
+Bytes Encode(ByteView file, const Layout& layout, ByteView literals, const Progress& progress) {
+  const Fingerprint fingerprint(layout.hash_bits, layout.seed);
+  Payload payload{.layout = layout, .literals = literals};
+  std::vector<Table> tables = layout.EmptyTables();
+  const Piece whole{0, file};
+  AddPieces({&whole, 1}, fingerprint, tables, progress);
+  payload.top_hashes = HashBlocks(file, fingerprint, layout.top().level);
+  for (const Table& table : tables) payload.cells.push_back(table.Cells(fingerprint));
+  return WritePayload(payload);
+}
+
+Status Decode(ByteView old, ByteView payload, uint64_t file_size, const Sink& out,
+              const Progress& progress) {
+  DOCEX_ASSIGN(const Payload parsed, ReadPayload(payload, file_size));
+  return Decoder(old, parsed, progress).Run(out);
+}
+
+}  // namespace docex::fast

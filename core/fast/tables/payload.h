@@ -1,0 +1,59 @@
+// The payload of a `fast` summary, and its bytes. docs/format.md has the layout.
+#pragma once
+
+#include "core/fast/code/table.h"
+#include "core/fast/match/search.h"
+#include "docex/summary.h"
+
+namespace docex::fast {
+
+// How the last missing bytes arrive. The numbers are stored.
+enum class Ending {
+  kLeaves = 0,          // As a parity table.
+  kLiterals = 1,        // As literals for the blocks that the receiver finds itself to lack.
+  kListedLiterals = 2,  // As literals for listed blocks, which cover what any receiver lacks.
+};
+
+struct Level {
+  // Unused at the last level if that ends in literals.
+  TableShape table;
+  // Blocks that a receiver would match falsely here, in rising order.
+  std::vector<uint64_t> vetoes;
+};
+
+// Everything in a payload but the hashes, cells and literals.
+struct Layout {
+  uint64_t seed = 0;
+  bool fitted = false;
+  std::optional<Tolerance> tolerance;
+  int hash_bits = 0;
+  int margin = 0;
+  std::vector<Level> levels;  // From the top down, one step at a time.
+  Ending ending = Ending::kLeaves;
+  std::vector<Range> listed;  // For kListedLiterals: runs of whole blocks of the last level.
+
+  // Sized with nothing to spare, for what the receivers find by kExactPass.
+  bool exact() const { return !tolerance; }
+  const Grid& top() const { return levels.front().table.grid; }
+  const Grid& bottom() const { return levels.back().table.grid; }
+  size_t tables() const { return levels.size() - (ending == Ending::kLeaves ? 0 : 1); }
+  std::vector<Table> EmptyTables() const;
+  // The payload's size in bytes, without literals.
+  uint64_t Size() const;
+};
+
+inline constexpr Pass kExactPass = Pass::kFar;
+
+struct Payload {
+  Layout layout;
+  Words top_hashes;
+  std::vector<Words> cells;  // For each table.
+  ByteView literals;
+};
+
+Bytes WritePayload(const Payload& payload);
+Result<Layout> ReadLayout(ByteView bytes, uint64_t file_size);
+// The literals point into `bytes`.
+Result<Payload> ReadPayload(ByteView bytes, uint64_t file_size);
+
+}  // namespace docex::fast

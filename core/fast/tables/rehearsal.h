@@ -1,0 +1,38 @@
+// The sender runs the receivers' matching itself, to learn what each level must carry.
+#pragma once
+
+#include "core/fast/tables/payload.h"
+
+namespace docex::fast {
+
+// One level, once the receivers have matched it and their false matches have been vetoed.
+struct Rehearsed {
+  Grid grid;
+  std::vector<uint64_t> vetoes;
+  std::vector<std::vector<uint64_t>> unmatched;  // For each receiver.
+  std::vector<Range> missing;                    // What any of them lacks.
+  // How many more blocks one change to an old file may cost, because they share its bytes.
+  uint64_t most_copies = 1;
+
+  uint64_t MostUnmatched() const;
+};
+
+class Rehearsal {
+ public:
+  // The files must outlive it. `layout` gives the hash and the margin.
+  Rehearsal(ByteView file, std::span<const ByteView> olds, const Layout& layout);
+  Rehearsal(const Rehearsal&) = delete;
+
+  // Matches the next level, starting at the root.
+  Rehearsed Step();
+
+ private:
+  ByteView file_;
+  int margin_;
+  bool count_copies_;
+  Fingerprint fingerprint_;
+  std::vector<Matching> matchings_;
+  bool started_ = false;
+};
+
+}  // namespace docex::fast
