@@ -13,6 +13,7 @@ namespace docex {
 namespace {
 
 constexpr const char* kDisplaced = ".before-docex";
+constexpr const char* kForwarders = "/docex-hooks";
 // Where core.hooksPath pointed before it was turned to our forwarders.
 constexpr const char* kForwardedKey = "docex.forwardedhooks";
 
@@ -67,7 +68,12 @@ Status InstallIn(const std::string& directory) {
 }
 
 std::string ForwardersDirectory(const Repository& repository) {
-  return repository.common_dir() + "/docex-hooks";
+  return repository.common_dir() + kForwarders;
+}
+
+// Also true once the repository has been moved or copied, and the setting is out of date.
+bool UsesForwarders(const Repository& repository) {
+  return repository.Config(kForwardedKey) && repository.hooks_dir().ends_with(kForwarders);
 }
 
 // Gives each of the project's hooks a script that calls it, in a folder where ours can go too.
@@ -76,7 +82,10 @@ Status WriteForwarders(const Repository& repository, const std::string& target) 
   {
     DOCEX_ASSIGN(const Descriptor lock, LockDirectory(directory));
     const std::string source = target.starts_with('/') ? target : repository.WorkFile(target);
-    std::set<std::string> names{"pre-push"};
+    // The usual ones too, which the project may add at any pull.
+    std::set<std::string> names{
+        "pre-push",         "pre-commit", "prepare-commit-msg", "commit-msg",   "post-commit",
+        "pre-merge-commit", "post-merge", "pre-rebase",         "post-rewrite", "post-checkout"};
     for (const DirectoryEntry& entry : ListDirectory(source)) names.insert(entry.name);
     for (const std::string& name : names) {
       DOCEX_TRY(WriteScript(
@@ -108,7 +117,12 @@ std::vector<std::string> CommandFor(const std::string& hook, const std::string& 
     if (!word.empty()) command.emplace_back(word);
   }
   const std::string shell = "/" + (command.empty() ? "" : command.back());
-  if (!shell.ends_with("/sh") && !shell.ends_with("/bash")) return {displaced};
+  const auto mentions = [&](const char* word) { return text.find(word) != std::string::npos; };
+  // These would look for the script itself under that name, and find ours.
+  if ((!shell.ends_with("/sh") && !shell.ends_with("/bash")) || mentions("BASH_SOURCE") ||
+      mentions("readlink") || mentions("realpath")) {
+    return {displaced};
+  }
   command.insert(command.end(), {"-c", fmt::format(". \"$0{}\"", kDisplaced), hook});
   return command;
 }
@@ -116,25 +130,29 @@ std::vector<std::string> CommandFor(const std::string& hook, const std::string& 
 }  // namespace
 
 Status InstallHook(const Repository& repository) {
-  const std::string forwarders = ForwardersDirectory(repository);
-  if (const auto target = repository.Config(kForwardedKey);
-      target && repository.hooks_dir() == forwarders) {
-    return WriteForwarders(repository, *target);
-  }
-  if (IsHookInstalled(repository)) return {};
-  if (!HooksAreVersioned(repository)) return InstallIn(repository.hooks_dir());
-  // A change there would show in `git status`, and be committed.
   const Git& git = repository.git();
-  DOCEX_ASSIGN(const std::string target, git.RunForLine({"config", "--path", "core.hooksPath"}));
+  std::string target;
+  if (UsesForwarders(repository)) {
+    target = repository.Config(kForwardedKey).value();
+  } else if (IsHookInstalled(repository)) {
+    return {};
+  } else if (HooksAreVersioned(repository)) {
+    // A change there would show in `git status`, and be committed.
+    DOCEX_ASSIGN(target, git.RunForLine({"config", "--path", "core.hooksPath"}));
+    DOCEX_TRY(git.Run({"config", "--local", "--", kForwardedKey, target}));
+  } else {
+    return InstallIn(repository.hooks_dir());
+  }
   DOCEX_TRY(WriteForwarders(repository, target));
-  DOCEX_TRY(git.Run({"config", "--local", "--", kForwardedKey, target}));
+  const std::string forwarders = ForwardersDirectory(repository);
+  if (repository.hooks_dir() == forwarders) return {};
   DOCEX_TRY(git.Run({"config", "--local", "--", "core.hooksPath", forwarders}));
   return {};
 }
 
 Status UninstallHook(const Repository& repository) {
   if (const auto target = repository.Config(kForwardedKey)) {
-    if (repository.hooks_dir() == ForwardersDirectory(repository)) {
+    if (UsesForwarders(repository)) {
       DOCEX_TRY(repository.git().Run({"config", "--local", "--", "core.hooksPath", *target}));
     }
     DOCEX_TRY(repository.git().Run({"config", "--local", "--unset", kForwardedKey}));

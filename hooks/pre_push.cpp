@@ -15,15 +15,21 @@
 namespace docex {
 namespace {
 
-// Spares reading the same history at every push: these tips were found to need these blobs.
+// Spares reading the remote's history at every push: these tips were found to need these blobs.
 struct Checked {
   ObjectIds tips;
   ObjectIds needs;
 };
 
 std::string CheckedFile(const Repository& repository, const Remote& remote) {
+  // When a shallow clone is deepened, the same tips stand for more history.
+  Digester key;
+  key.Update(AsBytes(remote.url()));
+  if (const Result<Input> boundary = Input::Open(repository.common_dir() + "/shallow");
+      boundary.ok())
+    key.Update(boundary->view());
   return fmt::format("{}/checked-{}", StateDirectory(repository),
-                     ToHex(Sha256(AsBytes(remote.url()))).substr(0, 16));
+                     ToHex(key.Finish()).substr(0, 16));
 }
 
 // Empty unless the remote still holds all of those blobs. A blank line parts the two lists.
@@ -53,16 +59,12 @@ void WriteChecked(const Repository& repository, const Remote& remote, const Chec
                                 AsBytes(Lines(checked.needs) + "\n" + Lines(checked.tips))));
 }
 
-ObjectIds Union(ObjectIds a, const ObjectIds& b) {
-  a.insert(b.begin(), b.end());
-  return a;
-}
-
 // The files that differ from the remote's tip. For a new branch, the stored blobs that are new.
 Result<std::vector<Entry>> ChangedFiles(Store& store, const RefUpdate& update,
                                         const Survey& survey) {
-  DOCEX_ASSIGN(std::vector<Entry> files, ListTree(store.git(), update.local_id));
   DOCEX_ASSIGN(const bool comparable, store.repository().objects().Has(update.remote_id));
+  if (!comparable && survey.pushed().empty()) return std::vector<Entry>();
+  DOCEX_ASSIGN(std::vector<Entry> files, ListTree(store.git(), update.local_id));
   std::map<std::string, ObjectId> before;
   if (comparable) {
     DOCEX_ASSIGN(const std::vector<Entry> old_files, ListTree(store.git(), update.remote_id));
@@ -77,6 +79,8 @@ Result<std::vector<Entry>> ChangedFiles(Store& store, const RefUpdate& update,
 
 // Nothing is lost by this, but a checkout would show the blob and not the file.
 Status WarnOfUntracked(Store& store, const RefUpdate& update, const Survey& survey) {
+  // Listing a commit could download its trees one by one.
+  if (store.repository().is_partial()) return {};
   DOCEX_ASSIGN(const std::vector<Entry> files, ChangedFiles(store, update, survey));
   std::set<std::string> stored;
   for (const Entry& file : files) {
@@ -121,13 +125,11 @@ Status RefuseOrWarnOfMissing(const Remote& remote, const Survey& survey, ObjectI
                            remote.name(), ListNeeds(survey, missing), repair)};
 }
 
-Status SurveyPush(Store& store, const Remote& remote, const ObjectIds& pushed,
-                  const Checked& checked, Survey& survey) {
-  ObjectIds known = Union(remote.tips(), checked.tips);
-  // Or a push that git is about to reject would first download all that a partial clone lacks.
-  if (store.repository().is_partial()) known = Union(known, remote.former_tips());
-  DOCEX_TRY(survey.AddPushed({pushed, known}));
-  return survey.AddPublished({Union(remote.tips(), remote.former_tips()), checked.tips});
+Status SurveyPush(const Remote& remote, const ObjectIds& pushed, const Checked& checked,
+                  Survey& survey) {
+  const ObjectIds published = Union(remote.tips(), remote.former_tips());
+  DOCEX_TRY(survey.AddPushed({pushed, published}));
+  return survey.AddPublished({published, checked.tips});
 }
 
 // `carried` is the push's own update of the branch, which would fail if we moved the branch first.
@@ -165,7 +167,7 @@ Status PrePush(Store& store, Remote& remote, const std::vector<RefUpdate>& updat
   // Publishing may learn of newer ones.
   const ObjectIds surveyed_tips = remote.tips();
   Survey survey(store);
-  DOCEX_TRY(SurveyPush(store, remote, pushed, checked, survey));
+  DOCEX_TRY(SurveyPush(remote, pushed, checked, survey));
   DOCEX_ASSIGN(const Plan plan, MakePlan(store, remote, survey, remote.bases(), pushed));
   DOCEX_TRY(RefuseOrWarnOfMissing(remote, survey, plan.missing));
   DOCEX_TRY(AnnounceDiscarded(store, survey, plan));

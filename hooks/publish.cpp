@@ -16,14 +16,10 @@ constexpr size_t kMaxListed = 20;
 // A push that sends more than this says why it takes a while.
 constexpr uint64_t kNoticeableSize = 1 << 20;
 
-void RemoveFrom(ObjectIds& ids, const ObjectIds& unwanted) {
-  std::erase_if(ids, [&](const ObjectId& id) { return unwanted.contains(id); });
-}
-
 Status AnnounceSize(Store& store, const Remote& remote, const Plan& plan) {
   uint64_t total = 0;
   for (const ObjectId& blob : plan.send) {
-    DOCEX_ASSIGN(const std::optional<uint64_t> size, store.repository().objects().Size(blob));
+    DOCEX_ASSIGN(const std::optional<uint64_t> size, store.repository().objects().BlobSize(blob));
     if (!plan.likely_there.contains(blob)) total += size.value_or(0);
   }
   if (total > kNoticeableSize && isatty(STDERR_FILENO) != 0) {
@@ -41,17 +37,15 @@ Result<Plan> MakePlan(Store& store, const Remote& remote, Survey& survey, const 
   ObjectIds older_bases;
   for (const auto& [blob, need] : survey.needs()) {
     if (held.contains(blob)) continue;
-    DOCEX_ASSIGN(const bool present, store.repository().objects().Has(blob));
+    DOCEX_ASSIGN(const bool present, store.repository().objects().HasBlob(blob));
     (present ? plan.send : plan.missing).insert(blob);
     if (present && !need.is_part && !survey.pushed().contains(blob)) older_bases.insert(blob);
   }
-  ObjectIds published = remote.tips();
-  published.insert(remote.former_tips().begin(), remote.former_tips().end());
+  const ObjectIds published = Union(remote.tips(), remote.former_tips());
   DOCEX_ASSIGN(plan.likely_there, FindInHistory(store.git(), published, older_bases));
-  RemoveFrom(older_bases, plan.likely_there);
-  DOCEX_ASSIGN(const ObjectIds in_push, FindInHistory(store.git(), pushed, older_bases));
-  RemoveFrom(older_bases, in_push);
-  plan.discarded = std::move(older_bases);
+  older_bases = Difference(older_bases, IdsOf(plan.likely_there));
+  DOCEX_ASSIGN(const BlobPaths in_push, FindInHistory(store.git(), pushed, older_bases));
+  plan.discarded = Difference(older_bases, IdsOf(in_push));
   return plan;
 }
 
@@ -105,7 +99,7 @@ Status CarryOut(Store& store, Remote& remote, Plan plan) {
       return pushed;
     }
     if (remote.branch() == before) plan.likely_there.clear();
-    RemoveFrom(plan.send, remote.bases());
+    plan.send = Difference(plan.send, remote.bases());
   }
   return {};
 }

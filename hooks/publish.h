@@ -8,7 +8,7 @@ namespace docex {
 
 struct Plan {
   ObjectIds send;          // Needed, at hand, and not on the branch.
-  ObjectIds likely_there;  // Those of them that the remote has in another history.
+  BlobPaths likely_there;  // Those of them that the remote has in another history.
   ObjectIds discarded;     // Those of them that are bases, and neither there nor pushed.
   ObjectIds missing;       // Needed, and to be had nowhere.
 };

@@ -77,8 +77,9 @@ std::optional<PushOptions> ParsePushOptions(const std::vector<std::string_view>&
     if (at >= words.size() || words[at] != "push") return std::nullopt;
   }
   PushOptions options;
-  for (++at; at < words.size() && words[at] != "--"; ++at) {
+  for (++at; at < words.size(); ++at) {
     const std::string_view word = words[at];
+    if (word == "--" || word == "--end-of-options") break;
     if (word.starts_with("--")) {
       ReadLongOption(word.substr(2), options);
       if (TakesNextWord(word.substr(2))) ++at;

@@ -24,17 +24,32 @@ constexpr std::string_view kReadme =
 
 std::string Data(std::string_view text) { return fmt::format("data {}\n{}\n", text.size(), text); }
 
+// A server sees that a fetching clone has a blob only if it looks into that blob's folder, and it
+// looks only into folders that the new commits have too. So a base goes in the folder it came from.
+std::string QuotedFolder(std::string_view path) {
+  std::string folder;
+  for (const char c : path.substr(0, path.rfind('/') + 1)) {
+    if (c == '"' || c == '\\') folder += '\\';
+    folder += c;
+  }
+  return folder;
+}
+
 // A `git fast-import` script that prints three commits, and leaves no ref: the payload, which holds
 // the blobs; the new tip, which lists them; and a stand-in for what the remote has.
 std::string ImportScript(const std::string& committer, const ObjectId& parent,
-                         const ObjectIds& blobs, const ObjectIds& likely_there) {
+                         const ObjectIds& blobs, const BlobPaths& likely_there) {
   const std::string reset = "reset refs/docex-import\n";
   const auto commit = [&](int mark, std::string_view message) {
     return fmt::format("{}commit refs/docex-import\nmark :{}\ncommitter {}\n{}", reset, mark,
                        committer, Data(message));
   };
   std::string script = commit(1, "Hold docex bases\n");
-  for (const ObjectId& blob : blobs) script += fmt::format("M 100644 {0} {0}\n", blob);
+  for (const ObjectId& blob : blobs) {
+    const auto there = likely_there.find(blob);
+    script += fmt::format("M 100644 {0} \"{1}{0}\"\n", blob,
+                          there != likely_there.end() ? QuotedFolder(there->second) : "");
+  }
 
   script += commit(2, "List docex bases [skip ci]\n");
   script += parent.empty() ? "from :1\ndeleteall\nM 100644 inline README\n" + Data(kReadme)
@@ -45,7 +60,8 @@ std::string ImportScript(const std::string& committer, const ObjectId& parent,
 
   // The remote lacks its trees, so they must not equal ours, nor be fit for a delta's base.
   script += commit(3, "");
-  for (const ObjectId& blob : likely_there) script += fmt::format("M 100644 {0} x/x{0}\n", blob);
+  for (const auto& [blob, path] : likely_there)
+    script += fmt::format("M 100644 {0} ~docex~/x{0}\n", blob);
   return script + reset + "get-mark :1\nget-mark :2\nget-mark :3\n";
 }
 
@@ -63,14 +79,21 @@ Remote::Remote(Repository& repository, std::string name, std::string url)
     : repository_(repository), name_(std::move(name)), url_(std::move(url)) {}
 
 Git Remote::GitFor(const std::vector<std::string>& options, const Environment& more) const {
-  std::vector<std::string> all{"-c", fmt::format("remote.{}.url={}", kAlias, url_)};
+  // git rewrites a URL once, and ours has been. Making it the result of a rewrite keeps it as it
+  // is.
+  const bool fits_a_key = url_.find('\n') == std::string::npos;
+  std::vector<std::string> all{"-c",
+                               fmt::format("remote.{}.url={}", kAlias, fits_a_key ? kAlias : url_)};
+  if (fits_a_key) all.push_back(fmt::format("--config-env=url.{}.insteadOf=DOCEX_ALIAS", url_));
+  Environment environment = more;
+  environment["DOCEX_ALIAS"] = kAlias;
   for (const char* key : {"uploadpack", "receivepack", "proxy", "proxyauthmethod", "vcs"}) {
     if (const auto value = repository_.Config(fmt::format("remote.{}.{}", name_, key))) {
       all.insert(all.end(), {"-c", fmt::format("remote.{}.{}={}", kAlias, key, *value)});
     }
   }
   for (const std::string& option : options) all.insert(all.end(), {"-c", option});
-  return repository_.GitWith(all, more);
+  return repository_.GitWith(all, environment);
 }
 
 Status Remote::Refresh() {
@@ -134,9 +157,9 @@ Status Remote::FetchBranchTip() {
   return ReplaceFile(path + "/objects/info/alternates", AsBytes("../../../../objects\n"));
 }
 
-Status Remote::FetchEverything() {
+Status Remote::FetchEverything(bool with_bases) {
   ObjectIds wanted = unknown_tips_;
-  if (annex_) wanted.insert(branch_);
+  if (annex_ && with_bases) wanted.insert(branch_);
   if (wanted.empty()) return {};
   DOCEX_TRY(Succeeded(FetchQuietly(GitFor(), kAlias, Lines(wanted)),
                       fmt::format("fetch from '{}'", name_)));
@@ -150,7 +173,7 @@ Status Remote::CopyBranchHere() {
                    fmt::format("copy branch {} from '{}'", kBaseBranch, name_));
 }
 
-Status Remote::PushBases(const ObjectIds& blobs, const ObjectIds& likely_there, Write write) {
+Status Remote::PushBases(const ObjectIds& blobs, const BlobPaths& likely_there, Write write) {
   Environment place;
   if (annex_) place["GIT_OBJECT_DIRECTORY"] = annex_->path() + "/objects";
   const Result<std::string> user = repository_.git().RunForLine({"var", "GIT_COMMITTER_IDENT"});
@@ -215,7 +238,7 @@ void Remote::Track(const ObjectId& tip) {
   // Otherwise we might lack part of the history behind `tip`.
   if (!tracked.ok() || (!branch_.empty() && *tracked != branch_)) return;
   if (*tracked != branch_ && !KeepListed(repository_, *tracked).ok()) return;
-  static_cast<void>(repository_.git().Run({"update-ref", ref, tip, *tracked}));
+  static_cast<void>(repository_.objects().SwapRef(ref, *tracked, tip));
 }
 
 }  // namespace docex

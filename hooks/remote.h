@@ -2,6 +2,7 @@
 #pragma once
 
 #include "plugin/filter/settings.h"
+#include "plugin/git/listing.h"
 
 namespace docex {
 
@@ -15,8 +16,8 @@ class Remote {
 
   // Asks for its refs and its list of bases, without downloading any base. Call it first.
   Status Refresh();
-  // Downloads the history of all its refs, changing none of ours.
-  Status FetchEverything();
+  // Downloads the history of its branches and tags, changing no ref of ours.
+  Status FetchEverything(bool with_bases);
   // Makes our own branch of bases equal to its one.
   Status CopyBranchHere();
 
@@ -32,7 +33,7 @@ class Remote {
   enum class Write { kAdd, kReplace };
   // Puts `blobs` on the branch. Those in `likely_there` are not sent; the remote's own checks
   // refuse the push if it lacks one. Fails if the branch has moved since Refresh.
-  Status PushBases(const ObjectIds& blobs, const ObjectIds& likely_there, Write write);
+  Status PushBases(const ObjectIds& blobs, const BlobPaths& likely_there, Write write);
 
  private:
   using Environment = decltype(Invocation::environment);

@@ -14,9 +14,13 @@ Status Survey::AddPushed(const Range& range) {
     return true;
   };
   DOCEX_TRY(WalkBlobs(store_.git(), range, add));
+  if (absent.empty()) return {};
   // git is about to fetch these for the push in any case. Trees among them hide more.
   DOCEX_ASSIGN(const ObjectIds fetched, store_.fetcher().Fetch(absent));
-  return fetched.empty() ? Status() : AddPushed(range);
+  if (!fetched.empty()) return AddPushed(range);
+  return Error{Fault::kIo,
+               fmt::format("the pushed history holds object {}, which is missing here{}",
+                           *absent.begin(), store_.fetcher().trouble())};
 }
 
 Status Survey::AddPushedBlob(const FoundBlob& blob) {
@@ -39,6 +43,7 @@ Status Survey::AddPushedBlob(const FoundBlob& blob) {
 Status Survey::AddPublished(const Range& range) {
   return WalkBlobs(store_.git(), range, [this](const FoundBlob& blob) {
     skipped_absent_ |= blob.absent;
+    if (blob.absent) return true;
     const Result<const StoredHeader*> header = store_.HeaderOf(blob.id);
     if (header.ok() && *header != nullptr) AddNeedsOf(**header, blob.path, /*for_push=*/false);
     return true;
@@ -77,11 +82,11 @@ Status Survey::Fetch(const ObjectIds& held) {
   return Keep(store_.repository(), fetched);
 }
 
-Result<ObjectIds> FindInHistory(const Git& git, const ObjectIds& tips, ObjectIds blobs) {
-  ObjectIds found;
+Result<BlobPaths> FindInHistory(const Git& git, const ObjectIds& tips, ObjectIds blobs) {
+  BlobPaths found;
   if (blobs.empty()) return found;
   DOCEX_TRY(WalkBlobs(git, {.include = tips}, [&](const FoundBlob& blob) {
-    if (blobs.erase(blob.id) > 0) found.insert(blob.id);
+    if (blobs.erase(blob.id) > 0) found[blob.id] = blob.path;
     return !blobs.empty();
   }));
   return found;

@@ -42,7 +42,7 @@ class Survey {
   bool skipped_absent_ = false;
 };
 
-// Those of `blobs` that the history of `tips` holds.
-Result<ObjectIds> FindInHistory(const Git& git, const ObjectIds& tips, ObjectIds blobs);
+// Those of `blobs` that the history of `tips` holds, and where.
+Result<BlobPaths> FindInHistory(const Git& git, const ObjectIds& tips, ObjectIds blobs);
 
 }  // namespace docex

@@ -29,3 +29,9 @@ docex_test(paper_test SOURCES
   unit/paper/parts_test.cpp
   unit/paper/schemes_test.cpp
 )
+
+docex_test(filter_test LIBRARIES docex_hooks SOURCES
+  unit/filter/base_choice_test.cpp
+  unit/filter/push_command_test.cpp
+  unit/filter/stored_blob_test.cpp
+)

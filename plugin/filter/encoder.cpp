@@ -57,7 +57,7 @@ Result<std::vector<ObjectId>> Encoder::ChainOver(const ObjectId& nearest) {
   std::vector<ObjectId> chain{nearest};
   DOCEX_ASSIGN(const StoredHeader* header, store_.HeaderOf(nearest));
   if (header == nullptr) {
-    DOCEX_ASSIGN(const auto size, store_.repository().objects().Size(nearest));
+    DOCEX_ASSIGN(const auto size, store_.repository().objects().BlobSize(nearest));
     if (size.value_or(0) == 0 || size > store_.settings().max_blob_size) chain.clear();
     return chain;
   }

@@ -35,8 +35,7 @@ Result<ObjectIds> BlobFetcher::Fetch(const ObjectIds& blobs) {
     DOCEX_TRY(FetchFrom(remote, absent));
     DOCEX_ASSIGN(absent, Absent(absent));
   }
-  std::erase_if(wanted, [&](const ObjectId& id) { return absent.contains(id); });
-  return wanted;
+  return Difference(std::move(wanted), absent);
 }
 
 Status BlobFetcher::FetchFrom(const std::string& remote, ObjectIds blobs) {

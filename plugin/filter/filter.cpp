@@ -125,7 +125,7 @@ Result<bool> Filter::Holds(const ObjectId& blob, ByteView file, const Digest& di
   const Result<const StoredHeader*> header = store_.HeaderOf(blob);
   if (!header.ok()) return false;
   if (*header != nullptr) return (*header)->digest == digest;
-  DOCEX_ASSIGN(const std::optional<uint64_t> size, store_.repository().objects().Size(blob));
+  DOCEX_ASSIGN(const std::optional<uint64_t> size, store_.repository().objects().BlobSize(blob));
   if (size != file.size()) return false;
   DOCEX_ASSIGN(const Input plain, store_.Load(blob));
   return std::ranges::equal(plain.view(), file);

@@ -71,7 +71,13 @@ Descriptor OpenLock(const Repository& repository) {
 }  // namespace
 
 Status Keep(Repository& repository, const ObjectIds& blobs) {
-  return Update(repository.objects(), blobs, Change::kAdd);
+  // An entry for anything else would make `git gc` fail.
+  ObjectIds present;
+  for (const ObjectId& blob : blobs) {
+    DOCEX_ASSIGN(const bool has, repository.objects().HasBlob(blob));
+    if (has) present.insert(blob);
+  }
+  return Update(repository.objects(), present, Change::kAdd);
 }
 
 Status Release(Repository& repository, const ObjectIds& blobs) {
@@ -88,15 +94,9 @@ Result<ObjectIds> ListKept(Repository& repository) {
 }
 
 Status KeepListed(Repository& repository, const ObjectId& commit) {
-  DOCEX_ASSIGN(const ObjectIds listed, ReadBaseList(repository.git(), commit));
+  DOCEX_ASSIGN(ObjectIds listed, ReadBaseList(repository.git(), commit));
   DOCEX_ASSIGN(const ObjectIds kept, ListKept(repository));
-  ObjectIds present;
-  for (const ObjectId& blob : listed) {
-    if (kept.contains(blob)) continue;
-    DOCEX_ASSIGN(const bool has, repository.objects().Has(blob));
-    if (has) present.insert(blob);
-  }
-  return Keep(repository, present);
+  return Keep(repository, Difference(std::move(listed), kept));
 }
 
 Status KeepFetched(Repository& repository) {

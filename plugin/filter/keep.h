@@ -6,7 +6,7 @@
 
 namespace docex {
 
-// `blobs` must be present.
+// Passes over those that are absent.
 Status Keep(Repository& repository, const ObjectIds& blobs);
 Status Release(Repository& repository, const ObjectIds& blobs);
 Result<ObjectIds> ListKept(Repository& repository);

@@ -49,7 +49,7 @@ Result<StoredBlob> Store::LoadStored(const ObjectId& blob) {
 
 Result<const StoredHeader*> Store::HeaderOf(const ObjectId& blob) {
   if (const auto known = headers_.find(blob); known != headers_.end()) return &known->second;
-  DOCEX_ASSIGN(const bool present, repository_.objects().Has(blob));
+  DOCEX_ASSIGN(const bool present, repository_.objects().HasBlob(blob));
   if (!present) return {nullptr};
   DOCEX_ASSIGN(const Bytes start, repository_.objects().Peek(blob, kHeaderPeek));
   if (!IsStoredBlob(start)) return {nullptr};
@@ -74,7 +74,7 @@ Result<Needs> Store::NeedsOf(const StoredHeader& header) {
   }
   Needs needs;
   for (const ObjectId& blob : blobs) {
-    DOCEX_ASSIGN(const bool present, repository_.objects().Has(blob));
+    DOCEX_ASSIGN(const bool present, repository_.objects().HasBlob(blob));
     (present ? needs.present : needs.missing).insert(blob);
   }
   return needs;

@@ -72,15 +72,24 @@ void EraseAt(Bytes& bytes, const std::vector<size_t>& places) {
 }
 
 // What follows the first line, as it was before filling.
-Result<Bytes> Body(ByteView blob) {
+Result<Bytes> Body(ByteView blob, bool whole) {
   if (!IsStoredBlob(blob)) return Damaged("it lacks its first line");
   Bytes body = UndoLineEndings(blob);
   body.erase(body.begin(), body.begin() + kFirstLine.size() + kLineEnd.size());
-  EraseAt(body, PairEnds(body, [](char, uint8_t second) { return second == kFiller; }));
   if (!body.empty() && body[0] > kVersion) {
     return Error{Fault::kUnknownVersion,
                  fmt::format("it is stored in format {}; install a newer docex", body[0])};
   }
+  const std::vector<size_t> fillers = PairEnds(body, NeedsFiller);
+  for (const size_t at : fillers) {
+    if (body[at] != kFiller || (at + 1 < body.size() && !NeedsFiller(body[at - 1], body[at + 1]))) {
+      return Damaged("a filler byte is missing or out of place");
+    }
+  }
+  // The start of a blob may end with one.
+  if (whole && !fillers.empty() && fillers.back() + 1 == body.size())
+    return Damaged("it is cut short");
+  EraseAt(body, fillers);
   return body;
 }
 
@@ -152,7 +161,7 @@ Bytes EncodeStoredBlob(const StoredHeader& header, ByteView summary) {
 }
 
 Result<StoredBlob> DecodeStoredBlob(ByteView blob) {
-  DOCEX_ASSIGN(Bytes body, Body(blob));
+  DOCEX_ASSIGN(Bytes body, Body(blob, /*whole=*/true));
   if (body.size() < kChecksumSize) return Damaged("it is cut short");
   const ByteView checked = ByteView(body).first(body.size() - kChecksumSize);
   const Digest checksum = Sha256(checked);
@@ -170,7 +179,7 @@ Result<StoredBlob> DecodeStoredBlob(ByteView blob) {
 }
 
 Result<StoredHeader> DecodeStoredHeader(ByteView start) {
-  DOCEX_ASSIGN(const Bytes body, Body(start));
+  DOCEX_ASSIGN(const Bytes body, Body(start, /*whole=*/false));
   ByteReader in(body);
   return TakeHeader(in);
 }

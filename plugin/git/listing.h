@@ -37,8 +37,15 @@ struct FoundBlob {
 };
 
 // Shows `visit` each blob of `range` once, newest first, until it returns false. Fetches nothing.
+// The tags that `range` names are among them.
 Status WalkBlobs(const Git& git, const Range& range,
                  const std::function<Result<bool>(const FoundBlob&)>& visit);
+
+using BlobPaths = std::map<ObjectId, std::string>;
+
+ObjectIds IdsOf(const BlobPaths& blobs);
+ObjectIds Union(ObjectIds a, const ObjectIds& b);
+ObjectIds Difference(ObjectIds a, const ObjectIds& b);
 
 // One id a line, as git's commands read them.
 std::string Lines(const ObjectIds& ids);

@@ -12,14 +12,24 @@ constexpr uint64_t kSmallBlob = 256 << 10;
 }  // namespace
 
 Result<bool> ObjectStore::Has(const ObjectId& id) {
-  DOCEX_ASSIGN(const std::optional<uint64_t> size, Size(id));
-  return size.has_value();
+  DOCEX_ASSIGN(const Description object, Describe(id));
+  return object.present;
 }
 
-Result<bool> ObjectStore::IsSmall(const ObjectId& id) {
-  DOCEX_ASSIGN(const std::optional<uint64_t> size, Size(id));
+Result<std::optional<uint64_t>> ObjectStore::BlobSize(const ObjectId& id) {
+  DOCEX_ASSIGN(const Description object, Describe(id));
+  return object.is_blob ? std::optional(object.size) : std::nullopt;
+}
+
+Result<bool> ObjectStore::HasBlob(const ObjectId& id) {
+  DOCEX_ASSIGN(const Description object, Describe(id));
+  return object.is_blob;
+}
+
+Result<uint64_t> ObjectStore::RequireSize(const ObjectId& id) {
+  DOCEX_ASSIGN(const std::optional<uint64_t> size, BlobSize(id));
   if (!size) return Error{Fault::kIo, "this repository does not have blob " + id};
-  return *size <= kSmallBlob;
+  return *size;
 }
 
 Result<Process> ObjectStore::Stream(const ObjectId& id) const {
@@ -28,8 +38,8 @@ Result<Process> ObjectStore::Stream(const ObjectId& id) const {
 }
 
 Result<Input> ObjectStore::Load(const ObjectId& id, const std::string& spool_directory) {
-  DOCEX_ASSIGN(const bool small, IsSmall(id));
-  if (small) {
+  DOCEX_ASSIGN(const uint64_t whole, RequireSize(id));
+  if (whole <= kSmallBlob) {
     DOCEX_ASSIGN(Bytes content, ReadSmall(id));
     return Input(std::move(content));
   }
@@ -41,13 +51,13 @@ Result<Input> ObjectStore::Load(const ObjectId& id, const std::string& spool_dir
 }
 
 Result<Bytes> ObjectStore::Peek(const ObjectId& id, size_t size) {
-  DOCEX_ASSIGN(const bool small, IsSmall(id));
-  if (small) return ReadSmall(id);
+  DOCEX_ASSIGN(const uint64_t whole, RequireSize(id));
+  if (whole <= kSmallBlob) return ReadSmall(id);
   DOCEX_ASSIGN(Process reader, Stream(id));
-  DOCEX_ASSIGN(const std::optional<uint64_t> whole, Size(id));
+
   Bytes start;
   StreamReader in(reader.output().get(), "git cat-file");
-  DOCEX_TRY(in.Copy(std::min<uint64_t>(size, whole.value_or(0)), AppendTo(start)));
+  DOCEX_TRY(in.Copy(std::min<uint64_t>(size, whole), AppendTo(start)));
   reader.Terminate();
   return start;
 }

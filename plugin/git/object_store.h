@@ -27,9 +27,10 @@ class ObjectStore {
   static std::unique_ptr<ObjectStore> OnPlumbing(Git git, bool partial_clone);
   virtual ~ObjectStore() = default;
 
-  // Nothing for an absent object.
-  virtual Result<std::optional<uint64_t>> Size(const ObjectId& id) = 0;
   Result<bool> Has(const ObjectId& id);
+  // Nothing if it is absent, or is no blob.
+  Result<std::optional<uint64_t>> BlobSize(const ObjectId& id);
+  Result<bool> HasBlob(const ObjectId& id);
   // A blob's content; a large one is spooled in `spool_directory`.
   Result<Input> Load(const ObjectId& id, const std::string& spool_directory);
   // At least the first `size` bytes of a blob, or all that it has, without inflating a large one.
@@ -45,12 +46,19 @@ class ObjectStore {
   virtual Status SwapRef(const std::string& name, const ObjectId& from, const ObjectId& to) = 0;
 
  protected:
+  struct Description {
+    bool present = false;
+    bool is_blob = false;
+    uint64_t size = 0;
+  };
+
   explicit ObjectStore(Git git) : git_(std::move(git)) {}
   const Git& git() const { return git_; }
 
  private:
+  virtual Result<Description> Describe(const ObjectId& id) = 0;
   virtual Result<Bytes> ReadSmall(const ObjectId& id) = 0;
-  Result<bool> IsSmall(const ObjectId& id);
+  Result<uint64_t> RequireSize(const ObjectId& id);
   Result<Process> Stream(const ObjectId& id) const;
 
   Git git_;

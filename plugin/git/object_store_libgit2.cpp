@@ -60,14 +60,14 @@ class Libgit2Store : public ObjectStore {
            git_repository_odb(objects_.out(), repository_.get()) == 0;
   }
 
-  Result<std::optional<uint64_t>> Size(const ObjectId& id) override {
+  Result<Description> Describe(const ObjectId& id) override {
     const git_oid oid = ToOid(id);
     size_t size = 0;
     git_object_t type{};
     const int code = git_odb_read_header(&size, &type, objects_.get(), &oid);
-    if (code == GIT_ENOTFOUND) return std::optional<uint64_t>();
+    if (code == GIT_ENOTFOUND) return Description();
     DOCEX_TRY(Check(code, "read object", id));
-    return std::optional<uint64_t>(size);
+    return Description{true, type == GIT_OBJECT_BLOB, size};
   }
 
   Result<Tree> ReadTree(const ObjectId& id) override {

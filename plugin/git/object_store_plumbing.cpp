@@ -12,19 +12,6 @@ class PlumbingStore : public ObjectStore {
   PlumbingStore(Git git, bool partial_clone)
       : ObjectStore(std::move(git)), partial_clone_(partial_clone) {}
 
-  Result<std::optional<uint64_t>> Size(const ObjectId& id) override {
-    if (partial_clone_) {
-      // Asking cat-file would fetch the object.
-      DOCEX_ASSIGN(const std::string found,
-                   git().Run({"rev-list", "--objects", "--no-walk", "--filter=tree:0",
-                              "--missing=allow-any", "--ignore-missing", id, "--"}));
-      if (found.empty()) return std::optional<uint64_t>();
-    }
-    DOCEX_TRY(StartReader());
-    DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Describe(id));
-    return info ? std::optional(info->size) : std::nullopt;
-  }
-
   Result<Tree> ReadTree(const ObjectId& id) override {
     DOCEX_ASSIGN(const std::vector<Entry> entries, ListTree(git(), id, {}));
     Tree tree;
@@ -49,6 +36,33 @@ class PlumbingStore : public ObjectStore {
   }
 
  private:
+  Result<Description> Describe(const ObjectId& id) override {
+    if (partial_clone_) {
+      DOCEX_ASSIGN(const bool here, IsHere(id));
+      if (!here) return Description();
+    }
+    DOCEX_TRY(StartReader());
+    DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Describe(id));
+    if (!info || info->id != id) return Description();
+    return Description{true, info->type == "blob", info->size};
+  }
+
+  // Asking cat-file about one object would fetch it.
+  Result<bool> IsHere(const ObjectId& id) {
+    if (here_.empty()) {
+      DOCEX_ASSIGN(const std::string all,
+                   git().Run({"cat-file", "--batch-all-objects", "--unordered",
+                              "--batch-check=%(objectname)"}));
+      for (const std::string_view line : Split(all, '\n')) here_.emplace(line);
+    }
+    if (here_.contains(id)) return true;
+    DOCEX_ASSIGN(const std::string arrived,
+                 git().Run({"rev-list", "--objects", "--no-walk", "--filter=tree:0",
+                            "--missing=allow-any", "--ignore-missing", id, "--"}));
+    if (!arrived.empty()) here_.insert(id);
+    return !arrived.empty();
+  }
+
   Result<Bytes> ReadSmall(const ObjectId& id) override {
     DOCEX_TRY(StartReader());
     Bytes content;
@@ -65,6 +79,7 @@ class PlumbingStore : public ObjectStore {
   }
 
   bool partial_clone_;
+  ObjectIds here_;
   std::optional<ObjectReader> reader_;
 };
 

@@ -1,6 +1,10 @@
 #include "plugin/git/repository.h"
 
+#include <unistd.h>
+
 #include <algorithm>
+#include <array>
+#include <climits>
 #include <cstdlib>
 
 namespace docex {
@@ -26,6 +30,11 @@ Result<std::vector<std::string>> RevParse(const std::vector<Question>& questions
     answers.push_back(std::move(answer[0]));
   }
   return answers;
+}
+
+std::string CurrentDirectory() {
+  std::array<char, PATH_MAX> path{};
+  return getcwd(path.data(), path.size()) != nullptr ? path.data() : ".";
 }
 
 }  // namespace
@@ -55,7 +64,8 @@ Status Repository::Locate() {
                                                                  {"--show-object-format"},
                                                                  {"--is-shallow-repository"},
                                                                  {"--is-inside-work-tree"},
-                                                                 {"--git-dir"}}));
+                                                                 {"--git-dir"},
+                                                                 {"--show-prefix"}}));
   common_dir_ = answers[0];
   index_file_ = answers[1];
   hooks_dir_ = answers[2];
@@ -63,7 +73,10 @@ Status Repository::Locate() {
   shallow_ = answers[4] == "true";
   base_.environment["GIT_NO_REPLACE_OBJECTS"] = "1";
   if (answers[5] == "true") {
-    DOCEX_ASSIGN(const std::vector<std::string> top, RevParse({{"--show-toplevel"}}));
+    // git starts a filter or a hook at the top, which spares asking.
+    const bool at_top = answers[7].empty();
+    DOCEX_ASSIGN(const std::vector<std::string> top,
+                 at_top ? std::vector{CurrentDirectory()} : RevParse({{"--show-toplevel"}}));
     base_.directory = work_tree_ = top[0];
     // They may be relative to the directory that git will no longer run in.
     if (std::getenv("GIT_DIR") != nullptr) base_.environment["GIT_DIR"] = answers[6];

@@ -45,6 +45,7 @@ class Verifier {
   }
 
   bool Note(const FoundBlob& blob) {
+    if (blob.absent) return true;
     const Result<const StoredHeader*> header = store_.HeaderOf(blob.id);
     if (header.ok() && *header == nullptr) return true;
     if (!paths_.emplace(blob.id, blob.path).second) return true;
@@ -110,7 +111,7 @@ class Verifier {
   Store& store_;
   ProgressBar bar_{"rebuilding"};
   std::map<ObjectId, const StoredHeader*> versions_;  // Null where the header is damaged.
-  std::map<ObjectId, std::string> paths_;
+  BlobPaths paths_;
   std::map<ObjectId, ObjectIds> children_;
   size_t done_ = 0;
   size_t broken_ = 0;
@@ -128,8 +129,9 @@ Status CheckRemote(Store& store, Remote& remote) {
     return Print(fmt::format("'{}' holds all that its history needs: {}.\n", remote.name(),
                              FormatCount(survey.needs().size(), "base")));
   }
-  DOCEX_ASSIGN(const ObjectIds exposed, FindInHistory(store.git(), remote.tips(), missing));
-  std::erase_if(missing, [&](const ObjectId& blob) { return exposed.contains(blob); });
+  DOCEX_ASSIGN(const BlobPaths found, FindInHistory(store.git(), remote.tips(), missing));
+  const ObjectIds exposed = IdsOf(found);
+  missing = Difference(missing, exposed);
   if (!missing.empty()) {
     Tell(fmt::format("missing on '{}':{}", remote.name(), ListNeeds(survey, missing)));
   }

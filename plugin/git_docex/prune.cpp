@@ -17,6 +17,7 @@ Result<ObjectIds> FindUnneeded(Store& store) {
   const Range roots{
       .options = {fmt::format("--exclude={}", kKeepRef), "--all", "--reflog", "--indexed-objects"}};
   DOCEX_TRY(WalkBlobs(store.git(), roots, [&](const FoundBlob& blob) -> Result<bool> {
+    if (blob.absent) return true;
     unneeded.erase(blob.id);
     const Result<const StoredHeader*> header = store.HeaderOf(blob.id);
     if (header.ok() && *header == nullptr) return true;

@@ -56,11 +56,8 @@ Status Rebuild(Store& store, Remote& remote, const ObjectIds& tips, const Argume
   DOCEX_ASSIGN(Plan plan, MakePlan(store, remote, survey, {}, tips));
   if (!plan.missing.empty()) return Missing(survey, plan);
   DOCEX_TRY(AnnounceDiscarded(store, survey, plan));
-  size_t dropped = 0;
-  for (const ObjectId& blob : held) {
-    if (plan.send.contains(blob)) plan.likely_there.insert(blob);
-    dropped += plan.send.contains(blob) ? 0 : 1;
-  }
+  const size_t dropped = Difference(held, plan.send).size();
+  for (const ObjectId& blob : held) plan.likely_there.emplace(blob, "");
   if (!arguments.dry_run) {
     // Unpushed commits here may need what is dropped there.
     DOCEX_TRY(Keep(store.repository(), held));

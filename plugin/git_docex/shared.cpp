@@ -45,7 +45,7 @@ Result<bool> IsUnsmudged(Store& store, const Entry& entry) {
 }
 
 Footprint Measure(Store& store, const ObjectId& blob) {
-  const Result<std::optional<uint64_t>> size = store.repository().objects().Size(blob);
+  const Result<std::optional<uint64_t>> size = store.repository().objects().BlobSize(blob);
   const Result<const StoredHeader*> found = store.HeaderOf(blob);
   if (!size.ok() || !found.ok()) return {"damaged"};
   if (!*size) return {"absent"};
@@ -58,10 +58,12 @@ Footprint Measure(Store& store, const ObjectId& blob) {
 }
 
 Result<std::vector<Remote>> PushTargets(Repository& repository, const std::string& name) {
-  const Result<std::string> urls =
+  Result<std::string> urls =
       repository.git().Run({"remote", "get-url", "--push", "--all", "--", name});
+  if (!urls.ok()) urls = repository.git().Run({"ls-remote", "--get-url", "--", name});
+  DOCEX_TRY(urls);
   std::vector<Remote> remotes;
-  for (const std::string_view url : urls.ok() ? Split(*urls, '\n') : Split(name, '\0')) {
+  for (const std::string_view url : Split(*urls, '\n')) {
     remotes.emplace_back(repository, name, std::string(url));
   }
   if (remotes.empty()) return Error{Fault::kUsage, "name a remote"};
@@ -70,15 +72,18 @@ Result<std::vector<Remote>> PushTargets(Repository& repository, const std::strin
 
 Result<ObjectIds> SurveyRemote(Store& store, Remote& remote, Survey& survey) {
   DOCEX_TRY(remote.Refresh());
-  DOCEX_TRY(remote.FetchEverything());
-  DOCEX_TRY(survey.AddPublished({.include = remote.tips()}));
   const bool shallow = store.repository().is_shallow();
+  const bool full = !shallow && !store.repository().is_partial();
+  DOCEX_TRY(remote.FetchEverything(/*with_bases=*/full));
+  DOCEX_TRY(survey.AddPublished({.include = remote.tips()}));
   if (shallow || survey.skipped_absent()) {
     Tell(fmt::format("warning: a {} clone can check only the versions that it has",
                      shallow ? "shallow" : "partial"));
   }
-  if (shallow || remote.branch().empty()) return remote.bases();
-  return FindInHistory(store.git(), {remote.branch()}, remote.bases());
+  if (!full || remote.branch().empty()) return remote.bases();
+  DOCEX_ASSIGN(const BlobPaths found,
+               FindInHistory(store.git(), {remote.branch()}, remote.bases()));
+  return IdsOf(found);
 }
 
 }  // namespace docex

@@ -33,7 +33,8 @@ void Run(ByteView input) {
   Expect(!header.ok() || header->chain.size() <= kMaxChain, "no chain is past the limit");
   if (const Result<StoredBlob> blob = DecodeStoredBlob(input); blob.ok()) {
     Expect(header.ok() && *header == blob->header, "both ways to read the header agree");
-    CheckRoundTrip(blob->header, blob->summary);
+    Expect(EncodeStoredBlob(blob->header, blob->summary) == UndoLineEndings(input),
+           "a blob has one encoding");
   }
 }
 
