@@ -1,6 +1,7 @@
 #include "core/paper/field.h"
 
 #include <array>
+#include <atomic>
 #include <cassert>
 
 #if defined(__x86_64__)
@@ -67,12 +68,21 @@ std::vector<FieldKernel> DetectKernels() {
   return kernels;
 }
 
+std::atomic<const FieldKernel*>& Active() {
+  static std::atomic<const FieldKernel*> active = &FieldKernels().back();
+  return active;
+}
+
 }  // namespace
 
 std::span<const FieldKernel> FieldKernels() {
   static const std::vector<FieldKernel> kernels = DetectKernels();
   return kernels;
 }
+
+const FieldKernel& ActiveFieldKernel() { return *Active(); }
+
+void UseFieldKernel(const FieldKernel& kernel) { Active() = &kernel; }
 
 Field::Field(int bits, const FieldKernel& kernel)
     : modulus_{bits, kTails.at(static_cast<size_t>(bits - kMinBits))}, kernel_(&kernel) {}

@@ -30,12 +30,16 @@ struct FieldKernel {
 // The kernels that this CPU can run, the portable one first and the fastest last.
 [[nodiscard]] std::span<const FieldKernel> FieldKernels();
 
+// The fastest, unless a test has chosen another of them with UseFieldKernel.
+[[nodiscard]] const FieldKernel& ActiveFieldKernel();
+void UseFieldKernel(const FieldKernel& kernel);
+
 class Field {
  public:
   static constexpr int kMinBits = 8;
   static constexpr int kMaxBits = 64;
 
-  explicit Field(int bits, const FieldKernel& kernel = FieldKernels().back());
+  explicit Field(int bits, const FieldKernel& kernel = ActiveFieldKernel());
 
   [[nodiscard]] Word Multiply(Word a, Word b) const { return kernel_->multiply(modulus_, a, b); }
 

@@ -121,14 +121,17 @@ TEST_P(PaperScheme, ADamagedPayloadUnderAGoodChecksumGivesNoWrongFile) {
 }
 
 // Summaries are kept for good, so these bytes may change only with a new format.
-TEST_P(PaperScheme, KeepsItsFormat) {
+TEST_P(PaperScheme, KeepsItsFormatUnderEveryKernel) {
   const std::map<Scheme, std::string> digests = {{Scheme::kIms, "ce81aeef992060c5"},
                                                  {Scheme::kSimple, "623c8d1168a13d8f"},
                                                  {Scheme::kOptimal, "0ce055390270834d"},
                                                  {Scheme::kDeterministic, "fd086343b439576f"}};
   const Bytes file = MakeFile(Content::kRandom, 10000, 1);
-  const Bytes payload = paper::MakePayload({GetParam(), file.size()}, file, 20, 1);
-  EXPECT_EQ(ToHex(Sha256(payload)).substr(0, 16), digests.at(GetParam()));
+  for (const paper::FieldKernel& kernel : paper::FieldKernels()) {
+    paper::UseFieldKernel(kernel);
+    const Bytes payload = paper::MakePayload({GetParam(), file.size()}, file, 20, 1);
+    EXPECT_EQ(ToHex(Sha256(payload)).substr(0, 16), digests.at(GetParam())) << kernel.name;
+  }
 }
 
 TEST(PaperSizes, OptimalGrowsAsKLogNOverK) {
