@@ -45,8 +45,7 @@ def measure(report: Report, box: Sandbox) -> None:
         """The ratio is the bits of an `optimal` summary, less its fixed header, divided by
         K · log2(n / K). The paper's main theorem says that it is bounded by a constant."""
     )
-    steady = [ratio for size, ratio in zip(_SIZES, ratios) if size <= MIB]
-    spread = 100 * (max(steady) / min(steady) - 1)
+    spread = 100 * (max(ratios) / min(ratios) - 1)
     report.at_most("`optimal`: spread of its ratio from 4 KiB to 1 MiB", spread, 25, "%")
 
     by_edits = _sweep(box, [(_SIZE, edits) for edits in _EDIT_COUNTS])
