@@ -3,10 +3,12 @@ add_executable(docex
   codeword.cpp
   inspect.cpp
   main.cpp
+  publish.cpp
+  pull.cpp
   serve.cpp
   summarize.cpp
   sync.cpp
   tolerance.cpp
 )
-target_link_libraries(docex PRIVATE docex_cli docex_remote)
+target_link_libraries(docex PRIVATE docex_cli docex_remote docex_web)
 add_dependencies(programs docex)

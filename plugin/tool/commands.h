@@ -8,6 +8,8 @@ namespace docex {
 Command SummarizeCommand();
 Command ApplyCommand();
 Command InspectCommand();
+Command PublishCommand();
+Command PullCommand();
 Command SyncCommand();
 Command ServeCommand();
 Command EncodeCommand();

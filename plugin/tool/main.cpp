@@ -15,6 +15,8 @@ Exit codes: 0 done; 1 I/O and other failures; 2 usage; 3 the old file is too far
           docex::SummarizeCommand(),
           docex::ApplyCommand(),
           docex::InspectCommand(),
+          docex::PublishCommand(),
+          docex::PullCommand(),
           docex::SyncCommand(),
           docex::ServeCommand(),
           docex::EncodeCommand(),

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-_HOST = "127.0.0.1"
+HOST = "127.0.0.1"
 _LOG_MARK = "/.end-of-log"
 
 _CONFIGURATION = """
@@ -57,15 +57,15 @@ class Nginx:
     log: Path
 
     def url(self, path: str) -> str:
-        return f"http://{_HOST}:{self.port}/{path}"
+        return f"http://{HOST}:{self.port}/{path}"
 
     def tls_url(self, path: str) -> str:
-        return f"https://{_HOST}:{self.tls_port}/{path}"
+        return f"https://{HOST}:{self.tls_port}/{path}"
 
     def take_requests(self) -> list[Request]:
         """The requests since the last call."""
         # nginx logs after it replies. Once it has answered this one, it has logged the others.
-        connection = http.client.HTTPConnection(_HOST, self.port, timeout=30)
+        connection = http.client.HTTPConnection(HOST, self.port, timeout=30)
         connection.request("GET", _LOG_MARK)
         connection.getresponse()
         connection.close()
@@ -86,11 +86,11 @@ def serve(folder: Path, directives: str = "", tls: bool = False) -> Iterator[Ngi
         _make_certificate(folder)
         directives += "\nssl_certificate certificate.pem; ssl_certificate_key key.pem;"
     # nginx inherits its sockets, so no other process can take the ports while it starts.
-    with socket.create_server((_HOST, 0)) as plain, socket.create_server((_HOST, 0)) as secure:
+    with socket.create_server((HOST, 0)) as plain, socket.create_server((HOST, 0)) as secure:
         port, tls_port = plain.getsockname()[1], secure.getsockname()[1]
         (folder / "nginx.conf").write_text(
             _CONFIGURATION.format(
-                host=_HOST,
+                host=HOST,
                 port=port,
                 tls_port=tls_port,
                 tls="ssl http2" if tls else "",
@@ -125,6 +125,6 @@ def _start(folder: Path, listeners: list[socket.socket]) -> "subprocess.Popen[by
 def _make_certificate(folder: Path) -> None:
     request = (
         "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
-        f" -subj /CN=test -addext subjectAltName=IP:{_HOST} -keyout key.pem -out certificate.pem"
+        f" -subj /CN=test -addext subjectAltName=IP:{HOST} -keyout key.pem -out certificate.pem"
     )
     subprocess.run(request.split(), cwd=folder, check=True, capture_output=True)

@@ -13,6 +13,7 @@ NAMES = (
     "edits",
     "speed",
     "scaling",
+    "static",
     "paper",
 )
 

@@ -1,0 +1,112 @@
+#include <fmt/core.h>
+
+#include "plugin/cli/program.h"
+#include "plugin/cli/progress_bar.h"
+#include "plugin/cli/units.h"
+#include "plugin/io/output.h"
+#include "plugin/tool/commands.h"
+#include "plugin/web/download.h"
+
+namespace docex {
+namespace {
+
+constexpr uint64_t kLongestTimeout = 24 * 60 * 60;
+
+struct Arguments {
+  DownloadOptions download;  // The values that need no parsing go straight here.
+  std::string output;
+  std::optional<std::string> base;
+  std::optional<std::string> sha256;
+  std::optional<std::string> timeout;
+  std::optional<std::string> retries;
+  bool quiet = false;
+};
+
+Result<DownloadOptions> ReadOptions(const Arguments& arguments) {
+  DownloadOptions options = arguments.download;
+  if (arguments.sha256) {
+    options.pull.digest = ParseDigest(*arguments.sha256);
+    if (!options.pull.digest) return Error{Fault::kUsage, "--sha256 takes 64 hexadecimal digits"};
+  }
+  if (arguments.timeout) {
+    DOCEX_ASSIGN(const uint64_t seconds, ParseCount(*arguments.timeout, "--timeout"));
+    if (seconds == 0 || seconds > kLongestTimeout) {
+      return Error{Fault::kUsage, fmt::format("--timeout takes 1 to {} seconds", kLongestTimeout)};
+    }
+    options.http.timeout = std::chrono::seconds(seconds);
+  }
+  if (arguments.retries) {
+    DOCEX_ASSIGN(options.source.retries, ParseCount(*arguments.retries, "--retries"));
+  }
+  return options;
+}
+
+Result<Input> OpenBase(const Arguments& arguments) {
+  if (arguments.base) return Input::OpenArgument(*arguments.base);
+  struct stat status {};
+  const bool is_file = arguments.output != "-" && stat(arguments.output.c_str(), &status) == 0 &&
+                       S_ISREG(status.st_mode);
+  return is_file ? Input::Open(arguments.output) : Input();
+}
+
+Status RunPull(const Arguments& arguments) {
+  DOCEX_ASSIGN(DownloadOptions options, ReadOptions(arguments));
+  DOCEX_ASSIGN(const Input base, OpenBase(arguments));
+  ProgressBar bar("pulling");
+  if (!arguments.quiet) options.pull.progress = bar.callback();
+  std::unique_ptr<Output> output;
+  const Result<Downloaded> downloaded = Download(base.view(), options, [&]() -> Result<Sink> {
+    // Opened before the last is dropped, so that the reader of a named pipe sees no early end.
+    DOCEX_ASSIGN(Output next, Output::CreateArgument(arguments.output));
+    output = std::make_unique<Output>(std::move(next));
+    return output->sink();
+  });
+  bar.Erase();
+  DOCEX_TRY(base.CheckUnchanged());
+  DOCEX_TRY(downloaded);
+  DOCEX_TRY(output->Commit());
+  if (!arguments.quiet) {
+    Tell(fmt::format("{} in {} for a file of {}{}", FormatCount(downloaded->traffic.bytes, "byte"),
+                     FormatCount(downloaded->traffic.requests, "request"),
+                     FormatSize(downloaded->file_size),
+                     downloaded->ranges_ignored ? "; the server ignores ranges" : ""));
+  }
+  return {};
+}
+
+}  // namespace
+
+Command PullCommand() {
+  const auto arguments = std::make_shared<Arguments>();
+  DownloadOptions& download = arguments->download;
+  return {
+      .name = "pull",
+      .summary = "Update a file from a web server, reading only what has changed",
+      .options =
+          {
+              {"URL", &download.source.published_url, "The address of the .docex file", "", true},
+              {"-o,--output", &arguments->output, "Where to write; - for standard output", "FILE",
+               true},
+              {"--base", &arguments->base,
+               "The version you have; - for standard input (default: FILE, if it exists)", "OLD"},
+              {"--sha256", &arguments->sha256, "Accept only a file with this digest", "HEX"},
+              {"--file-url", &download.source.file_url,
+               "The address of the file itself (default: URL without .docex)", "URL"},
+              {"--cacert", &download.http.ca_file,
+               "Trust these certificates instead of the system's", "PEM"},
+              {"--timeout", &arguments->timeout,
+               "Give up on a connection that is silent this long (default: 30)", "SECONDS"},
+              {"--retries", &arguments->retries,
+               "Try this many more times after a failure that may pass (default: 3)", "N"},
+              {"-q,--quiet", &arguments->quiet, "Print only errors"},
+          },
+      .details = R"(Nothing is written unless the result matches the published SHA-256. Proxies come
+from http_proxy, https_proxy and no_proxy, and passwords from the URL or ~/.netrc.
+
+Examples:
+  docex pull https://example.com/data.bin.docex -o data.bin
+  docex pull https://example.com/app-2.0.img.docex --base app-1.9.img -o app-2.0.img)",
+      .run = [arguments] { return RunPull(*arguments); }};
+}
+
+}  // namespace docex

@@ -1,0 +1,62 @@
+#include "plugin/web/addresses.h"
+
+#include <strings.h>
+
+namespace docex {
+namespace {
+
+struct Pieces {
+  std::string_view scheme;     // "https://"
+  std::string_view authority;  // "user:password@host:port"
+  std::string_view path;
+  std::string_view rest;  // "?query#fragment"
+};
+
+// Removes from `text` what comes before the first of `stops`, and returns it.
+std::string_view TakeUntil(std::string_view& text, std::string_view stops) {
+  const std::string_view taken = text.substr(0, text.find_first_of(stops));
+  text.remove_prefix(taken.size());
+  return taken;
+}
+
+Pieces Split(std::string_view url) {
+  constexpr std::string_view kSeparator = "://";
+  const size_t separator = url.find(kSeparator);
+  Pieces pieces;
+  if (separator != std::string_view::npos) {
+    pieces.scheme = url.substr(0, separator + kSeparator.size());
+  }
+  pieces.rest = url.substr(pieces.scheme.size());
+  pieces.authority = TakeUntil(pieces.rest, "/?#");
+  pieces.path = TakeUntil(pieces.rest, "?#");
+  return pieces;
+}
+
+bool StartsWithInAnyCase(std::string_view text, std::string_view start) {
+  return text.size() >= start.size() && strncasecmp(text.data(), start.data(), start.size()) == 0;
+}
+
+}  // namespace
+
+bool IsHttps(std::string_view url) { return StartsWithInAnyCase(url, "https://"); }
+
+bool IsHttpOrHttps(std::string_view url) {
+  return StartsWithInAnyCase(url, "http://") || IsHttps(url);
+}
+
+std::optional<std::string> FileBeside(std::string_view published_url) {
+  const Pieces pieces = Split(published_url);
+  if (!pieces.path.ends_with(kPublishedSuffix)) return std::nullopt;
+  const size_t suffix = published_url.size() - pieces.rest.size() - kPublishedSuffix.size();
+  return std::string(published_url).erase(suffix, kPublishedSuffix.size());
+}
+
+std::string WithoutSecrets(std::string_view url) {
+  Pieces pieces = Split(url);
+  if (const size_t at = pieces.authority.rfind('@'); at != std::string_view::npos) {
+    pieces.authority.remove_prefix(at + 1);
+  }
+  return std::string(pieces.scheme).append(pieces.authority).append(pieces.path);
+}
+
+}  // namespace docex
