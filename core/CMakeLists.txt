@@ -24,6 +24,7 @@ add_library(docex_core STATIC
   fast/live/receiver.cpp
   fast/live/sender.cpp
   fast/live/strategy.cpp
+  fast/match/gap_scan.cpp
   fast/match/matching.cpp
   fast/match/probe.cpp
   fast/match/scan.cpp

@@ -1,6 +1,6 @@
 find_package(GTest REQUIRED)
 
-add_library(docex_test_support STATIC support/samples.cpp)
+add_library(docex_test_support STATIC support/changes.cpp support/samples.cpp)
 target_link_libraries(docex_test_support PUBLIC docex_core fmt::fmt)
 
 add_subdirectory(fuzz)
@@ -20,6 +20,14 @@ endfunction()
 
 docex_test(core_test SOURCES
   unit/core/wire_test.cpp
+)
+
+docex_test(fast_test SOURCES
+  unit/fast/code_test.cpp
+  unit/fast/exchange_test.cpp
+  unit/fast/hash_test.cpp
+  unit/fast/published_test.cpp
+  unit/fast/summary_test.cpp
 )
 
 docex_test(paper_test SOURCES

@@ -10,9 +10,15 @@
 namespace docex::fast {
 namespace {
 
-constexpr uint64_t kMaxDenseCells = 192;
-static_assert(kWindow == 256 && 8 * kCellsPerSymbol + 24 <= 64 && kMaxCells <= 1 << 24,
-              "one drawn word must supply the centre and every offset");
+constexpr uint64_t kMaxDenseCells = 384;
+// Cells per symbol. Odd, because columns of even weight all cancel against the sum of the rows and
+// lose one rank. Among very many light columns, two would too often be the same.
+constexpr int kLight = 5;
+constexpr int kHeavy = 7;
+constexpr uint64_t kMaxLightCells = uint64_t{1} << 16;
+constexpr int kOffsetBits = CeilLog2(kWindow);
+static_assert(kOffsetBits * kHeavy <= 64, "one drawn word must supply every offset");
+static_assert(kOffsetBits * kLight + CeilLog2(kMaxLightCells) <= 64, "and a light one's centre");
 
 uint64_t MultiplyHigh(uint64_t a, uint64_t b) {
   return static_cast<uint64_t>((static_cast<__uint128_t>(a) * b) >> 64);
@@ -25,7 +31,49 @@ uint64_t Draw(uint64_t key, uint64_t symbol) {
   return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
 }
 
-uint64_t Offset(uint64_t drawn, int i) { return (drawn >> (8 * i)) & 255; }
+uint64_t Offset(uint64_t drawn, int i) { return (drawn >> (kOffsetBits * i)) % kWindow; }
+
+uint64_t Centre(uint64_t drawn, int weight, uint64_t centres) {
+  return MultiplyHigh(weight == kLight ? drawn : Mix(drawn), centres);
+}
+
+struct Batch {
+  uint64_t first;
+  uint64_t count;
+  const uint8_t* symbols;
+  size_t stride;
+  size_t words;
+};
+
+// Moves kPart words at a time: all of a narrow symbol, or one vector of a wide one.
+template <int kWeight, size_t kPart>
+void Scatter(Batch batch, uint64_t key, uint64_t centres, uint32_t* sums) {
+  typedef uint32_t Part __attribute__((vector_size(4 * kPart)));
+  const size_t words = kPart < 4 ? kPart : batch.words;
+  for (uint64_t i = 0; i < batch.count; ++i) {
+    const uint64_t drawn = Draw(key, batch.first + i);
+    uint32_t* window = sums + Centre(drawn, kWeight, centres) * words;
+    for (size_t word = 0; word < words; word += kPart) {
+      Part part;
+      std::memcpy(&part, batch.symbols + i * batch.stride + 4 * word, sizeof part);
+#pragma GCC unroll 7
+      for (int cell = 0; cell < kWeight; ++cell) {
+        uint32_t* target = window + Offset(drawn, cell) * words + word;
+        Part sum;
+        std::memcpy(&sum, target, sizeof sum);
+        sum ^= part;
+        std::memcpy(target, &sum, sizeof sum);
+      }
+    }
+  }
+}
+
+template <int kWeight>
+void Scatter(Batch batch, uint64_t key, uint64_t centres, uint32_t* sums) {
+  if (batch.words == 1) return Scatter<kWeight, 1>(batch, key, centres, sums);
+  if (batch.words == 2) return Scatter<kWeight, 2>(batch, key, centres, sums);
+  Scatter<kWeight, 4>(batch, key, centres, sums);
+}
 
 }  // namespace
 
@@ -50,33 +98,8 @@ ParityCode::ParityCode(uint64_t symbols, uint64_t cells, uint64_t key)
 
 uint64_t ParityCode::CellsFor(uint64_t unknowns) {
   if (unknowns == 0) return 0;
-  // The square root covers chance crowding, which a longer band meets more often.
-  return unknowns + 12 + unknowns * std::max(8, BitWidth(unknowns) - 2) / 320;
-}
-
-template <size_t kWords>
-void ParityCode::AddScattered(uint64_t first, uint64_t count, const uint8_t* symbols, size_t stride,
-                              size_t words, uint32_t* sums) const {
-  const uint64_t key = key_;
-  const uint64_t centres = centres_;
-  for (uint64_t symbol = first; symbol < first + count; ++symbol, symbols += stride) {
-    const uint64_t drawn = Draw(key, symbol);
-    uint32_t* window = sums + MultiplyHigh(drawn, centres) * (kWords < 4 ? kWords : words);
-    // Whole vectors where the symbol is wide enough.
-    typedef uint32_t Part __attribute__((vector_size(4 * kWords)));  // NOLINT(modernize-use-using)
-    for (size_t word = 0; word < (kWords < 4 ? kWords : words); word += kWords) {
-      Part part;
-      std::memcpy(&part, symbols + 4 * word, sizeof part);
-#pragma GCC unroll 5
-      for (int i = 0; i < kCellsPerSymbol; ++i) {
-        uint32_t* target = window + Offset(drawn, i) * (kWords < 4 ? kWords : words) + word;
-        Part sum;
-        std::memcpy(&sum, target, sizeof sum);
-        sum ^= part;
-        std::memcpy(target, &sum, sizeof sum);
-      }
-    }
-  }
+  // The share covers empty cells, and chance crowding, which a longer band meets more often.
+  return unknowns + 12 + unknowns * std::max(8, BitWidth(unknowns) - 4) / 400;
 }
 
 void ParityCode::Add(uint64_t first, uint64_t count, const uint8_t* symbols, size_t stride,
@@ -88,12 +111,10 @@ void ParityCode::Add(uint64_t first, uint64_t count, const uint8_t* symbols, siz
     for (uint64_t i = 0; i < count; ++i) {
       for (size_t j = 0; j < 4 * words; ++j) *bytes++ ^= symbols[i * stride + j];
     }
-  } else if (words == 1) {
-    AddScattered<1>(first, count, symbols, stride, words, sums);
-  } else if (words == 2) {
-    AddScattered<2>(first, count, symbols, stride, words, sums);
+  } else if (cells_ <= kMaxLightCells) {
+    Scatter<kLight>({first, count, symbols, stride, words}, key_, centres_, sums);
   } else {
-    AddScattered<4>(first, count, symbols, stride, words, sums);
+    Scatter<kHeavy>({first, count, symbols, stride, words}, key_, centres_, sums);
   }
 }
 
@@ -121,9 +142,10 @@ void ParityCode::Finish(std::span<const uint32_t> sums, size_t words,
 Column ParityCode::ColumnOf(uint64_t symbol) const {
   if (kind_ == Kind::kPlain) return {symbol / 64, {uint64_t{1} << (symbol % 64)}};
   const uint64_t drawn = Draw(key_, symbol);
-  const uint64_t centre = MultiplyHigh(drawn, centres_);
+  const int weight = cells_ <= kMaxLightCells ? kLight : kHeavy;
+  const uint64_t centre = Centre(drawn, weight, centres_);
   Column column{(centre - std::min(centre, kWindow / 2)) / 64};
-  for (int i = 0; i < kCellsPerSymbol; ++i) {
+  for (int i = 0; i < weight; ++i) {
     if (kind_ == Kind::kDense) {
       const Column& dense = dense_columns_[Offset(drawn, i)];
       for (size_t word = 0; word < Column::kWords; ++word) column.bits[word] ^= dense.bits[word];

@@ -11,10 +11,8 @@ namespace docex::fast {
 // Cells or symbols, each of the same number of 32-bit words.
 using Words = std::vector<uint32_t>;
 
-// Odd, because columns of even weight all cancel against the sum of the rows and lose one rank.
-inline constexpr int kCellsPerSymbol = 5;
 // A symbol's cells lie this close together, so that elimination takes linear time.
-inline constexpr uint64_t kWindow = 256;
+inline constexpr uint64_t kWindow = 512;
 inline constexpr uint64_t kMaxCells = uint64_t{1} << 24;
 
 // The cells that one symbol goes into, as bits from cell 64 * first_word on.
@@ -52,9 +50,6 @@ class ParityCode {
   // as good as random.
   enum class Kind { kPlain, kDense, kBanded };
 
-  template <size_t kWords>
-  void AddScattered(uint64_t first, uint64_t count, const uint8_t* symbols, size_t stride,
-                    size_t words, uint32_t* sums) const;
   uint64_t BandedCell(uint64_t sum) const;
 
   uint64_t symbols_;

@@ -61,11 +61,12 @@ bool Solver::Eliminate(uint32_t unknown, const Column& column) {
         steps_.push_back(step);
         return true;
       }
-#pragma GCC unroll 5
+#pragma GCC unroll 9
       for (size_t i = 0; i < Column::kWords; ++i) bits[i] ^= reduced[i];
       step.used[word] |= uint64_t{1} << bit;
     }
-    bits = {bits[1], bits[2], bits[3], bits[4], 0};
+#pragma GCC unroll 9
+    for (size_t i = 0; i < Column::kWords; ++i) bits[i] = i + 1 < Column::kWords ? bits[i + 1] : 0;
   }
   return false;
 }

@@ -56,6 +56,17 @@ ByteView Matching::Source(const Block& block) const {
   return old_.subspan(range.begin + block.shift, range.size());
 }
 
+bool Matching::TryAt(Block& block, int64_t shift) const {
+  const Range range = grid_.Block(block.index);
+  const int64_t position = static_cast<int64_t>(range.begin) + shift;
+  if (block.matched() || position < 0 || position + range.size() > old_.size() ||
+      fingerprint_.Hash(old_.subspan(position, range.size())) != block.hash) {
+    return false;
+  }
+  block.shift = shift;
+  return true;
+}
+
 void Matching::Join(std::vector<Stretch>& stretches, const Stretch& next) {
   if (!stretches.empty() && stretches.back().range.end == next.range.begin &&
       stretches.back().shift == next.shift) {

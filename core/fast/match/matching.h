@@ -53,6 +53,8 @@ class Matching {
   std::vector<Piece> Fresh() const;
   std::vector<Piece> Settled() const;
 
+  // Matches `block` at `shift` if it is unmatched and the hashes agree there.
+  bool TryAt(Block& block, int64_t shift) const;
   // Undoes any fresh match of block `index`. False if the block is not open.
   bool Unmatch(uint64_t index);
   // Opens a block that lies in a settled match, and returns the bytes that it was taken for.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/fast/match/scan.h"
+#include "core/fast/match/gap_scan.h"
 
 namespace docex::fast {
 namespace {
@@ -12,15 +12,8 @@ constexpr uint64_t kScanPerBlock = 16 << 10;
 constexpr uint64_t kScanPerLevel = 1 << 20;
 // A lone edit leaves one or two blocks. Only a longer gap may be text that moved.
 constexpr size_t kLeastFarGap = 3;
-constexpr int kDoubtfulBits = 3;
-
-uint64_t Distance(int64_t a, int64_t b) { return a < b ? b - a : a - b; }
-
-// The shift of a gap's i-th block if the shifts changed evenly across the gap.
-int64_t ExpectedShift(const Gap& gap, size_t i) {
-  const __int128_t change = gap.right_shift - gap.left_shift;
-  return gap.left_shift + static_cast<int64_t>(change * (i + 1) / (gap.blocks.size() + 1));
-}
+// Each round narrows the gaps, so that a false hit hides the true one less often.
+constexpr int kMonotoneRounds = 3;
 
 }  // namespace
 
@@ -35,7 +28,7 @@ void Search::RunThrough(Pass last) {
 }
 
 void Search::Run(Pass pass) {
-  if (exhausted_) return;
+  if (exhausted_ && pass != Pass::kMonotone) return;
   switch (pass) {
     case Pass::kNeighbours:
       for (const Gap& gap : matching_.Gaps()) TryNeighbours(gap);
@@ -45,36 +38,37 @@ void Search::Run(Pass pass) {
       return;
     case Pass::kGap:
     case Pass::kEveryGap:
-      return ScanGaps(pass == Pass::kEveryGap);
+      return ScanGaps(pass);
     case Pass::kFar:
     case Pass::kEverywhere:
       return ScanFar(pass == Pass::kEverywhere);
-    case Pass::kDoubtful:
-      reach_ <<= kDoubtfulBits;
-      return ScanGaps(true);
+    case Pass::kMonotone:
+      ForgetLoneMatches();
+      for (int round = 0; round < (exhausted_ ? 1 : kMonotoneRounds); ++round) ScanGaps(pass);
+      return;
   }
 }
 
-bool Search::TryAt(Block& block, int64_t shift) const {
-  const Range range = grid_.Block(block.index);
-  const int64_t position = static_cast<int64_t>(range.begin) + shift;
-  const ByteView old = matching_.old();
-  if (block.matched() || position < 0 || position + range.size() > old.size() ||
-      matching_.fingerprint().Hash(old.subspan(position, range.size())) != block.hash) {
-    return false;
+// A false match misleads the search for the blocks around it, and it stands alone.
+void Search::ForgetLoneMatches() {
+  const std::span<Block> blocks = matching_.blocks();
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    const bool joined = (i > 0 && blocks[i - 1].shift == blocks[i].shift) ||
+                        (i + 1 < blocks.size() && blocks[i + 1].shift == blocks[i].shift);
+    if (!joined) blocks[i].shift = Block::kUnmatched;
   }
-  block.shift = shift;
-  return true;
+  Run(Pass::kNeighbours);
 }
 
 void Search::TryNeighbours(const Gap& gap) const {
-  for (size_t i = 0; i < gap.blocks.size() && TryAt(gap.blocks[i], gap.left_shift);) ++i;
-  for (size_t i = gap.blocks.size(); i > 0 && TryAt(gap.blocks[i - 1], gap.right_shift);) --i;
+  for (size_t i = 0; i < gap.blocks.size() && matching_.TryAt(gap.blocks[i], gap.left_shift);) ++i;
+  for (size_t i = gap.blocks.size(); i > 0 && matching_.TryAt(gap.blocks[i - 1], gap.right_shift);)
+    --i;
 }
 
 bool Search::TryAround(Block& block, int64_t shift) {
   const Range range = grid_.Block(block.index);
-  if (range.size() < grid_.block_size()) return TryAt(block, shift);
+  if (range.size() < grid_.block_size()) return matching_.TryAt(block, shift);
   const auto radius = static_cast<int64_t>(
       std::min(reach_, std::clamp<uint64_t>(grid_.block_size() / 16, 8, 4096)));
   const auto begin = static_cast<int64_t>(range.begin);
@@ -99,7 +93,7 @@ void Search::TryNear(const Gap& gap) {
   int64_t shift = gap.left_shift;
   bool following = false;
   for (Block& block : gap.blocks) {
-    following = (following && TryAt(block, shift)) || TryAround(block, shift) ||
+    following = (following && matching_.TryAt(block, shift)) || TryAround(block, shift) ||
                 (Distance(shift, gap.right_shift) > grid_.block_size() / 16 &&
                  TryAround(block, gap.right_shift));
     if (following) shift = block.shift;
@@ -128,7 +122,7 @@ std::vector<Range> Search::OldRanges(const Gap& gap, uint64_t allowance) const {
   return ranges;
 }
 
-void Search::ScanGaps(bool thorough) {
+void Search::ScanGaps(Pass pass) {
   const std::vector<Gap> gaps = matching_.Gaps();
   // Gaps in order cover the old file once at most. Others must not make the work quadratic.
   uint64_t credit = 2 * matching_.old().size();
@@ -137,9 +131,15 @@ void Search::ScanGaps(bool thorough) {
     const uint64_t bytes = gap.blocks.size() * grid_.block_size();
     const uint64_t ration = gap.blocks.size() * kScanPerBlock + kScanPerLevel / gaps.size();
     const std::vector<Range> ranges =
-        OldRanges(gap, thorough ? bytes + credit : std::min(ration, bytes + credit));
+        OldRanges(gap, pass != Pass::kGap ? bytes + credit : std::min(ration, bytes + credit));
     credit -= std::min(credit, TotalSize(ranges) - std::min(TotalSize(ranges), 8 * bytes));
-    ScanFor({&gap, 1}, ranges);
+    if (ranges.empty()) continue;
+    const GapScan scan(matching_, roller_, {&gap, 1}, ranges);
+    if (pass == Pass::kMonotone) {
+      scan.AcceptMonotone(static_cast<int64_t>(reach_ / 2));
+      continue;
+    }
+    scan.AcceptPlausible(reach_);
     if (gaps.size() == 1 && TotalSize(ranges) == matching_.old().size()) {
       exhausted_ = matching_.Fresh().empty();
     }
@@ -155,65 +155,7 @@ void Search::ScanFar(bool thorough) {
     if (matching_.old().size() > ration) return;
   }
   const Range everything{0, matching_.old().size()};
-  ScanFor(gaps, {&everything, 1});
-}
-
-void Search::ScanFor(std::span<const Gap> gaps, std::span<const Range> ranges) {
-  if (ranges.empty()) return;
-  const int bits = matching_.fingerprint().bits();
-  uint64_t count = 0;
-  for (const Gap& gap : gaps) count += gap.blocks.size();
-  // With too many blocks for the hash, most positions would match one of them by chance.
-  const bool singly = count <= (uint64_t{1} << bits) / 64;
-  // A short last block has no rolling hash.
-  const auto full_blocks = [&](const Gap& gap) {
-    const bool cut = grid_.Block(gap.blocks.back().index).size() < grid_.block_size();
-    return gap.blocks.size() - (cut ? 1 : 0);
-  };
-  const auto place = [&](const Block& block) {
-    return static_cast<int64_t>(grid_.Block(block.index).begin);
-  };
-
-  Targets singles;
-  Targets pairs;
-  for (const Gap& gap : gaps) {
-    for (size_t i = 0, end = full_blocks(gap); i < end; ++i) {
-      const Block& block = gap.blocks[i];
-      const int64_t expected = place(block) + ExpectedShift(gap, i);
-      if (singly) singles.Add(block.hash, expected);
-      if (i + 1 < end) pairs.Add(Targets::PairKey(block.hash, gap.blocks[i + 1].hash), expected);
-    }
-  }
-  Scan(matching_.old(), ranges, roller_, grid_.block_size(), singles, pairs);
-  const auto single_hits = singles.Results();
-  const auto pair_hits = pairs.Results();
-
-  size_t single = 0;
-  size_t pair = 0;
-  for (const Gap& gap : gaps) {
-    int64_t latest = gap.left_shift;
-    for (size_t i = 0, end = full_blocks(gap); i < end; ++i, ++single) {
-      Block& block = gap.blocks[i];
-      const auto within = [&](const std::optional<Targets::Found>& hit, int extra_bits) {
-        if (!hit) return false;
-        const int64_t shift = static_cast<int64_t>(hit->position) - place(block);
-        return std::min({Distance(shift, latest), Distance(shift, ExpectedShift(gap, i)),
-                         Distance(shift, gap.right_shift)}) >>
-               extra_bits <= reach_;
-      };
-      std::optional<Targets::Found> hit = i + 1 < end ? pair_hits[pair++] : std::nullopt;
-      if (block.matched()) continue;
-      // A block that is found all over, such as zeros, says nothing about its partner.
-      const auto common = [&](size_t number) { return single_hits[number]->count > reach_; };
-      if (!within(hit, bits) || (singly && (common(single) || common(single + 1)))) {
-        hit = singly && within(single_hits[single], 0) ? single_hits[single] : std::nullopt;
-      }
-      if (!hit) continue;
-      block.shift = latest = static_cast<int64_t>(hit->position) - place(block);
-      for (size_t j = i; j > 0 && TryAt(gap.blocks[j - 1], latest);) --j;
-      for (size_t j = i + 1; j < gap.blocks.size() && TryAt(gap.blocks[j], latest);) ++j;
-    }
-  }
+  GapScan(matching_, roller_, gaps, {&everything, 1}).AcceptPlausible(reach_);
 }
 
 }  // namespace docex::fast

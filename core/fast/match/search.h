@@ -16,7 +16,7 @@ enum class Pass {
   kFar = 3,         // Anywhere, when enough blocks are missing to be worth the time.
   kEveryGap = 4,    // kGap, however long it takes.
   kEverywhere = 5,  // kFar, however long it takes.
-  kDoubtful = 6,    // kEveryGap, with a smaller margin.
+  kMonotone = 6,    // The most blocks that lie in order in each gap, however far from expected.
 };
 
 // The least hash width with which two blocks in a row are believed anywhere in `size` bytes.
@@ -34,14 +34,13 @@ class Search {
 
  private:
   void Run(Pass pass);
-  bool TryAt(Block& block, int64_t shift) const;
+  void ForgetLoneMatches();
   void TryNeighbours(const Gap& gap) const;
   bool TryAround(Block& block, int64_t shift);
   void TryNear(const Gap& gap);
   std::vector<Range> OldRanges(const Gap& gap, uint64_t allowance) const;
-  void ScanGaps(bool thorough);
+  void ScanGaps(Pass pass);
   void ScanFar(bool thorough);
-  void ScanFor(std::span<const Gap> gaps, std::span<const Range> ranges);
 
   Matching& matching_;
   Grid grid_;

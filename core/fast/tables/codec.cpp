@@ -44,12 +44,12 @@ class Decoder {
     Search search(matching_, layout_.margin);
     if (layout_.exact()) MatchExactly(search, layout_.levels[i]);
     uint64_t failed_at = ~uint64_t{0};
-    for (auto pass = layout_.exact() ? kExactPass : Pass::kNeighbours; pass <= Pass::kDoubtful;
+    for (auto pass = layout_.exact() ? kExactPass : Pass::kNeighbours; pass <= Pass::kMonotone;
          pass = static_cast<Pass>(static_cast<int>(pass) + 1)) {
       search.RunThrough(pass);
       const uint64_t unknowns = matching_.Unmatched(shape.symbols()).size();
       // Without cells to spare, a false match would go unseen.
-      const bool ready = layout_.exact() || pass == Pass::kDoubtful ||
+      const bool ready = layout_.exact() || pass == Pass::kMonotone ||
                          shape.cells >= std::min(shape.symbols(), ParityCode::CellsFor(unknowns));
       if (!ready || unknowns == failed_at) continue;
       if (auto recovered = Recover(matching_, tables_[i], payload_.cells[i])) return recovered;

@@ -40,8 +40,8 @@ uint64_t BlocksTouched(const Tolerance& tolerance, const Grid& grid) {
 void ChooseHash(uint64_t file_size, uint64_t edits, uint64_t unknowns, Layout& layout) {
   // A table repairs about as many false matches as its cells have bits, so the margin keeps them to
   // a few at each level. The remaining bits must reach across what one place may delete.
-  layout.margin = std::clamp(CeilLog2(unknowns) - 1, 8, 22);
-  const int reach = std::max(11, CeilLog2(file_size / std::max<uint64_t>(1, edits)) - 4);
+  layout.margin = std::clamp(CeilLog2(unknowns), 9, 23);
+  const int reach = std::max(10, CeilLog2(file_size / std::max<uint64_t>(1, edits)) - 5);
   layout.hash_bits = std::min(kMaxHashBits, layout.margin + reach);
 }
 
