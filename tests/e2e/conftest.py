@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 
+from tests.support import repos
 from tests.support.sandbox import Sandbox
 from tests.support.wire import Wire
 
@@ -15,3 +16,13 @@ def box(tmp_path):
 @pytest.fixture
 def wire(box):
     return Wire(box.root / "wire.log")
+
+
+@pytest.fixture
+def remote(box):
+    return repos.bare(box)
+
+
+@pytest.fixture
+def work(box, remote):
+    return repos.project(box, remote)

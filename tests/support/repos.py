@@ -12,6 +12,7 @@ from tests.support.wire import Wire
 
 BASES = "refs/heads/docex-bases"
 FILE = "a.bin"
+NO_DOCEX = ("-c", "filter.docex.process=", "-c", "filter.docex.required=false")
 
 
 class Repo:

@@ -33,3 +33,11 @@ def edit_at(data: bytes, places: Iterable[int], generator: random.Random) -> byt
         copied = place if kind == "insert" else place + 1
     pieces.append(view[copied:])
     return b"".join(pieces)
+
+
+def versions(count: int, size: int = 64 * KIB, edits: int = 3, seed: int = 0) -> list[bytes]:
+    """A random file, and then each version made from the one before."""
+    history = [random_bytes(size, seed)]
+    while len(history) < count:
+        history.append(edit(history[-1], edits, seed * count + len(history)))
+    return history

@@ -9,6 +9,7 @@ from tests.support.sandbox import Sandbox
 # In the order of the page.
 NAMES = (
     "sync",
+    "filter",
     "against",
     "edits",
     "speed",

@@ -1,0 +1,120 @@
+"""The filter and the hook against a stock git remote, beside plain git and Git LFS."""
+
+import shutil
+import time
+from statistics import mean
+
+from tests.bench import peers
+from tests.bench.report import Report
+from tests.support import repos
+from tests.support.repos import FILE, Repo
+from tests.support.samples import MIB, edit, random_bytes
+from tests.support.sandbox import Sandbox
+
+TITLE = "The filter and the hook"
+
+_VERSIONS = 200
+_ROUNDS = 3
+
+
+def measure(report: Report, box: Sandbox) -> None:
+    _measure_history(report, box)
+    _measure_speed(report, box)
+
+
+def _stored_bytes(repo: Repo) -> int:
+    return sum(file.stat().st_size for file in (repo.path / "objects").rglob("*") if file.is_file())
+
+
+def _measure_history(report: Report, box: Sandbox) -> None:
+    wire = repos.counting_wire(box)
+    remote = repos.bare(box)
+    work = repos.project(box, remote)
+    work.git("remote", "set-url", "origin", remote.ssh_url)
+    content = random_bytes(16 * MIB)
+    work.commit(content)
+    work.git("push")
+    whole = work.info()["stored_size"]
+    clone = remote.clone("clone", url=remote.ssh_url)
+    pushes, depths, pull = [], [], 0
+    for version in range(1, _VERSIONS):
+        content = edit(content, 10, version)
+        work.commit(content)
+        depths.append(work.info()["depth"])
+        wire.take()
+        work.git("push")
+        pushes.append(wire.take_bytes())
+        if version == 1:
+            clone.git("pull")
+            pull = wire.take_bytes()
+    clone.drop_cache()
+    clone.git("pull")
+    if clone.read() != content:
+        raise AssertionError("the clone's file differs")
+    clone.git("docex", "fsck")
+
+    many = f"{_VERSIONS} versions"
+    report.at_most("Push of ten edits to a 16 MiB file", pushes[0], 8000, "bytes")
+    report.at_most("Pull of those edits", pull, 8000, "bytes")
+    report.at_most(f"{many}: mean push after the first", round(mean(pushes)), 8000, "bytes")
+    report.at_most(f"{many}: largest push after the first", max(pushes), 128_000, "bytes")
+    report.at_most(
+        f"{many}: the remote, against one", _stored_bytes(remote) / whole, 1.25, "times the size"
+    )
+    report.at_most(f"{many}: longest checkout with no cache", max(depths) + 1, 12, "decodes")
+    report.text(
+        """The file is random bytes, and each version has ten one-byte edits. Each is pushed by
+        itself to a stock bare repository. Bytes on the wire are both directions of every
+        connection, the hook's included. The remote's size is that of its object files, without
+        `git gc`."""
+    )
+
+
+def _measure_speed(report: Report, box: Sandbox) -> None:
+    tools = ("docex", "plain git", "Git LFS")
+    works = {tool: _prepare(box, tool) for tool in tools}
+    content = random_bytes(128 * MIB, 1)
+    for work in works.values():
+        work.commit(content)
+        work.git("push")
+    best: dict[str, list[float]] = {}
+    for version in range(_ROUNDS):
+        content = edit(content, 10, version)
+        for tool, work in works.items():
+            work.write(content)
+            seconds = _time_steps(work)
+            best[tool] = min(best.get(tool, seconds), seconds, key=sum)
+    ratio = sum(best["docex"]) / sum(best["plain git"])
+    report.at_most("Add, commit and push an edited 128 MiB file", ratio, 1, "of plain git's time")
+    report.text(
+        f"""Seconds for ten edits to 128 MiB of random bytes, the best of {_ROUNDS} rounds. The
+        remote is on the same disk, so the network costs nothing, which flatters Git LFS: it sends
+        the whole file. {peers.versions(box, "git", "git-lfs")}"""
+    )
+    report.table(
+        ("Tool", "Add", "Commit", "Push", "In all"),
+        [(tool, *best[tool], sum(best[tool])) for tool in tools],
+    )
+    for work in works.values():
+        shutil.rmtree(work.path)
+
+
+def _prepare(box: Sandbox, tool: str) -> Repo:
+    name = tool.replace(" ", "-")
+    remote = repos.bare(box, f"{name}.git")
+    if tool == "docex":
+        return repos.project(box, remote, name)
+    work = remote.clone(name)
+    if tool == "Git LFS":
+        work.git("lfs", "install", "--local")
+        work.git("lfs", "track", FILE)
+    return work
+
+
+def _time_steps(work: Repo) -> list[float]:
+    seconds = []
+    for step in (("add", FILE), ("commit", "-m", "edit"), ("push",)):
+        start = time.perf_counter()
+        work.git(*step)
+        seconds.append(time.perf_counter() - start)
+    return seconds

@@ -1,0 +1,425 @@
+"""The pre-push hook keeps every base on the remote, whatever happens to history."""
+
+import shutil
+import subprocess
+
+import pytest
+
+from tests.support import repos
+from tests.support.repos import BASES, FILE
+from tests.support.samples import KIB, MIB, edit, random_bytes, versions
+
+V = versions(5)
+
+
+def fresh(remote, *options):
+    """A new clone, after the remote has dropped all that it can."""
+    remote.git("gc", "--quiet", "--prune=now")
+    shutil.rmtree(remote.box.root / "fresh", ignore_errors=True)
+    return remote.clone("fresh", *options)
+
+
+def push_amended(work):
+    """Leaves V[1] on the remote, with a base that no ordinary branch holds."""
+    work.commit(V[0])
+    work.git("push")
+    work.commit(V[1], amend=True)
+    work.git("push", "--force")
+
+
+def reject_pushes(remote, pattern):
+    script = f'#!/bin/sh\ncase $1 in {pattern}) echo "no, says the server"; exit 1;; esac\n'
+    remote.write(script.encode(), "hooks/update").chmod(0o755)
+
+
+@pytest.mark.parametrize(
+    "script, kept",
+    [
+        ("git reset --soft HEAD~3 && git commit -m squashed", 2),
+        ("git checkout --orphan new && git commit -m snapshot && git branch -M main", 2),
+        ("git revert --no-edit HEAD && git reset --soft HEAD~4 && git commit -m reverted", 1),
+        ("git rebase -X theirs --onto HEAD~3 HEAD~1 || { git add .; git rebase --continue; }", 2),
+        ("c=$(git rev-parse @); git reset --hard @~3; git cherry-pick $c; git commit -am pick", 2),
+    ],
+)
+def test_rewritten_history_loses_nothing(work, remote, script, kept):
+    for content in V[:3]:
+        work.commit(content)
+    work.box.run("sh", "-c", script, cwd=work.path)
+    work.collect_garbage()
+    work.git("push", "origin", "main")
+    assert fresh(remote).read() == V[kept]
+
+
+def test_squash_merge_on_the_server(work, remote):
+    work.git("push")
+    work.git("checkout", "-b", "topic")
+    for content in V[:3]:
+        work.commit(content)
+        work.git("push")
+    squashed = remote.git("commit-tree", "-p", "main", "-m", "squash", "topic^{tree}")
+    remote.git("update-ref", "refs/heads/main", squashed)
+    remote.git("branch", "-D", "topic")
+    assert fresh(remote).read() == fresh(remote.clone("fork.git", "--mirror")).read() == V[2]
+
+
+@pytest.mark.parametrize("options", [(), ("--single-branch",), ("--filter=blob:none",)])
+def test_moving_to_a_second_remote(box, work, remote, options):
+    remote.git("config", "uploadpack.allowFilter", "true")
+    push_amended(work)
+    for content in (V[2], random_bytes(9000, 7)):
+        work.commit(content)
+    work.git("push")
+    clone = remote.clone("clone", *options)
+    clone.git("rebase", "--force-rebase", "--root", "--quiet", "--keep-empty")
+    second = repos.bare(box, "second.git")
+    clone.git("push", second.url, "main")
+    shutil.rmtree(remote.path)
+    assert [fresh(second).content(f"HEAD~{n}") for n in (1, 2)] == [V[2], V[1]]
+
+
+def test_a_push_that_failed_while_shallow_is_checked_again(box, work, remote):
+    push_amended(work)
+    for size in (9000, 100):
+        work.commit(random_bytes(size, size))
+    work.git("push")
+    clone = remote.clone("clone", "--depth=1")
+    second = repos.bare(box, "second.git")
+    clone.run("push", second.url, "main", expect=1)
+    clone.git("fetch", "--unshallow")
+    clone.git("push", second.url, "main")
+    shutil.rmtree(remote.path)
+    assert fresh(second).content("HEAD~2") == V[1]
+
+
+def test_a_url_is_rewritten_only_once(box, work):
+    real, wrong = repos.bare(box, "x/a=b.git"), repos.bare(box, "x/x/a=b.git")
+    work.git("remote", "set-url", "origin", f"{box.root}/a=b.git")
+    work.git("config", f"url.{box.root}/x/.insteadOf", f"{box.root}/")
+    push_amended(work)
+    assert real.has(BASES) and not wrong.has(BASES)
+    work.git("docex", "fsck", "--remote", f"{box.root}/a=b.git")
+
+
+def test_a_clone_outlives_its_remote(work, remote):
+    push_amended(work)
+    work.commit(random_bytes(9000, 7))
+    work.git("push")
+    clone = remote.clone("clone")
+    clone.git("remote", "remove", "origin")
+    clone.collect_garbage()
+    assert clone.content("HEAD~") == V[1]
+
+
+def test_each_push_url_gets_the_bases(box, work, remote):
+    second = repos.bare(box, "second.git")
+    for target in (remote, second):
+        work.git("remote", "set-url", "--add", "--push", "origin", target.url)
+    push_amended(work)
+    assert fresh(remote).read() == fresh(second).read() == V[1]
+
+
+def test_people_pushing_at_once(work, remote):
+    work.commit(V[0])
+    work.git("push")
+    clones = [remote.clone(f"clone{i}") for i in range(4)]
+    for seed, clone in enumerate(clones):
+        clone.commit(edit(V[0], 3, 20 + seed))
+        clone.commit(edit(V[0], 3, 30 + seed), amend=True)
+    jobs = [
+        subprocess.Popen(["git", "push", "origin", f"main:b{i}"], cwd=c.path, env=work.box.env)
+        for i, c in enumerate(clones)
+    ]
+    assert [job.wait() for job in jobs] == [0] * 4
+    check = fresh(remote)
+    assert all(check.content(f"origin/b{i}") == edit(V[0], 3, 30 + i) for i in range(4))
+
+
+def test_no_ref_moves_if_the_bases_cannot_be_stored(work, remote):
+    reject_pushes(remote, BASES)
+    work.commit(V[0])
+    work.commit(V[1])
+    assert "no, says the server" in work.says("push", expect=1)
+    assert remote.git("for-each-ref") == ""
+
+
+def test_a_push_with_a_lost_base_is_refused(work, remote):
+    work.commit(V[0])
+    work.commit(V[1], amend=True)
+    work.git("update-ref", "-d", "refs/docex-keep")
+    work.collect_garbage()
+    said = work.says("push", expect=1)
+    assert work.info()["base"] in said and FILE in said and remote.git("for-each-ref") == ""
+    work.commit(V[2])
+    assert work.info()["form"] == "whole"
+
+
+@pytest.mark.parametrize("words", ["--dry-run", "-fn", "--dry"])
+def test_a_dry_run_changes_nothing(work, remote, words):
+    work.commit(V[0])
+    work.commit(V[1])
+    work.git("config", "alias.up", "push")
+    assert "would add 1 base" in work.says("up", words)
+    assert remote.git("for-each-ref") == ""
+    work.git("push")
+    assert remote.has(BASES)
+
+
+@pytest.mark.parametrize(
+    "words", ["--mirror", "--prune origin refs/heads/*:refs/heads/*", "--all --force"]
+)
+def test_sweeping_pushes_spare_the_branch(work, remote, words):
+    push_amended(work)
+    if "--all" in words:
+        work.git("branch", "docex-bases", "origin/docex-bases")
+        other = remote.clone("other")
+        other.commit(V[4])
+        other.git("push", "origin", "main:other")
+    before = remote.git("rev-parse", BASES)
+    work.commit(V[2])
+    assert "run the same push again" in work.says("push", *words.split(), expect=1)
+    for content in V[2:4]:
+        work.commit(content, amend=True)
+        work.git("push", "--force", *words.split())
+        remote.git("merge-base", "--is-ancestor", before, BASES)
+        assert fresh(remote).read() == content
+
+
+def test_a_mirror_remote_gets_no_unneeded_draft(box, work):
+    work.commit(V[0])
+    work.commit(V[1], amend=True)
+    draft = work.info()["base"]
+    work.git("docex", "detach", FILE)
+    work.commit_all(amend=True)
+    mirror = repos.bare(box, "mirror.git")
+    work.git("remote", "add", "--mirror=push", "mirror", mirror.url)
+    for content in V[2:4]:
+        work.commit(content)
+        work.git("push", "mirror")
+    assert not mirror.has(draft) and fresh(mirror, "--depth=1").read() == V[3]
+
+
+def test_deleting_the_branch_is_refused(work, remote):
+    push_amended(work)
+    assert "refusing to delete" in work.says("push", "origin", ":docex-bases", expect=1)
+    assert remote.has(BASES)
+
+
+@pytest.mark.parametrize("loss", ["deleted", "rewound"])
+def test_the_next_push_restores_a_lost_branch(work, remote, loss):
+    push_amended(work)
+    work.commit(V[2], amend=True)
+    work.git("push", "--force")
+    clone = remote.clone("clone")
+    clone.git("push")
+    remote.git("update-ref", *(["-d", BASES] if loss == "deleted" else [BASES, BASES + "~"]))
+    remote.git("gc", "--prune=now")
+    clone.git("fetch", "--prune")
+    clone.collect_garbage()
+    clone.commit(b"unrelated", "readme")
+    clone.git("push")
+    assert fresh(remote).read() == V[2]
+
+
+def test_discarded_content_is_announced_or_refused(work, remote):
+    work.commit(V[0])
+    work.commit(V[1])
+    assert "docex:" not in work.says("push")
+    work.commit(V[2])
+    work.commit(V[3], amend=True)
+    draft = work.info()["base"]
+    said = work.says("-c", "docex.publishDiscarded=false", "push", expect=1)
+    assert draft in said and "git docex detach" in said and not remote.has(draft)
+    assert "publishing 1 discarded version" in work.says("push")
+    work.commit(V[4], amend=True)
+    work.git("-c", "docex.publishDiscarded=false", "push", "--force")
+
+
+def test_a_blob_moved_to_an_untracked_path(work, remote):
+    work.commit(V[0])
+    work.commit(V[1])
+    work.git("mv", FILE, "a.dat")
+    work.git("commit", "--amend", "--no-edit")
+    work.git("reset", "--soft", "HEAD~2")
+    work.git("commit", "-m", "moved")
+    assert "'a.dat' is a stored blob at a path that docex does not track" in work.says("push")
+    assert fresh(remote).content("HEAD", "a.dat") == V[1]
+    work.git("add", "--renormalize", ".")
+    work.git("commit", "-m", "plain")
+    assert "warning" not in work.says("push") and fresh(remote).read("a.dat") == V[1]
+
+
+class TestBytes:
+    @pytest.fixture
+    def wire(self, box, work, remote):
+        work.git("remote", "set-url", "origin", remote.ssh_url)
+        return repos.counting_wire(box)
+
+    def test_ten_edits_to_16_mib(self, work, remote, wire):
+        old, new = versions(2, 16 * MIB, 10)
+        work.commit(old)
+        work.git("push")
+        clone = remote.clone("clone", url=remote.ssh_url)
+        work.commit(new)
+        for repo, command in ((work, "push"), (clone, "pull")):
+            wire.take()
+            repo.git(command)
+            assert wire.take_bytes() <= 8000
+        assert clone.read() == new
+
+    def test_a_pull_does_not_repeat_the_base_of_a_moved_file(self, work, remote, wire):
+        work.commit(V[0], 'v"1/app/a.bin')
+        work.git("push")
+        clone = remote.clone("clone", url=remote.ssh_url)
+        shutil.rmtree(work.path / 'v"1')
+        work.commit(V[1], "v2/app/b.bin")
+        wire.take()
+        work.git("push")
+        clone.git("pull")
+        assert clone.read("v2/app/b.bin") == V[1] and wire.take_bytes() < 12 * KIB
+
+    @pytest.mark.parametrize("server_moved", [False, True])
+    def test_a_base_deep_in_the_remotes_history_is_not_sent(self, work, remote, wire, server_moved):
+        work.commit(V[0])
+        work.commit(random_bytes(2000, 7))
+        work.git("push")
+        if server_moved:
+            tip = remote.git("commit-tree", "-p", "main", "-m", "more", "main^{tree}")
+            remote.git("update-ref", "refs/heads/main", tip)
+        work.commit(V[1])
+        wire.take()
+        work.run("push", expect=int(server_moved))
+        assert work.info()["depth"] == 1 and wire.take_bytes() < 12 * KIB
+        remote.git("fsck", "--strict")
+        assert work.info()["base"] in remote.git("rev-list", "--objects", BASES)
+
+    def test_a_wrong_guess_about_the_remote_is_corrected(self, work, remote, wire):
+        work.commit(V[0])
+        work.git("push")
+        tip = remote.git("commit-tree", "-m", "purged", "main~^{tree}")
+        remote.git("update-ref", "refs/heads/main", tip)
+        remote.git("gc", "--prune=now")
+        work.commit(V[1], amend=True)
+        work.git("push", "--force")
+        assert fresh(remote).read() == V[1]
+
+    @pytest.mark.parametrize(
+        "options",
+        [
+            "--depth=1",
+            "--depth=1 --no-single-branch",
+            "--single-branch",
+            "--filter=blob:none --sparse",
+            "--filter=tree:0",
+        ],
+    )
+    def test_thin_clones_move_only_what_they_need(self, work, remote, wire, options):
+        remote.git("config", "uploadpack.allowFilter", "true")
+        histories = {f"f{i}.bin": versions(4, 32 * KIB, seed=i) for i in range(4)}
+        for step in range(3):
+            for name, history in histories.items():
+                work.write(history[step], name)
+            work.commit_all(amend=step > 0)
+        work.git("push")
+        work.git("checkout", "-b", "side")
+        for content in versions(2, seed=9):
+            work.commit(content, "side.bin")
+        work.git("push")
+        unneeded = work.info("side.bin")["base"]
+        work.box.env["GIT_TRACE"] = str(work.box.root / "trace")
+        clone = remote.clone("clone", *options.split(), url=remote.ssh_url)
+        del work.box.env["GIT_TRACE"]
+        assert work.box.read("trace").count(b"built-in: git fetch --quiet") == 1
+        assert all(clone.read(name) == history[2] for name, history in histories.items())
+        clone.collect_garbage()
+        wire.take()
+        clone.commit(histories["f0.bin"][3], "f0.bin", amend=True)
+        clone.git("push", "--force")
+        assert wire.take_bytes() < 12 * KIB
+        assert unneeded not in clone.git("cat-file", "--batch-all-objects", "--batch-check")
+        clone.git("fsck")
+        assert fresh(remote).read("f0.bin") == histories["f0.bin"][3]
+
+    def test_a_sparse_checkout_fetches_only_its_own_bases(self, work, remote, wire):
+        for step in range(2):
+            work.write(V[step], "in/a.bin")
+            work.commit(versions(2, seed=5)[step], "out/b.bin", amend=step > 0)
+        work.git("push")
+        clone = remote.clone("clone", "--depth=1", "--sparse")
+        clone.git("sparse-checkout", "set", "--sparse-index", "in")
+        assert clone.read("in/a.bin") == V[1] and clone.is_clean()
+        clone.commit(V[2], "in/a.bin")
+        clone.git("push")
+        assert not clone.has(work.info("out/b.bin")["base"])
+
+    def test_a_server_without_protocol_2_gives_the_whole_branch(self, box, work, remote, wire):
+        push_amended(work)
+        box.env["GIT_SSH_COMMAND"] = "env -u GIT_PROTOCOL " + box.env["GIT_SSH_COMMAND"]
+        assert remote.clone("clone", "--depth=1", url=remote.ssh_url).read() == V[1]
+
+
+@pytest.mark.parametrize("place", [".git/hooks", "../shared hooks", "versioned"])
+def test_an_existing_hook_keeps_running(box, remote, place):
+    box.git(".", "init", "work")
+    work = repos.Repo(box, "work")
+    # As hook managers do, it finds its task by its own name and folder.
+    script = b'#!/usr/bin/env sh\n. "$(dirname "$0")/$(basename "$0").task"\n'
+    task = b'{ echo "$1"; cat; } >>../seen; test ! -e ../veto\n'
+    hook = work.write(script, f"{place}/pre-push")
+    hook.chmod(0o755)
+    work.write(task, f"{place}/pre-push.task")
+    work.write(b"#!/bin/sh\ntouch ../committed\n", f"{place}/pre-commit").chmod(0o755)
+    if place != ".git/hooks":
+        work.git("config", "core.hooksPath", place)
+    work.commit_all()
+    config = work.read(".git/config")
+    for _ in range(2):
+        work.git("docex", "install", "--local")
+    assert work.is_clean()
+    work.git("docex", "track", "*.bin")
+    (box.root / "committed").unlink()
+    work.commit(V[0])
+    tip = work.commit(V[1], amend=True)
+    veto = box.write("veto", b"")
+    work.run("push", remote.url, "main", expect=1)
+    assert remote.git("for-each-ref") == "" and (box.root / "committed").exists()
+    veto.unlink()
+    work.git("push", remote.url, "main")
+    seen = f"{remote.url}\nrefs/heads/main {tip} refs/heads/main {'0' * 40}\n"
+    assert box.read("seen").decode() == seen * 2 and remote.has(BASES)
+    work.git("docex", "uninstall", "--local")
+    assert hook.read_bytes() == script and work.read(".git/config") == config
+    assert not list(hook.parent.glob("*docex*"))
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        '#!/bin/bash\n[[ ${BASH_SOURCE[0]} != "$0" ]] || cat >../seen\n',
+        "#!/usr/bin/python3\nopen('../seen', 'w').write(input())\n",
+        "cat >../seen\n",
+    ],
+)
+def test_other_kinds_of_hook_keep_running(work, script):
+    work.write(script.encode(), ".git/hooks/pre-push")
+    push_amended(work)
+    assert work.box.read("seen").startswith(b"refs/heads/main ")
+
+
+def test_a_hook_that_is_overwritten_comes_back(work, remote):
+    for number in (1, 2):
+        work.write(b"#!/bin/sh\necho %d >../seen\n" % number, ".git/hooks/pre-push")
+        work.commit(V[number], amend=True)
+        work.git("push", "--force")
+        assert work.box.read("seen") == b"%d\n" % number
+    assert fresh(remote).read() == V[2]
+
+
+@pytest.mark.skipif(not shutil.which("git-lfs"), reason="needs git-lfs")
+def test_git_lfs_beside_docex_still_uploads(work, remote):
+    work.git("lfs", "install", "--skip-repo")
+    work.run("lfs", "track", "*.lfs", expect=None)
+    work.write(V[4], "big.lfs")
+    push_amended(work)
+    clone = fresh(remote)
+    assert (clone.read(), clone.read("big.lfs")) == (V[1], V[4])
