@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "plugin/cli/program.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/cli/units.h"
@@ -11,6 +13,7 @@ namespace docex {
 namespace {
 
 constexpr uint64_t kLongestTimeout = 24 * 60 * 60;
+constexpr uint64_t kHighestRequestCost = uint64_t{1} << 30;
 
 struct Arguments {
   DownloadOptions download;  // The values that need no parsing go straight here.
@@ -19,6 +22,7 @@ struct Arguments {
   std::optional<std::string> sha256;
   std::optional<std::string> timeout;
   std::optional<std::string> retries;
+  std::optional<std::string> request_cost;
   bool quiet = false;
 };
 
@@ -37,6 +41,10 @@ Result<DownloadOptions> ReadOptions(const Arguments& arguments) {
   }
   if (arguments.retries) {
     DOCEX_ASSIGN(options.source.retries, ParseCount(*arguments.retries, "--retries"));
+  }
+  if (arguments.request_cost) {
+    DOCEX_ASSIGN(const uint64_t cost, ParseSize(*arguments.request_cost, "--request-cost"));
+    options.pull.request_cost = std::min(cost, kHighestRequestCost);
   }
   return options;
 }
@@ -98,6 +106,8 @@ Command PullCommand() {
                "Give up on a connection that is silent this long (default: 30)", "SECONDS"},
               {"--retries", &arguments->retries,
                "Try this many more times after a failure that may pass (default: 3)", "N"},
+              {"--request-cost", &arguments->request_cost,
+               "Read up to SIZE more bytes to save a request (default: 400)", "SIZE"},
               {"-q,--quiet", &arguments->quiet, "Print only errors"},
           },
       .details = R"(Nothing is written unless the result matches the published SHA-256. Proxies come

@@ -15,9 +15,9 @@ _INTRODUCTION = """\
 # Benchmarks
 
 `./dev bench` writes this page, and `./dev bench SECTION...` rewrites only those sections.
-The peers are the real programs, run on the same files in the same run. Every file that docex
-rebuilds is compared with the original. Byte counts hardly depend on the machine. Times do, so
-they are judged as ratios to a peer.
+The peers are the real programs, run on the same files in the same run. In each case the file that
+docex rebuilds is compared with the original. Byte counts hardly depend on the machine. Times do, so
+they are judged as ratios to a peer, on a machine that must be otherwise idle.
 
 Unless a section says otherwise, a generated file is seeded random bytes, and an edit is a one-byte
 insertion, deletion or substitution at a random place. KB is 1,000 bytes and KiB is 1,024."""

@@ -109,6 +109,22 @@ def test_the_published_file_keeps_to_its_budget(box, serve, options, limit):
     assert box.read("mine") == NEW
 
 
+def test_a_higher_request_cost_trades_bytes_for_requests(box, serve):
+    server = serve()
+    base = bytearray(NEW)
+    for start in range(0, len(base) - 8 * KIB, 16 * KIB):
+        base[start:start + 8 * KIB] = bytes(8 * KIB)
+    costs = []
+    for options in ((), ("--request-cost", "500k")):
+        box.write("mine", bytes(base))
+        pull(box, server.url("f.docex"), *options)
+        assert box.read("mine") == NEW
+        requests = server.take_requests()
+        costs.append((len(requests), sum(request.wire_bytes for request in requests)))
+    (many, fewer_bytes), (few, more_bytes) = costs
+    assert few < many // 4 and fewer_bytes < more_bytes
+
+
 def test_the_base_and_the_output_may_be_other_files_or_pipes(box, serve):
     server = serve()
     url = server.url("f.docex")
