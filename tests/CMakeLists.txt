@@ -43,3 +43,10 @@ docex_test(filter_test LIBRARIES docex_hooks SOURCES
   unit/filter/push_command_test.cpp
   unit/filter/stored_blob_test.cpp
 )
+
+docex_test(remote_test LIBRARIES docex_remote SOURCES
+  unit/remote/address_test.cpp
+  unit/remote/delivery_test.cpp
+  unit/remote/git_delta_test.cpp
+  unit/remote/link_test.cpp
+)

@@ -18,8 +18,6 @@ Status Pump::Start(int fd, Sink out, std::function<void()> at_end) {
   return {};
 }
 
-void Pump::Join() { thread_.join(); }
-
 void Pump::Stop() {
   if (!thread_.joinable()) return;
   eventfd_write(stop_.get(), 1);

@@ -16,8 +16,6 @@ class Pump {
   // Copies until the input ends, either side fails, or Stop; then calls `at_end`, if given. `fd`
   // must stay open until then.
   Status Start(int fd, Sink out, std::function<void()> at_end = {});
-  // Waits for it to end by itself.
-  void Join();
   // Lets it copy what has already arrived, and waits for it to end.
   void Stop();
 

@@ -40,6 +40,9 @@ class Connection::ErrorRelay {
     Show(std::exchange(held_, {}));
   }
 
+  // Call after Stop.
+  const std::string& held() const { return held_; }
+
   // Does not wait for the end of the input, which ssh's control master may keep open.
   void Stop() { pump_.Stop(); }
 
@@ -69,6 +72,15 @@ Result<std::unique_ptr<Connection>> Connection::Open(const Route& route, std::st
   return connection;
 }
 
+Result<std::unique_ptr<Connection>> Connection::Require(const Route& route,
+                                                        std::string_view service,
+                                                        std::string_view setting) {
+  Result<std::unique_ptr<Connection>> opened = Open(route, service);
+  if (opened.ok() || opened.error().fault != Fault::kUnknownVersion) return opened;
+  return Error{Fault::kIo, fmt::format("{}; install docex there, or give its path with {}",
+                                       opened.error().message, setting)};
+}
+
 Connection::Connection(Process process, const std::string& peer)
     : process_(std::move(process)),
       link_(StreamReader(process_.output().get(), peer),
@@ -91,7 +103,10 @@ Status Connection::Greet(const Route& route) {
     errors_->Release();
     return Error{Fault::kIo, fmt::format("cannot reach {} through ssh", peer)};
   }
-  return Error{Fault::kUnknownVersion, fmt::format("{} cannot run `{}`", peer, route.program)};
+  const std::string reason =
+      errors_->held().empty() ? fmt::format("exit code {}", exit_code) : Excerpt(errors_->held());
+  return Error{Fault::kUnknownVersion,
+               fmt::format("{} cannot run `{}` ({})", peer, route.program, reason)};
 }
 
 Status Connection::Close(const Status& outcome) {
@@ -107,10 +122,8 @@ Status Serve(const std::function<Status(Link&)>& service) {
   const Error by_hand{Fault::kUsage, "`docex serve` is for docex to run, not for people"};
   if (isatty(STDIN_FILENO) != 0) return by_hand;
   Link link(StreamReader(STDIN_FILENO, kPeer), StreamWriter(STDOUT_FILENO, kPeer));
-  const Result<bool> greeted = link.Greet();
-  // The client has our versions too, and explains.
-  if (!greeted.ok()) return Error{greeted.error().fault, ""};
-  if (!*greeted) return by_hand;
+  DOCEX_ASSIGN(const bool greeted, link.Greet());
+  if (!greeted) return by_hand;
   const Status status = service(link);
   if (status.ok()) return {};
   if (!status.error().message.empty()) link.SendFailure(status.error());

@@ -20,6 +20,9 @@ class Connection {
   // Runs `docex serve SERVICE -- PATH` and greets it. kUnknownVersion means that the host was
   // reached, but has no docex that we can talk to.
   static Result<std::unique_ptr<Connection>> Open(const Route& route, std::string_view service);
+  // Open, for a caller that cannot do without docex. `setting` is how its user sets the program.
+  static Result<std::unique_ptr<Connection>> Require(const Route& route, std::string_view service,
+                                                     std::string_view setting);
 
   Connection(Process process, const std::string& peer);
   ~Connection();

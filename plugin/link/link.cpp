@@ -32,6 +32,11 @@ std::string Printable(std::string_view text) {
   return shown;
 }
 
+std::string Excerpt(std::string_view text) {
+  constexpr size_t kMostShown = 120;
+  return Printable(text.substr(0, std::min(text.find_first_of("\r\n"), kMostShown)));
+}
+
 Link::Link(StreamReader in, StreamWriter out)
     : in_(std::move(in)),
       stream_([this](std::span<uint8_t> buffer) { return ReadStream(buffer); }, in_.name()),
@@ -44,7 +49,11 @@ Result<bool> Link::Greet() {
   if (out_.Write(greeting).ok()) static_cast<void>(Flush());
   for (const char expected : kMagic) {
     DOCEX_ASSIGN(const ByteView ahead, in_.Peek());
-    if (!AsText(ahead).starts_with(expected)) return false;
+    if (ahead.empty()) return false;
+    if (!AsText(ahead).starts_with(expected)) {
+      return Error{Fault::kUnknownVersion, fmt::format("{} sent '{}' in place of docex's greeting",
+                                                       in_.name(), Excerpt(AsText(ahead)))};
+    }
     in_.Skip(1);
   }
   DOCEX_ASSIGN(const std::string versions, in_.Read(2));
@@ -53,7 +62,7 @@ Result<bool> Link::Greet() {
   if (std::max(oldest, kOldestVersion) <= std::min(newest, kNewestVersion)) return true;
   return Error{Fault::kUnknownVersion,
                fmt::format("{} speaks versions {} to {} of the link protocol, and this docex {} to "
-                           "{}; update the older one",
+                           "{}",
                            in_.name(), oldest, newest, kOldestVersion, kNewestVersion)};
 }
 

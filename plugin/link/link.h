@@ -28,6 +28,8 @@ using Producer = std::function<Status(const Sink&)>;
 
 // A peer's `text`, without the control characters that a terminal would obey.
 std::string Printable(std::string_view text);
+// The start of its first line, likewise.
+std::string Excerpt(std::string_view text);
 
 // One thread may read while any number write frames. Nothing that is read is trusted.
 class Link {
@@ -36,8 +38,8 @@ class Link {
   Link(StreamReader in, StreamWriter out);
   Link(const Link&) = delete;
 
-  // Both ends begin with this. Returns false if the peer sent nothing, or is not docex, and
-  // kUnknownVersion if the two share no version of the protocol.
+  // Both ends begin with this. Returns false if the peer hung up instead, and kUnknownVersion if it
+  // is not docex, or shares no version of the protocol with us.
   Result<bool> Greet();
 
   // Messages wait in a buffer until Flush.

@@ -4,8 +4,7 @@
 namespace docex::remote {
 namespace {
 
-Result<std::vector<Choice>> Ask(Link& link, ByteView question, size_t count, size_t id_digits) {
-  DOCEX_TRY(link.SendNow(question));
+Result<std::vector<Choice>> ReceiveChoices(Link& link, size_t count, size_t id_digits) {
   DOCEX_ASSIGN(const Bytes message, link.Receive(kMaxOfferMessageSize));
   std::optional<std::vector<Choice>> choices = DecodeChoices(message, count, id_digits);
   if (!choices) return link.Violation("choices that make no sense");
@@ -16,8 +15,10 @@ Result<std::vector<Choice>> Ask(Link& link, ByteView question, size_t count, siz
 Result<std::vector<Choice>> Negotiate(Link& link, const std::vector<Offer>& offers, Store& store,
                                       int& round_trips) {
   const size_t id_digits = offers[0].id.size();
-  DOCEX_ASSIGN(std::vector<Choice> choices,
-               Ask(link, EncodeOffers(offers), offers.size(), id_digits));
+  DOCEX_TRY(link.SendNow(EncodeOffers(offers)));
+  // A modified file is nearly always wanted, so the store may as well fetch it while we wait.
+  if (!offers[0].previous.empty()) DOCEX_TRY(store.Load(offers[0].id));
+  DOCEX_ASSIGN(std::vector<Choice> choices, ReceiveChoices(link, offers.size(), id_digits));
   ++round_trips;
   std::vector<Choice*> undecided;
   Bytes samples;
@@ -29,7 +30,9 @@ Result<std::vector<Choice>> Negotiate(Link& link, const std::vector<Offer>& offe
     undecided.push_back(&choices[i]);
   }
   if (undecided.empty()) return choices;
-  DOCEX_ASSIGN(const std::vector<Choice> decided, Ask(link, samples, undecided.size(), id_digits));
+  DOCEX_TRY(link.SendNow(samples));
+  DOCEX_ASSIGN(const std::vector<Choice> decided,
+               ReceiveChoices(link, undecided.size(), id_digits));
   ++round_trips;
   for (size_t i = 0; i < decided.size(); ++i) {
     if (decided[i].kind == Choice::Kind::kSample) return link.Violation("a needless question");

@@ -65,12 +65,8 @@ Result<SyncReport> Receive(Link& link, const std::string& path, const Progress& 
 
 Result<SyncReport> Converse(const Route& route, std::string_view service,
                             const std::function<Result<SyncReport>(Link&)>& talk) {
-  Result<std::unique_ptr<Connection>> opened = Connection::Open(route, service);
-  if (!opened.ok() && opened.error().fault == Fault::kUnknownVersion) {
-    return Error{Fault::kIo, opened.error().message +
-                                 "; install docex there, or give its path with --remote-program"};
-  }
-  DOCEX_ASSIGN(const std::unique_ptr<Connection> connection, std::move(opened));
+  DOCEX_ASSIGN(const std::unique_ptr<Connection> connection,
+               Connection::Require(route, service, "--remote-program"));
   Result<SyncReport> report = talk(connection->link());
   DOCEX_TRY(connection->Close(report.ok() ? Status() : report.error()));
   report->bytes_sent = connection->link().bytes_sent();

@@ -10,6 +10,7 @@ add_library(docex_remote STATIC
   pack_splicer.cpp
   plan.cpp
   receive_pack.cpp
+  services.cpp
   settings.cpp
   upload_pack.cpp
 )

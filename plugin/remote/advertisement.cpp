@@ -18,12 +18,12 @@ bool IsId(std::string_view text) {
 
 }  // namespace
 
-std::string Advertisement::ObjectFormat() const {
-  constexpr std::string_view kKey = "object-format=";
+std::optional<std::string> Advertisement::Capability(std::string_view name) const {
+  const std::string key = fmt::format("{}=", name);
   for (const std::string_view capability : Split(capabilities, ' ')) {
-    if (capability.starts_with(kKey)) return std::string(capability.substr(kKey.size()));
+    if (capability.starts_with(key)) return std::string(capability.substr(key.size()));
   }
-  return "sha1";
+  return std::nullopt;
 }
 
 Result<Advertisement> ReadAdvertisement(StreamReader& in) {

@@ -18,8 +18,9 @@ struct Advertisement {
   std::string capabilities;
   std::vector<std::string> shallow;
 
-  // "sha1" or "sha256".
-  std::string ObjectFormat() const;
+  // The value in "name=value".
+  std::optional<std::string> Capability(std::string_view name) const;
+  std::string ObjectFormat() const { return Capability("object-format").value_or("sha1"); }
 };
 
 Result<Advertisement> ReadAdvertisement(StreamReader& in);

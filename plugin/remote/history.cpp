@@ -31,7 +31,6 @@ std::string Ask(const Git& git, const Names& arguments, std::string_view input, 
 }
 
 std::string RevList(const Git& git, Names options, const Names& revisions) {
-  // `--missing` also stops git from fetching, in versions that predate GIT_NO_LAZY_FETCH.
   options.insert(options.begin(), {"rev-list", "--missing=allow-any", "--ignore-missing"});
   options.insert(options.end(), {"--stdin", "--"});
   return Ask(git, options, AsLines(revisions), '\n');
@@ -51,6 +50,7 @@ std::string UnlessZero(std::string_view id) {
 Git PlainObjectsGit(Invocation base) {
   base.environment["GIT_NO_REPLACE_OBJECTS"] = "1";
   base.environment["GIT_NO_LAZY_FETCH"] = "1";
+  base.environment["GIT_ALLOW_PROTOCOL"] = "";  // For a git that predates the line above.
   return Git(std::move(base));
 }
 

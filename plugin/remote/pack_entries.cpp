@@ -17,6 +17,8 @@ constexpr int kRefDeltaType = 7;
 // git's own defaults, pack.depth and core.bigFileThreshold. It applies a delta in memory.
 constexpr int kMaxDepth = 50;
 constexpr size_t kMaxDeltaFileSize = size_t{512} << 20;
+// Each kept pack brings the next `git gc --auto` nearer, so small ones are not worth it.
+constexpr uint64_t kLeastKeptSize = uint64_t{4} << 20;
 
 Status Deflate(ByteView bytes, int level, const Sink& out) {
   constexpr size_t kStep = size_t{1} << 18;
@@ -64,10 +66,13 @@ Status PackEntries::Add(const std::string& id, ByteView content, const Base& bas
   ++count_;
   id_size_ = id.size() / 2;
   depths_[id] = as_delta ? depth : 0;
+  if (!compresses) incompressible_size_ += content.size();
   if (as_delta) return AddDelta(content, base);
   DOCEX_TRY(WriteHeader(kBlobType, content.size()));
   return Deflate(content, compresses ? Z_BEST_SPEED : Z_NO_COMPRESSION, spool_.sink());
 }
+
+bool PackEntries::BestKeptPacked() const { return incompressible_size_ >= kLeastKeptSize; }
 
 Status PackEntries::AddDelta(ByteView content, const Base& base) {
   Spool spool;

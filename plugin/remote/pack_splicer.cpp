@@ -12,6 +12,7 @@ namespace {
 // "PACK", the version, and the object count with its highest byte first.
 constexpr size_t kCountOffset = 8;
 constexpr size_t kHeaderSize = 12;
+constexpr std::string_view kEmptyHeader("PACK\0\0\0\2\0\0\0\0", kHeaderSize);
 constexpr size_t kSha1Size = 20;
 
 Error Damaged() { return {Fault::kCorrupt, "the pack was damaged or cut short; try again"}; }
@@ -78,6 +79,16 @@ Status PackSplicer::PassHeader() {
 Status PackSplicer::Finish() {
   if (entries_.count() == 0) return {};
   if (!header_passed_ || received_->Finish() != held_) return Damaged();
+  return EmitEnd();
+}
+
+Status PackSplicer::WriteAlone(PackEntries& entries, Sink out) {
+  PackSplicer splicer(entries, std::move(out));
+  DOCEX_TRY(splicer.Write(AsBytes(kEmptyHeader)));
+  return splicer.EmitEnd();
+}
+
+Status PackSplicer::EmitEnd() {
   DOCEX_ASSIGN(const Input entries, entries_.Finish());
   // In steps, so that git reads one while we hash the next.
   constexpr size_t kStep = size_t{1} << 16;

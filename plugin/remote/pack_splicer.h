@@ -17,10 +17,14 @@ class PackSplicer {
   // Call at the pack's end. A pack that fails its own checksum gets none, so git refuses it.
   Status Finish();
 
+  // Writes a pack of nothing but `entries`.
+  static Status WriteAlone(PackEntries& entries, Sink out);
+
  private:
   class Checksum;
 
   Status PassHeader();
+  Status EmitEnd();
   Status Emit(ByteView bytes);
 
   PackEntries& entries_;

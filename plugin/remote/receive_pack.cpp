@@ -1,6 +1,8 @@
+#include <thread>
+
 #include "docex/wire.h"
 #include "plugin/cli/units.h"
-#include "plugin/git/pkt_line.h"
+#include "plugin/remote/advertisement.h"
 #include "plugin/remote/blob_store.h"
 #include "plugin/remote/far_repository.h"
 #include "plugin/remote/pack_splicer.h"
@@ -9,14 +11,30 @@
 namespace docex::remote {
 namespace {
 
+constexpr const char* kReceivePack = "git receive-pack";
+
 uint64_t MaxInputSize(const Git& git) {
   const Result<std::string> text = git.RunForLine({"config", "--type=int", "receive.maxInputSize"});
   const Result<uint64_t> size = text.ok() ? ParseCount(*text, "") : text.error();
   return size.ok() && *size > 0 ? *size : UINT64_MAX;
 }
 
+Result<Process> StartReceivePack(const std::string& directory, const Names& settings = {}) {
+  Invocation invocation =
+      Git(Invocation{.arguments = settings}).Prepare({"receive-pack", directory});
+  invocation.environment["GIT_PROTOCOL"] = std::nullopt;
+  return Process::Start(invocation);
+}
+
+// It writes nothing more until it has our commands, so no bytes are lost with the reader.
+Result<Advertisement> AdvertisementOf(Process& receive_pack) {
+  StreamReader output(receive_pack.output().get(), kReceivePack);
+  return ReadAdvertisement(output);
+}
+
 // Copies the commands, which are packets, and stops at the pack or the end of the stream.
-Status PassCommands(StreamReader& in, StreamWriter& out) {
+Status PassCommands(StreamReader& in, int receive_pack) {
+  StreamWriter out(receive_pack, kReceivePack);
   for (;;) {
     DOCEX_ASSIGN(const ByteView ahead, in.Peek());
     // No packet's length begins as "PACK" does.
@@ -26,54 +44,82 @@ Status PassCommands(StreamReader& in, StreamWriter& out) {
   }
 }
 
-Status PassPush(Link& link, BlobDestination& destination, int receive_pack) {
-  // A `git receive-pack` that stops reading tells the client why.
+Status PassRequest(StreamReader& in, PackEntries& entries, int receive_pack) {
+  DOCEX_TRY(PassCommands(in, receive_pack));
+  DOCEX_ASSIGN(const ByteView ahead, in.Peek());
+  if (ahead.empty()) return {};
   bool refused = false;
-  StreamWriter commands(receive_pack, "git receive-pack");
-  const Sink to_git = [&](ByteView piece) {
-    Status written = WriteAll(receive_pack, piece, "git receive-pack");
+  PackSplicer splicer(entries, [&](ByteView piece) {
+    Status written = WriteAll(receive_pack, piece, kReceivePack);
     refused = !written.ok();
     return written;
-  };
-  DOCEX_TRY(PassCommands(link.stream(), commands));
-  link.OnMessage({});
-  DOCEX_ASSIGN(const ByteView ahead, link.stream().Peek());
-  if (ahead.empty()) return {};
-  PackSplicer splicer(destination.entries(), to_git);
-  Status status = link.stream().CopyRest([&](ByteView piece) { return splicer.Write(piece); });
+  });
+  Status status = in.CopyRest([&](ByteView piece) { return splicer.Write(piece); });
   if (status.ok()) status = splicer.Finish();
+  // When git stops reading, its response says why.
   return refused ? Status() : status;
+}
+
+Status Converse(Link& link, PackEntries& entries, Process& receive_pack) {
+  std::thread response([&] {
+    RelayOutput(receive_pack, link);
+    static_cast<void>(link.EndStream());
+  });
+  const Status passed = PassRequest(link.stream(), entries, receive_pack.input().get());
+  // The cause must reach the client before the end of the stream does.
+  if (!passed.ok()) link.SendFailure(passed.error());
+  receive_pack.input().Close();
+  response.join();
+  return receive_pack.Wait() == 0 && passed.ok() ? Status() : Error{Fault::kIo, ""};
+}
+
+// Lets it end without complaint.
+void Dismiss(Process& receive_pack) {
+  static_cast<void>(WriteAll(receive_pack.input().get(), AsBytes(kFlushPacket), kReceivePack));
+}
+
+// Takes the blobs, if any come before the commands do.
+Status AcceptBlobs(Link& link, BlobDestination& destination) {
+  bool offered = false;
+  link.OnMessage([&]() -> Status {
+    if (std::exchange(offered, true)) return link.Violation("a second offer");
+    DOCEX_TRY(AcceptFiles(link, destination));
+    return {};
+  });
+  const Result<ByteView> commands = link.stream().Peek();
+  link.OnMessage({});
+  return commands.ok() ? Status() : commands.error();
 }
 
 }  // namespace
 
 Status ServeReceivePack(Link& link, const std::string& path) {
   DOCEX_ASSIGN(const std::string directory, FindGitDirectory(path));
+  DOCEX_ASSIGN(Process receive_pack, StartReceivePack(directory));
   const Git git = GitIn(directory);
   const uint64_t max_input_size = MaxInputSize(git);
+  DOCEX_ASSIGN(const Advertisement advertisement, AdvertisementOf(receive_pack));
   Bytes opening;
   PutVarint(opening, max_input_size);
   DOCEX_TRY(link.Send(opening));
+  DOCEX_TRY(link.WriteStream(AsBytes(EncodeAdvertisement(advertisement))));
+
   BlobDestination destination(
       git, [&] { return VisibleTips(directory); }, max_input_size);
-  bool delivered = false;
-  link.OnMessage([&]() -> Status {
-    if (std::exchange(delivered, true)) return link.Violation("a second offer");
-    DOCEX_TRY(AcceptFiles(link, destination));
-    return {};
-  });
-
-  Invocation invocation = Git().Prepare({"receive-pack", directory});
-  invocation.environment["GIT_PROTOCOL"] = std::nullopt;
-  DOCEX_ASSIGN(Process receive_pack, Process::Start(invocation));
-  Pump from_git;
-  DOCEX_TRY(StartRelay(from_git, receive_pack, link));
-  const Status passed = PassPush(link, destination, receive_pack.input().get());
-  // The cause must reach the client before the end of the stream does.
-  if (!passed.ok()) link.SendFailure(passed.error());
-  receive_pack.input().Close();
-  from_git.Join();
-  return receive_pack.Wait() == 0 && passed.ok() ? Status() : Error{Fault::kIo, ""};
+  if (const Status accepted = AcceptBlobs(link, destination); !accepted.ok()) {
+    Dismiss(receive_pack);
+    return accepted.error();
+  }
+  // A signed push must answer the very process that set its nonce.
+  if (!destination.entries().BestKeptPacked() || advertisement.Capability("push-cert")) {
+    return Converse(link, destination.entries(), receive_pack);
+  }
+  // Each command names its ref's old value, so another process can take over, as it does in HTTP.
+  // The repository's own receive.unpackLimit, if it has one, outranks this setting.
+  Dismiss(receive_pack);
+  DOCEX_ASSIGN(Process keeper, StartReceivePack(directory, {"-c", "transfer.unpackLimit=1"}));
+  DOCEX_TRY(AdvertisementOf(keeper));
+  return Converse(link, destination.entries(), keeper);
 }
 
 }  // namespace docex::remote

@@ -2,7 +2,6 @@
 // out the blobs that the link carried, and the receiver appends them before git reads the pack.
 #pragma once
 
-#include "plugin/io/pump.h"
 #include "plugin/link/link.h"
 #include "plugin/remote/history.h"
 
@@ -29,8 +28,8 @@ Status ServeReceivePack(Link& link, const std::string& path);
 // the client, the opening in hexadecimal, the host's own hook or nothing, and then git's command.
 Status RunPackHook(const Names& words);
 
-// Copies a service's output to the link's stream, and ends that. Then closes the output, so that
-// a service whose client is gone stops too.
-Status StartRelay(Pump& pump, Process& service, Link& link);
+// Copies a service's output to the link's stream. Then closes the output, so that a service whose
+// client is gone stops too.
+void RelayOutput(Process& service, Link& link);
 
 }  // namespace docex::remote

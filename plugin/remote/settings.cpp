@@ -6,7 +6,6 @@
 #include <cstdlib>
 
 #include "plugin/cli/units.h"
-#include "plugin/git/command.h"
 
 namespace docex::remote {
 namespace {
@@ -18,8 +17,8 @@ std::string Environment(const char* name, const std::string& fallback = {}) {
 
 }  // namespace
 
-Result<Settings> Settings::Read() {
-  DOCEX_ASSIGN(const std::string entries, Git().Run({"config", "--list", "-z"}));
+Result<Settings> Settings::Read(const Git& git) {
+  DOCEX_ASSIGN(const std::string entries, git.Run({"config", "--list", "-z"}));
   Settings settings;
   for (const std::string_view entry : Split(entries, '\0')) {
     const size_t end = entry.find('\n');

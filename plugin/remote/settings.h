@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "plugin/git/command.h"
 #include "plugin/link/connection.h"
 
 namespace docex::remote {
@@ -12,7 +13,7 @@ inline constexpr std::string_view kHelperPrefix = "docex::";
 
 class Settings {
  public:
-  static Result<Settings> Read();
+  static Result<Settings> Read(const Git& git = Git());
 
   // The last value of `key`, whose section and name must be in lower case.
   std::string Get(const std::string& key, const std::string& fallback = {}) const;

@@ -3,16 +3,15 @@
 #include <sys/socket.h>
 
 #include <array>
+#include <thread>
 
 #include "docex/digest.h"
-#include "docex/wire.h"
 #include "plugin/link/connection.h"
 #include "plugin/remote/services.h"
 
 namespace docex::remote {
 namespace {
 
-constexpr int kNewestGitProtocol = 2;
 constexpr size_t kMaxOpeningSize = 16;
 constexpr const char* kHookKey = "uploadpack.packObjectsHook";
 
@@ -61,32 +60,6 @@ Status RelayFromClient(Link& client, Descriptor& to_git, Link& hook) {
 
 }  // namespace
 
-Bytes EncodeFetchOpening(const FetchOpening& opening) {
-  Bytes message;
-  PutVarint(message, opening.git_protocol);
-  PutVarint(message, opening.receiver_is_empty ? 1 : 0);
-  PutVarint(message, opening.min_blob_size);
-  return message;
-}
-
-std::optional<FetchOpening> DecodeFetchOpening(ByteView message) {
-  ByteReader in(message);
-  const uint8_t git_protocol = in.Byte();
-  const uint8_t empty = in.Byte();
-  const uint64_t min_blob_size = in.Varint();
-  if (!in.finished() || git_protocol > kNewestGitProtocol || empty > 1) return std::nullopt;
-  return FetchOpening{git_protocol, empty == 1, min_blob_size};
-}
-
-Status StartRelay(Pump& pump, Process& service, Link& link) {
-  return pump.Start(
-      service.output().get(), [&link](ByteView piece) { return link.WriteStream(piece); },
-      [&link, &service] {
-        static_cast<void>(link.EndStream());
-        service.output().Close();
-      });
-}
-
 Status ServeUploadPack(Link& link, const std::string& path) {
   DOCEX_ASSIGN(const Bytes message, link.Receive(kMaxOpeningSize));
   const std::optional<FetchOpening> opening = DecodeFetchOpening(message);
@@ -98,16 +71,18 @@ Status ServeUploadPack(Link& link, const std::string& path) {
   const Descriptor socket(ends[0]);
   DOCEX_ASSIGN(Process upload_pack, StartUploadPack(path, *opening, Descriptor(ends[1])));
   Link hook(StreamReader(socket.get(), "the hook"), StreamWriter(socket.get(), "the hook"));
-  Pump from_git;
-  DOCEX_TRY(StartRelay(from_git, upload_pack, link));
-  std::thread from_hook([&] { RelayFromHook(hook, link, socket.get()); });
-
+  std::thread to_client([&] {
+    std::thread from_hook([&] { RelayFromHook(hook, link, socket.get()); });
+    RelayOutput(upload_pack, link);
+    // If the hook failed, its reason must reach the client before the end of the stream does.
+    shutdown(socket.get(), SHUT_RD);
+    from_hook.join();
+    static_cast<void>(link.EndStream());
+  });
   const Status relayed = RelayFromClient(link, upload_pack.input(), hook);
   upload_pack.input().Close();
   shutdown(socket.get(), SHUT_WR);
-  from_git.Join();
-  shutdown(socket.get(), SHUT_RD);
-  from_hook.join();
+  to_client.join();
   DOCEX_TRY(relayed);
   return upload_pack.Wait() == 0 ? Status() : Error{Fault::kIo, ""};
 }

@@ -54,9 +54,7 @@ def test_a_host_without_docex(box):
         situations.reach_through(lambda path: f"docex::{server.url(path)}")
         for step in situations.ordinary():
             lines = git(box, step.repository, *step.command).stderr.decode().splitlines()
-            assert lines[0] == (
-                f"docex: {getpass.getuser()}@{HOST} cannot run `docex-is-absent`; using plain git"
-            )
+            assert re.fullmatch("docex: .* cannot run .*not found.; using plain git", lines[0])
             assert lines[1].startswith(("To ", "From "))
             expect_blob(box, step.receiver, step.name, situations.new)
         traced = git(box, READER, "fetch", "--quiet", env={"GIT_TRACE_PACKET": "1"})

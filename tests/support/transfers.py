@@ -135,7 +135,9 @@ class Situations:
         self.box.git(".", "clone", "--quiet", *options, f"file://{self.box.root / SERVER}", name)
 
 
-SITUATIONS: dict[str, Callable[[Situations], list[Step]]] = {
+Situation = Callable[[Situations], list[Step]]
+
+SITUATIONS: dict[str, Situation] = {
     "Over `core.bigFileThreshold`": Situations.over_threshold,
     "The `-delta` attribute": Situations.no_delta_attribute,
     "Renamed and moved": Situations.renamed,

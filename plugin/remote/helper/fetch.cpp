@@ -4,6 +4,7 @@
 
 #include "plugin/cli/progress_bar.h"
 #include "plugin/git/pkt_line.h"
+#include "plugin/io/pump.h"
 #include "plugin/remote/blob_store.h"
 #include "plugin/remote/helper/report.h"
 #include "plugin/remote/pack_splicer.h"
@@ -16,10 +17,24 @@ constexpr std::string_view kPackBand = "\1";
 // With sideband-all, the lines before the pack use its band too. None of them begins with 'P'.
 constexpr std::string_view kPackStart = "\1P";
 
+// We cannot make git keep the pack that it fetches. But a fetch has no quarantine, so a pack of our
+// own, stored just before, comes to the same.
+Status StoreAsPack(PackEntries& entries) {
+  Invocation invocation = Git().Prepare({"index-pack", "--stdin", "--fix-thin"});
+  invocation.output = Invocation::Stream::kNull;
+  DOCEX_ASSIGN(Process index_pack, Process::Start(invocation));
+  const Status written = PackSplicer::WriteAlone(entries, [&](ByteView piece) {
+    return WriteAll(index_pack.input().get(), piece, "git index-pack");
+  });
+  return index_pack.Wait() == 0 ? written
+                                : Error{Fault::kIo, "git could not store the rebuilt blobs"};
+}
+
 // Passes packets on to git, and appends the delivered blobs to the pack that follows them.
 class FetchRelay {
  public:
-  FetchRelay(Link& link, const HelperOptions& options) : link_(link), options_(options) {}
+  FetchRelay(Link& link, bool git_keeps_packs, const HelperOptions& options)
+      : link_(link), git_keeps_packs_(git_keeps_packs), options_(options) {}
 
   Status Run() {
     link_.OnMessage([this] { return AcceptBlobs(); });
@@ -41,6 +56,9 @@ class FetchRelay {
         AcceptFiles(link_, *destination_, options_.progress ? bar.callback() : Progress()));
     bar.Erase();
     ReportDelivery(delivery, options_);
+    if (git_keeps_packs_ || !destination_->entries().BestKeptPacked()) return {};
+    DOCEX_TRY(StoreAsPack(destination_->entries()));
+    destination_.reset();
     return {};
   }
 
@@ -71,6 +89,7 @@ class FetchRelay {
   }
 
   Link& link_;
+  bool git_keeps_packs_;
   const HelperOptions& options_;
   StreamWriter to_git_{STDOUT_FILENO, "git"};
   std::unique_ptr<BlobDestination> destination_;
@@ -79,13 +98,14 @@ class FetchRelay {
 
 }  // namespace
 
-Status RelayFetch(Link& link, const FetchOpening& opening, const HelperOptions& options) {
+Status RelayFetch(Link& link, const FetchOpening& opening, bool partial_clone,
+                  const HelperOptions& options) {
   DOCEX_TRY(link.SendNow(EncodeFetchOpening(opening)));
   Pump from_git;
   DOCEX_TRY(from_git.Start(
       STDIN_FILENO, [&link](ByteView piece) { return link.WriteStream(piece); },
       [&link] { static_cast<void>(link.EndStream()); }));
-  return FetchRelay(link, options).Run();
+  return FetchRelay(link, partial_clone || opening.receiver_is_empty, options).Run();
 }
 
 }  // namespace docex::remote

@@ -8,6 +8,7 @@
 namespace docex::remote {
 
 // Joins git, on standard input and output, to the far `git upload-pack` until that ends.
-Status RelayFetch(Link& link, const FetchOpening& opening, const HelperOptions& options);
+Status RelayFetch(Link& link, const FetchOpening& opening, bool partial_clone,
+                  const HelperOptions& options);
 
 }  // namespace docex::remote

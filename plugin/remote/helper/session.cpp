@@ -101,7 +101,8 @@ class Session {
     const FetchOpening opening{settings_.GitProtocol(), HasNoRefs(), min_blob_size_};
     if (opening.receiver_is_empty) DOCEX_TRY(AnchorClonedPath());
     DOCEX_TRY(Print("\n"));
-    return RelayFetch(link, opening, options_);
+    const bool partial_clone = settings_.Get(fmt::format("remote.{}.promisor", remote_)) == "true";
+    return RelayFetch(link, opening, partial_clone, options_);
   }
 
   // `git clone` makes a relative path absolute before it saves it, but not behind "docex::".
