@@ -3,6 +3,7 @@ add_executable(git-docex
   detach.cpp
   fsck.cpp
   install.cpp
+  lfs.cpp
   ls_files.cpp
   main.cpp
   plumbing.cpp
@@ -12,5 +13,5 @@ add_executable(git-docex
   status.cpp
   track.cpp
 )
-target_link_libraries(git-docex PRIVATE docex_hooks nlohmann_json::nlohmann_json)
+target_link_libraries(git-docex PRIVATE docex_hooks docex_lfs nlohmann_json::nlohmann_json)
 add_dependencies(programs git-docex)

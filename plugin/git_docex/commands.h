@@ -17,6 +17,7 @@ Command FsckCommand();
 Command PushCommand();
 Command PruneCommand();
 Command EnvCommand();
+Command LfsCommand();
 
 // git runs these.
 Command FilterProcessCommand();

@@ -25,6 +25,7 @@ int main(int argc, char** argv) {
           docex::PushCommand(),
           docex::PruneCommand(),
           docex::EnvCommand(),
+          docex::LfsCommand(),
           docex::FilterProcessCommand(),
           docex::TextconvCommand(),
           docex::MergeDriverCommand(),

@@ -10,5 +10,5 @@ add_executable(docex
   sync.cpp
   tolerance.cpp
 )
-target_link_libraries(docex PRIVATE docex_cli docex_remote docex_web)
+target_link_libraries(docex PRIVATE docex_cli docex_lfs docex_web)
 add_dependencies(programs docex)

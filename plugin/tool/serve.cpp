@@ -1,3 +1,4 @@
+#include "plugin/lfs/service.h"
 #include "plugin/link/sync.h"
 #include "plugin/remote/services.h"
 #include "plugin/tool/commands.h"
@@ -42,6 +43,9 @@ Example, as the client runs it:
           ServiceCommand(remote::kUploadPackService, "Serve a git fetch", remote::ServeUploadPack),
           ServiceCommand(remote::kReceivePackService, "Serve a git push", remote::ServeReceivePack),
           PackHookCommand(),
+          ServiceCommand(remote::kLfsDownloadService, "Send Git LFS objects",
+                         remote::ServeLfsDownload),
+          ServiceCommand(remote::kLfsUploadService, "Take Git LFS objects", remote::ServeLfsUpload),
           ServiceCommand(remote::kSendFileService, "Send a file to `docex sync`",
                          remote::ServeSendFile),
           ServiceCommand(remote::kReceiveFileService, "Take a file from `docex sync`",

@@ -14,6 +14,8 @@ NAMES = (
     "edits",
     "speed",
     "scaling",
+    "helper",
+    "lfs",
     "static",
     "paper",
 )

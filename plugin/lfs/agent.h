@@ -1,0 +1,11 @@
+// The custom transfer agent that Git LFS runs.
+#pragma once
+
+#include "docex/result.h"
+
+namespace docex::remote {
+
+// Answers Git LFS's lines of JSON on standard input and output, until it says "terminate".
+Status RunLfsAgent();
+
+}  // namespace docex::remote

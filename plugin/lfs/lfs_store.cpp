@@ -1,0 +1,110 @@
+#include "plugin/lfs/lfs_store.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "docex/digest.h"
+#include "plugin/io/directory.h"
+#include "plugin/io/output.h"
+#include "plugin/lfs/pointers.h"
+
+namespace docex::remote {
+
+Result<std::string> FindLfsFolder(const Git& git, const Settings& settings) {
+  const std::string storage = settings.Get("lfs.storage", "lfs");
+  DOCEX_ASSIGN(const std::string common,
+               git.RunForLine({"rev-parse", "--path-format=absolute", "--git-common-dir"}));
+  return storage.starts_with('/') ? storage : common + "/" + storage;
+}
+
+LfsStore::LfsStore(Role role, std::string folder, Git git, std::function<Names()> tips)
+    : role_(role), folder_(std::move(folder)), git_(std::move(git)), tips_(std::move(tips)) {}
+
+Result<IdSet> LfsStore::Held(const IdSet& ids) {
+  IdSet held = ids;
+  std::erase_if(held, [this](const std::string& id) { return !Exists(ObjectPath(id)); });
+  // Git LFS asks again for an object that it has when its copy is bad.
+  if (role_ == Role::kClient) held.erase(current_.id);
+  return held;
+}
+
+Result<Content> LfsStore::Load(const std::string& id) { return Share(Input::Open(ObjectPath(id))); }
+
+Status LfsStore::Review(std::vector<Offer>& offers) {
+  if (offers.size() != 1 || !ParseDigest(offers[0].id)) {
+    return Error{Fault::kCorrupt, "expected the offer of one Git LFS object"};
+  }
+  if (role_ == Role::kClient) {
+    DOCEX_ASSIGN(const Offer described, Describe(offers[0].id, offers[0].size));
+    offers[0].path = described.path;
+  }
+  current_ = offers[0];
+  return {};
+}
+
+Result<std::vector<FileVersion>> LfsStore::Inventory() {
+  DOCEX_TRY(ReadHistory());
+  std::vector<FileVersion> inventory = present_;
+  const auto arrived = arrived_.find(current_.path);
+  if (arrived != arrived_.end() && Exists(ObjectPath(arrived->second.id))) {
+    inventory.insert(inventory.begin(), arrived->second);
+  }
+  std::erase_if(inventory, [this](const FileVersion& other) { return other.id == current_.id; });
+  return inventory;
+}
+
+Result<Content> LfsStore::Keep(const FileVersion& version, const Producer& rebuild,
+                               const Base& /*base*/) {
+  const std::string path = ArrivalPath(version.id);
+  DOCEX_TRY(MakeDirectories(path.substr(0, path.rfind('/'))));
+  DOCEX_ASSIGN(Output output, Output::Create(path));
+  Digester digester;
+  const Sink write = [&](ByteView piece) {
+    digester.Update(piece);
+    return output.Write(piece);
+  };
+  DOCEX_TRY(rebuild(write));
+  if (ToHex(digester.Finish()) != version.id) {
+    return Error{Fault::kCorrupt, fmt::format("the sender's copy of object {} is damaged; run `git "
+                                              "lfs fsck` there",
+                                              version.id)};
+  }
+  DOCEX_TRY(output.Commit());
+  arrived_[version.path] = version;
+  return Content();
+}
+
+Result<Offer> LfsStore::Describe(const std::string& id, uint64_t size) {
+  DOCEX_TRY(ReadHistory());
+  Offer offer = described_[id];
+  offer.id = id;
+  offer.size = size;
+  return offer;
+}
+
+std::string LfsStore::ObjectPath(const std::string& id) const {
+  return fmt::format("{}/objects/{}/{}/{}", folder_, id.substr(0, 2), id.substr(2, 2), id);
+}
+
+std::string LfsStore::ArrivalPath(const std::string& id) const {
+  if (role_ == Role::kServer) return ObjectPath(id);
+  return fmt::format("{}/tmp/docex-{}-{}", folder_, getpid(), id);
+}
+
+Status LfsStore::ReadHistory() {
+  if (!tips_) return {};
+  DOCEX_ASSIGN(const std::vector<FileVersion> objects, ListPointers(git_, tips_()));
+  tips_ = nullptr;
+  std::map<std::string_view, Offer*> newer_at_path;
+  for (const FileVersion& object : objects) {
+    const auto [entry, is_new] = described_.emplace(object.id, Offer{object});
+    if (!is_new) continue;
+    if (Offer* newer = std::exchange(newer_at_path[object.path], &entry->second)) {
+      newer->previous = object.id;
+    }
+    if (Exists(ObjectPath(object.id))) present_.push_back(object);
+  }
+  return {};
+}
+
+}  // namespace docex::remote

@@ -1,0 +1,14 @@
+// The pointer files that Git LFS commits in place of large ones.
+#pragma once
+
+#include "plugin/remote/history.h"
+
+namespace docex::remote {
+
+// The id and size of the object that `text` points to, if it is a pointer.
+std::optional<FileVersion> ParsePointer(std::string_view text);
+
+// The objects that recent commits from `tips` point to, with their paths, the newest first.
+Result<std::vector<FileVersion>> ListPointers(const Git& git, const Names& tips);
+
+}  // namespace docex::remote

@@ -1,0 +1,74 @@
+#include "plugin/lfs/service.h"
+
+#include <sys/stat.h>
+
+#include <charconv>
+
+#include "docex/digest.h"
+#include "plugin/lfs/lfs_store.h"
+#include "plugin/remote/far_repository.h"
+
+namespace docex::remote {
+namespace {
+
+// Applies core.sharedRepository, so that the repository's other users can add objects too.
+void ShareAsConfigured(const std::string& setting) {
+  const mode_t own = umask(0);
+  mode_t mask = own;
+  if (setting == "group" || setting == "true" || setting == "1") {
+    mask = own & ~0070;
+  } else if (setting == "all" || setting == "world" || setting == "everybody" || setting == "2") {
+    mask = own & ~0075;
+  } else if (setting.size() > 3 && setting.starts_with('0')) {
+    mode_t mode = 0;
+    std::from_chars(setting.data(), setting.data() + setting.size(), mode, 8);
+    // Whoever may read a file may enter its folder.
+    mask = ~(0700 | mode | (mode & 0444) >> 2);
+  }
+  umask(mask);
+}
+
+Status ServeObjects(Link& link, const std::string& path, Status (*serve_one)(Link&, LfsStore&)) {
+  DOCEX_ASSIGN(const std::string directory, FindGitDirectory(path));
+  const Git git = GitIn(directory);
+  DOCEX_ASSIGN(const Settings settings, Settings::Read(git));
+  DOCEX_ASSIGN(std::string folder, FindLfsFolder(git, settings));
+  ShareAsConfigured(settings.Get("core.sharedrepository"));
+  LfsStore store(LfsStore::Role::kServer, std::move(folder), git,
+                 [&] { return VisibleTips(directory); });
+  DOCEX_TRY(link.SendNow({}));
+  for (;;) {
+    DOCEX_ASSIGN(const bool done, link.AtEnd());
+    if (done) return {};
+    DOCEX_TRY(serve_one(link, store));
+  }
+}
+
+Status TakeObject(Link& link, LfsStore& store) {
+  DOCEX_TRY(AcceptFiles(link, store));
+  return {};
+}
+
+Status GiveObject(Link& link, LfsStore& store) {
+  DOCEX_ASSIGN(const Bytes wanted, link.Receive(sizeof(Digest)));
+  if (wanted.size() != sizeof(Digest)) return link.Violation("an id that is too short");
+  const std::string id = ToHex(wanted);
+  struct stat status {};
+  const uint8_t found = stat(store.ObjectPath(id).c_str(), &status) == 0 ? 1 : 0;
+  DOCEX_TRY(link.SendNow({&found, 1}));
+  if (found == 0) return {};
+  DOCEX_TRY(OfferFiles(link, {{{.id = id, .size = static_cast<uint64_t>(status.st_size)}}}, store));
+  return {};
+}
+
+}  // namespace
+
+Status ServeLfsUpload(Link& link, const std::string& path) {
+  return ServeObjects(link, path, TakeObject);
+}
+
+Status ServeLfsDownload(Link& link, const std::string& path) {
+  return ServeObjects(link, path, GiveObject);
+}
+
+}  // namespace docex::remote

@@ -1,0 +1,99 @@
+#include "plugin/lfs/setup.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "plugin/lfs/client.h"
+
+namespace docex::remote {
+namespace {
+
+// Git LFS picks an agent by the endpoint's URL, so an endpoint of our own picks it for just the
+// remotes that name it. As a file URL, it also spares Git LFS's attempts to reach a server.
+constexpr std::string_view kEndpoint = "file://docex/";
+constexpr std::string_view kAgentSection = "lfs.customtransfer.docex";
+constexpr std::string_view kEndpointSection = "lfs.file://docex/";
+
+struct Setting {
+  std::string_view section;
+  std::string_view name;
+  const char* value;
+};
+constexpr std::array<Setting, 5> kSettings{{
+    {kAgentSection, "path", "git-docex"},
+    {kAgentSection, "args", "lfs agent"},
+    // One connection, and so at most one password prompt.
+    {kAgentSection, "concurrent", "false"},
+    {kEndpointSection, "standalonetransferagent", "docex"},
+    {kEndpointSection, "locksverify", "false"},
+}};
+
+std::string EndpointKey(const std::string& remote) {
+  return fmt::format("remote.{}.lfsurl", remote);
+}
+
+Result<Names> Remotes() {
+  DOCEX_ASSIGN(const std::string listed, Git().Run({"remote"}));
+  const std::vector<std::string_view> names = Split(listed, '\n');
+  return Names(names.begin(), names.end());
+}
+
+Status CheckNoOtherEndpoint(const std::string& remote) {
+  DOCEX_ASSIGN(const std::string top, Git().RunForLine({"rev-parse", "--show-cdup"}));
+  DOCEX_ASSIGN(const Settings settings, Settings::Read());
+  for (const std::string& key : Names{"lfs.url", "lfs.pushurl", EndpointKey(remote),
+                                      fmt::format("remote.{}.lfspushurl", remote)}) {
+    const Result<std::string> shared =
+        Git().RunForLine({"config", "--file", top + ".lfsconfig", key});
+    const std::string url = settings.Get(key, shared.ok() ? *shared : "");
+    if (url.empty() || url == kEndpoint) continue;
+    return Error{Fault::kUsage,
+                 fmt::format("{} sends Git LFS objects to '{}', and docex would keep "
+                             "them in the remote repository; remove that setting first",
+                             key, url)};
+  }
+  return {};
+}
+
+}  // namespace
+
+Result<std::string> EnableLfs(std::string remote) {
+  DOCEX_ASSIGN(const Names remotes, Remotes());
+  if (remote.empty()) remote = remotes.size() == 1 ? remotes[0] : "origin";
+  if (std::ranges::count(remotes, remote) == 0) {
+    return Error{Fault::kUsage, fmt::format("there is no remote '{}'; see `git remote`", remote)};
+  }
+  DOCEX_TRY(CheckNoOtherEndpoint(remote));
+  DOCEX_TRY(LfsClient::Open(remote, LfsDirection::kDownload));
+  for (const auto& [section, name, value] : kSettings) {
+    DOCEX_TRY(Git().Run({"config", "--local", fmt::format("{}.{}", section, name), value}));
+  }
+  DOCEX_TRY(Git().Run({"config", "--local", EndpointKey(remote), std::string(kEndpoint)}));
+  return remote;
+}
+
+Result<Names> DisableLfs(const std::string& remote) {
+  DOCEX_ASSIGN(const Names remotes, Remotes());
+  DOCEX_ASSIGN(const Settings settings, Settings::Read());
+  Names disabled;
+  bool still_used = false;
+  for (const std::string& name : remotes) {
+    if (settings.Get(EndpointKey(name)) != kEndpoint) continue;
+    if (!remote.empty() && name != remote) {
+      still_used = true;
+      continue;
+    }
+    DOCEX_TRY(Git().Run({"config", "--local", "--unset", EndpointKey(name)}));
+    disabled.push_back(name);
+  }
+  if (still_used) return disabled;
+  for (const std::string_view section : {kAgentSection, kEndpointSection}) {
+    // It fails when there is no such section.
+    DOCEX_TRY(Git().Try({"config", "--local", "--remove-section", std::string(section)}));
+  }
+  return disabled;
+}
+
+}  // namespace docex::remote
