@@ -214,7 +214,12 @@ Status Remote::PushBases(const ObjectIds& blobs, const BlobPaths& likely_there, 
 // off the history behind those tips, which a shallow clone or the annex lacks.
 Result<Remote::Environment> Remote::GraftsFor(const ObjectId& payload, const ObjectId& stand_in,
                                               const std::string& file) const {
-  ObjectIds children = tips_;
+  ObjectIds children;
+  for (const ObjectId& tip : tips_) {
+    // A tag's commit is among the tips too.
+    DOCEX_ASSIGN(const bool is_commit, repository_.objects().HasCommit(tip));
+    if (is_commit) children.insert(tip);
+  }
   if (!branch_.empty()) children.insert(branch_);
   if (!children.empty()) children.insert(payload);
   std::string grafts;

@@ -13,17 +13,22 @@ constexpr uint64_t kSmallBlob = 256 << 10;
 
 Result<bool> ObjectStore::Has(const ObjectId& id) {
   DOCEX_ASSIGN(const Description object, Describe(id));
-  return object.present;
+  return !object.type.empty();
 }
 
 Result<std::optional<uint64_t>> ObjectStore::BlobSize(const ObjectId& id) {
   DOCEX_ASSIGN(const Description object, Describe(id));
-  return object.is_blob ? std::optional(object.size) : std::nullopt;
+  return object.type == "blob" ? std::optional(object.size) : std::nullopt;
 }
 
 Result<bool> ObjectStore::HasBlob(const ObjectId& id) {
   DOCEX_ASSIGN(const Description object, Describe(id));
-  return object.is_blob;
+  return object.type == "blob";
+}
+
+Result<bool> ObjectStore::HasCommit(const ObjectId& id) {
+  DOCEX_ASSIGN(const Description object, Describe(id));
+  return object.type == "commit";
 }
 
 Result<uint64_t> ObjectStore::RequireSize(const ObjectId& id) {

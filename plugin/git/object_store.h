@@ -31,6 +31,7 @@ class ObjectStore {
   // Nothing if it is absent, or is no blob.
   Result<std::optional<uint64_t>> BlobSize(const ObjectId& id);
   Result<bool> HasBlob(const ObjectId& id);
+  Result<bool> HasCommit(const ObjectId& id);
   // A blob's content; a large one is spooled in `spool_directory`.
   Result<Input> Load(const ObjectId& id, const std::string& spool_directory);
   // At least the first `size` bytes of a blob, or all that it has, without inflating a large one.
@@ -47,8 +48,8 @@ class ObjectStore {
 
  protected:
   struct Description {
-    bool present = false;
-    bool is_blob = false;
+    std::string type;  // As git names it. Empty for an absent object.
+
     uint64_t size = 0;
   };
 

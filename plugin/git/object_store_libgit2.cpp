@@ -67,7 +67,7 @@ class Libgit2Store : public ObjectStore {
     const int code = git_odb_read_header(&size, &type, objects_.get(), &oid);
     if (code == GIT_ENOTFOUND) return Description();
     DOCEX_TRY(Check(code, "read object", id));
-    return Description{true, type == GIT_OBJECT_BLOB, size};
+    return Description{git_object_type2string(type), size};
   }
 
   Result<Tree> ReadTree(const ObjectId& id) override {

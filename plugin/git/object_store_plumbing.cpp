@@ -44,7 +44,7 @@ class PlumbingStore : public ObjectStore {
     DOCEX_TRY(StartReader());
     DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Describe(id));
     if (!info || info->id != id) return Description();
-    return Description{true, info->type == "blob", info->size};
+    return Description{info->type, info->size};
   }
 
   // Asking cat-file about one object would fetch it.

@@ -30,9 +30,8 @@ Result<std::vector<Entry>> Choose(const std::vector<Entry>& tracked, const std::
 Status Detach(Store& store, const Entry& entry) {
   const std::string work_file = store.repository().WorkFile(entry.path);
   DOCEX_ASSIGN(const bool unsmudged, IsUnsmudged(store, entry));
-  const bool present = Exists(work_file);
-  DOCEX_ASSIGN(const Input file,
-               present && !unsmudged ? Input::Open(work_file) : store.ContentOf(entry.id));
+  const bool usable = Exists(work_file) && !unsmudged;
+  DOCEX_ASSIGN(const Input file, usable ? Input::Open(work_file) : store.ContentOf(entry.id));
   DOCEX_ASSIGN(const Input blob, Encoder(store).EncodeWhole(file.view()));
   DOCEX_TRY(file.CheckUnchanged());
   const Git& git = store.git();
@@ -40,7 +39,8 @@ Status Detach(Store& store, const Entry& entry) {
                                                  AsText(blob.view())));
   DOCEX_TRY(git.Run({"update-index", "-z", "--index-info"},
                     fmt::format("{} {}\t{}{}", entry.mode, id, entry.path, '\0')));
-  if (unsmudged) DOCEX_TRY(git.Run({"checkout-index", "--force", "--", entry.path}));
+  // Otherwise the work tree would now count as a change, also outside a sparse checkout.
+  if (!usable) DOCEX_TRY(git.Run({"checkout-index", "--force", "--", entry.path}));
   const Footprint footprint = Measure(store, id);
   if (footprint.header != nullptr && !footprint.header->parts.empty()) {
     Tell(

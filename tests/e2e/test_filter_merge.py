@@ -8,6 +8,7 @@ from tests.support.repos import FILE
 from tests.support.samples import edit, random_bytes, versions
 
 TEXT = "notes.txt"
+RENORMALIZE = "merge -X renormalize"
 LINES = [f"line {i} {random_bytes(8, i).hex()}\n" for i in range(2000)]
 
 
@@ -31,6 +32,7 @@ def test_diff_log_and_show_give_real_content(work):
     work.commit_all()
     work.drop_cache()
     assert change in work.git("show", "HEAD") and change in work.git("log", "-p", "-1")
+    assert work.git("blame", "-s", "-L6,6", "HEAD", "--", TEXT).endswith(" changed")
     assert work.run("cat-file", "--filters", f"HEAD~:{TEXT}").stdout == text()
 
 
@@ -42,7 +44,7 @@ def test_a_binary_diff_is_one_line_a_side(work):
     assert f"+binary file of {len(new):,} bytes, SHA-256 {digest}" in work.git("show")
 
 
-@pytest.mark.parametrize("command", ["merge", "rebase", "cherry-pick", "rebase --apply"])
+@pytest.mark.parametrize("command", ["merge", "rebase", "cherry-pick", "rebase --apply", RENORMALIZE])
 def test_distant_lines_merge(work, remote, command):
     diverge(work, text(), text(n5="theirs\n"), text(n1900="ours\n"))
     work.git(*command.split(), "topic")

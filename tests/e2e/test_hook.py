@@ -101,6 +101,30 @@ def test_a_url_is_rewritten_only_once(box, work):
     work.git("docex", "fsck", "--remote", f"{box.root}/a=b.git")
 
 
+def test_tags_of_every_kind(work, remote):
+    work.commit(V[0])
+    work.git("tag", "light")
+    for name, target in (("commit", "HEAD"), ("tree", "HEAD^{tree}"), ("blob", f"HEAD:{FILE}")):
+        work.git("tag", "-m", name, name, target)
+    work.git("push", "--tags", "origin", "main")
+    work.commit(V[1])
+    work.commit(V[2], amend=True)
+    work.git("tag", "-m", "only a tag holds this", "loose")
+    work.git("push", "origin", "loose", ":light")
+    work.git("docex", "fsck", "--remote", "origin")
+    assert fresh(remote, "--depth=1", "--branch=loose").read() == V[2]
+
+
+def test_with_the_remote_helper(work, remote):
+    url = f"docex::{remote.path}"
+    work.git("remote", "set-url", "origin", url)
+    push_amended(work)
+    clone = remote.clone("clone", "--depth=1", url=url)
+    clone.commit(V[2], amend=True)
+    clone.git("push", "--force")
+    assert fresh(remote).read() == V[2]
+
+
 def test_a_clone_outlives_its_remote(work, remote):
     push_amended(work)
     work.commit(random_bytes(9000, 7))
@@ -216,7 +240,8 @@ def test_the_next_push_restores_a_lost_branch(work, remote, loss):
     remote.git("gc", "--prune=now")
     clone.git("fetch", "--prune")
     clone.collect_garbage()
-    clone.commit(b"unrelated", "readme")
+    if loss == "rewound":
+        clone.commit(b"unrelated", "readme")
     clone.git("push")
     assert fresh(remote).read() == V[2]
 

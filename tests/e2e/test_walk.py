@@ -135,6 +135,10 @@ class Walk:
         force = self.random.choice(["+", "+", ""])
         self.both(clone, "push", remote, f"{force}HEAD:refs/heads/{self.random.choice(BRANCHES)}")
 
+    def tag(self, clone):
+        self.both(clone, "tag", "-m", "tag", f"v{self.step}")
+        self.both(clone, "push", "origin", f"v{self.step}")
+
     def squash_on_server(self, _clone):
         branch = self.random.choice(BRANCHES[1:])
         if self.both("origin.git", "rev-parse", "--verify", branch):
@@ -169,7 +173,7 @@ class Walk:
         moves = [self.edit_and_commit, self.amend, self.push, self.integrate] * 4
         moves += [self.squash, self.revert, self.stash, self.pop, self.detach, self.collect]
         moves += [self.squash_on_server, self.collect_on_server, self.replace_server_by_mirror]
-        moves += [self.push, self.collect, self.clone_again]
+        moves += [self.push, self.tag, self.collect, self.clone_again]
         for self.step in range(1, steps + 1):
             # Commits must be distinct, and ordered, alike in both worlds.
             self.box.env["GIT_COMMITTER_DATE"] = f"{2_000_000_000 + self.step} +0000"
@@ -193,7 +197,7 @@ class Walk:
             shutil.rmtree(self.box.root / "fresh.git", ignore_errors=True)
             fresh = remote.clone("fresh.git", "--bare")
             fresh.git("docex", "fsck", "--remote", "origin")
-            branches = plain.git("branch", "--format=%(refname)").split()
+            branches = plain.git("for-each-ref", "--format=%(refname)").split()
             if not branches:
                 continue
             pairs = set(zip(*(self.blobs(repo, branches) for repo in (fresh, plain)), strict=True))

@@ -92,6 +92,8 @@ class Repo:
 
 def bare(box: Sandbox, name: str = "remote.git", *options: str) -> Repo:
     box.git(".", "init", "--quiet", "--bare", *options, name)
+    # As hosts do.
+    box.git(name, "config", "receive.fsckObjects", "true")
     return Repo(box, name)
 
 
