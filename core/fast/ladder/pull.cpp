@@ -148,7 +148,7 @@ class Puller {
         Fitting(grid.level, matching_.Unmatched(grid.blocks()).size());
     // After two failures the tables are more likely damaged than unlucky.
     const auto loaded = [&](const Rung* rung) { return fetcher_.Loaded(rung->place).has_value(); };
-    std::ranges::stable_partition(fitting, loaded);
+    std::stable_partition(fitting.begin(), fitting.end(), loaded);
     fitting.resize(std::min<size_t>(2, fitting.size()));
     for (const Rung* rung : fitting) {
       if (!loaded(rung)) DOCEX_TRY(Load(*rung));
