@@ -202,7 +202,7 @@ def test_a_faulty_line_loses_nothing(box, world, wire, situation):
             ("cut", in_pack),
             ("kill", among_blobs),
             ("kill", in_pack),
-            ("spoil", 100),
+            ("spoil", 20),
             ("flip", in_pack),
         ]:
             faulty = {"GIT_SSH_COMMAND": wire.command(fault, direction, offset)}
