@@ -29,6 +29,7 @@ add_library(docex_core STATIC
   fast/match/probe.cpp
   fast/match/scan.cpp
   fast/match/search.cpp
+  fast/match/targets.cpp
   fast/tables/codec.cpp
   fast/tables/fitting.cpp
   fast/tables/payload.cpp

@@ -43,4 +43,14 @@ void ForEachTask(size_t tasks, unsigned workers, const Run& run) {
   for (std::future<void>& other : others) other.get();
 }
 
+// Calls run(i) for each i below `count`, on as many threads as a pass over `bytes` is worth.
+template <typename Run>
+void ForEachIndex(size_t count, uint64_t bytes, const Run& run) {
+  // Many small tasks would all fight over the counter.
+  const size_t stride = 1 + count / 256;
+  ForEachTask((count + stride - 1) / stride, WorkersFor(bytes), [&](unsigned, size_t task) {
+    for (size_t i = task * stride; i < std::min(count, (task + 1) * stride); ++i) run(i);
+  });
+}
+
 }  // namespace docex

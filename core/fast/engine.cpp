@@ -20,7 +20,7 @@ Result<MaybePayload> WithinBudget(ByteView file, const SummaryOptions& options) 
   if (CompressesTo(file, room)) return MaybePayload();
   const std::optional<Layout> layout = SizeForBudget(file.size(), room, options.seed);
   if (layout && layout->tolerance->edits > 0) {
-    return MaybePayload(Encode(file, *layout, {}, options.progress));
+    return MaybePayload(Encode(file, *layout, options.progress));
   }
   const uint64_t least = SizeForTolerance(file.size(), {1, 1}, options.seed).value().Size();
   return Error{Fault::kUsage,
@@ -34,7 +34,7 @@ MaybePayload ForTolerance(ByteView file, const Tolerance& tolerance,
   if (!layout || layout->Size() >= file.size() || CompressesTo(file, layout->Size())) {
     return std::nullopt;
   }
-  return Encode(file, *layout, {}, options.progress);
+  return Encode(file, *layout, options.progress);
 }
 
 }  // namespace

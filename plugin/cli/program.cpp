@@ -1,6 +1,7 @@
 #include "plugin/cli/program.h"
 
 #include <fmt/core.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -58,6 +59,11 @@ int RunProgram(const Command& program, int argc, const char* const* argv) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   std::signal(SIGBUS, OnBusError);
+#if defined(__GLIBC__)
+  // Each level frees and allocates large tables; giving them back only to fault them in is slow.
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+#endif
   const Status status = ParseAndRun(program, argc, argv);
   if (status.ok()) return 0;
   if (!status.error().message.empty()) Tell(status.error().message);

@@ -47,7 +47,21 @@ Result<SummaryOptions> ReadOptions(const Arguments& arguments) {
   return options;
 }
 
+// A summary in place of its own input would lose that version.
+Status RefuseToReplace(const std::string& input, const std::string& output) {
+  struct stat from {};
+  struct stat to {};
+  if (input == "-" || output == "-" || stat(input.c_str(), &from) != 0 ||
+      stat(output.c_str(), &to) != 0 || !S_ISREG(to.st_mode) || from.st_dev != to.st_dev ||
+      from.st_ino != to.st_ino) {
+    return {};
+  }
+  return Error{Fault::kUsage,
+               fmt::format("the summary would replace '{}'; give -o another name", input)};
+}
+
 Status RunSummarize(const Arguments& arguments) {
+  DOCEX_TRY(RefuseToReplace(arguments.file, arguments.output));
   DOCEX_ASSIGN(SummaryOptions options, ReadOptions(arguments));
   DOCEX_ASSIGN(const Input file, Input::OpenArgument(arguments.file));
   if (arguments.budget) {
@@ -55,6 +69,7 @@ Status RunSummarize(const Arguments& arguments) {
   }
   std::vector<Input> olds;
   for (const std::string& path : arguments.against) {
+    DOCEX_TRY(RefuseToReplace(path, arguments.output));
     DOCEX_ASSIGN(Input old, Input::OpenArgument(path));
     options.against.push_back(olds.emplace_back(std::move(old)).view());
   }

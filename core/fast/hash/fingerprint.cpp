@@ -122,18 +122,19 @@ void Roller::Roll(const uint8_t* data, std::span<uint32_t> out) const {
 
 void Roller::Continue(const uint8_t* data, std::span<uint32_t> out) const {
   const Kernel& kernel = ActiveKernel();
-  // An odd multiple of 16 keeps the lanes out of each other's cache sets.
-  const size_t sixteens = (out.size() - 1) / kernel.lanes / 16;
-  const size_t steps = sixteens == 0 ? 0 : 16 * ((sixteens - 1) | 1);
   size_t done = 0;
-  // A lane must first hash its window, which is some thirty times as fast as rolling over it.
-  if (steps > 0 && steps >= window_ / 32) {
-    std::array<uint32_t, kMaxLanes> starts{out[0]};
+  for (;;) {
+    // An odd multiple of 16 keeps the lanes out of each other's cache sets.
+    const size_t sixteens = (out.size() - 1 - done) / kernel.lanes / 16;
+    const size_t steps = sixteens == 0 ? 0 : 16 * ((sixteens - 1) | 1);
+    // A lane must first hash its window, which is some fifty times as fast as rolling over it.
+    if (steps == 0 || steps < window_ / 48) break;
+    std::array<uint32_t, kMaxLanes> starts{out[done]};
     for (size_t lane = 1; lane < kernel.lanes; ++lane) {
-      starts[lane] = fingerprint_.Hash({data + lane * steps, window_});
+      starts[lane] = fingerprint_.Hash({data + done + lane * steps, window_});
     }
-    kernel.roll(maps_, data, window_, starts.data(), steps, &out[1]);
-    done = kernel.lanes * steps;
+    kernel.roll(maps_, data + done, window_, starts.data(), steps, &out[done + 1]);
+    done += kernel.lanes * steps;
   }
   for (uint32_t hash = out[done]; done + 1 < out.size(); ++done) {
     out[done + 1] = hash = maps_.Step(hash, data[done], data[done + window_]);

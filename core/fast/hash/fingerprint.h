@@ -43,6 +43,7 @@ class Roller {
  public:
   Roller(const Fingerprint& fingerprint, uint64_t window);
 
+  uint64_t window() const { return window_; }
   // out[i] gets the hash of the window at data + i.
   void Roll(const uint8_t* data, std::span<uint32_t> out) const;
   // As Roll, when out[0] is already there.

@@ -32,6 +32,7 @@ DOCEX_AVX2 void Fold(const FoldConstants& constants, const uint8_t* data, size_t
   __m128i sums[4] = {};
   while (size > 0) {
     size -= 64;
+    __builtin_prefetch(data + size - std::min(size, kPrefetchDistance));
 #pragma GCC unroll 4
     for (size_t i = 0; i < 4; ++i) sums[i] = FoldOnto(sums[i], by64, Load128(data + size + 16 * i));
   }
@@ -66,7 +67,7 @@ DOCEX_AVX2 void Combine(const LinearMap& shift, const uint8_t* words, size_t pai
 }
 
 // Within each half, turns four rows of four words into four columns.
-DOCEX_AVX2 void Transpose(__m256i (&rows)[4]) {
+__attribute__((always_inline)) DOCEX_AVX2 inline void Transpose(__m256i (&rows)[4]) {
   const __m256i low01 = _mm256_unpacklo_epi32(rows[0], rows[1]);
   const __m256i high01 = _mm256_unpackhi_epi32(rows[0], rows[1]);
   const __m256i low23 = _mm256_unpacklo_epi32(rows[2], rows[3]);
@@ -78,7 +79,8 @@ DOCEX_AVX2 void Transpose(__m256i (&rows)[4]) {
 }
 
 // words[j] gets the j-th of the next four words of every lane.
-DOCEX_AVX2 void LoadLanes(const uint8_t* data, size_t stride, __m256i (&words)[4]) {
+__attribute__((always_inline)) DOCEX_AVX2 inline void LoadLanes(const uint8_t* data, size_t stride,
+                                                                __m256i (&words)[4]) {
 #pragma GCC unroll 4
   for (size_t i = 0; i < 4; ++i) {
     words[i] = _mm256_set_m128i(Load128(data + (i + 4) * stride), Load128(data + i * stride));
@@ -114,9 +116,27 @@ DOCEX_AVX2 void Roll(const RollMaps& maps, const uint8_t* data, size_t window,
   }
 }
 
+DOCEX_AVX2 size_t Sift(Sieve sieve, const uint32_t* firsts, const uint32_t* seconds, size_t count,
+                       uint32_t* out) {
+  typedef uint32_t Vector __attribute__((vector_size(32)));
+  size_t found = 0;
+  size_t done = 0;
+  for (; done + kLanes <= count; done += kLanes) {
+    const Vector scrambled = Vector(Load256(firsts + done)) * Sieve::kFirstFactor +
+                             Vector(Load256(seconds + done)) * Sieve::kSecondFactor;
+    const auto words = Vector(_mm256_i32gather_epi32(reinterpret_cast<const int*>(sieve.words),
+                                                     __m256i(scrambled >> sieve.shift), 4));
+    const Vector passed = (words >> (scrambled % 32) & words >> ((scrambled >> 5) % 32)) << 31;
+    for (unsigned mask = _mm256_movemask_ps(__m256(passed)); mask != 0; mask &= mask - 1) {
+      out[found++] = done + std::countr_zero(mask);
+    }
+  }
+  return found + SiftFrom(done, sieve, firsts, seconds, count, out + found);
+}
+
 }  // namespace
 
-Kernel Avx2Kernel() { return {"avx2", Fold, Combine, Roll, kLanes}; }
+Kernel Avx2Kernel() { return {"avx2", Fold, Combine, Roll, kLanes, Sift}; }
 
 }  // namespace docex::fast
 

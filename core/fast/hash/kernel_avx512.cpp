@@ -9,7 +9,7 @@
 
 #include "core/fast/hash/kernels.h"
 
-#define DOCEX_AVX512 __attribute__((target("avx512f,vpclmulqdq,pclmul")))
+#define DOCEX_AVX512 __attribute__((target("avx512f,vpclmulqdq,pclmul,popcnt")))
 
 namespace docex::fast {
 namespace {
@@ -36,6 +36,7 @@ DOCEX_AVX512 void Fold(const FoldConstants& constants, const uint8_t* data, size
       size -= 256;
 #pragma GCC unroll 4
       for (size_t i = 0; i < 4; ++i) {
+        __builtin_prefetch(data + size - std::min(size, kPrefetchDistance) + 64 * i);
         sums[i] = FoldOnto(sums[i], constants.by256, _mm512_loadu_si512(data + size + 64 * i));
       }
     }
@@ -81,7 +82,7 @@ DOCEX_AVX512 void Combine(const LinearMap& shift, const uint8_t* words, size_t p
 }
 
 // Within each quarter, turns four rows of four words into four columns.
-DOCEX_AVX512 void Transpose(__m512i (&rows)[4]) {
+__attribute__((always_inline)) DOCEX_AVX512 inline void Transpose(__m512i (&rows)[4]) {
   const __m512i low[] = {_mm512_unpacklo_epi32(rows[0], rows[1]),
                          _mm512_unpacklo_epi32(rows[2], rows[3])};
   const __m512i high[] = {_mm512_unpackhi_epi32(rows[0], rows[1]),
@@ -93,7 +94,9 @@ DOCEX_AVX512 void Transpose(__m512i (&rows)[4]) {
 }
 
 // words[j] gets the j-th of the next four words of every lane.
-DOCEX_AVX512 void LoadLanes(const uint8_t* data, size_t stride, __m512i (&words)[4]) {
+__attribute__((always_inline)) DOCEX_AVX512 inline void LoadLanes(const uint8_t* data,
+                                                                  size_t stride,
+                                                                  __m512i (&words)[4]) {
 #pragma GCC unroll 4
   for (size_t i = 0; i < 4; ++i) {
     words[i] = _mm512_castsi128_si512(Load128(data + i * stride));
@@ -105,7 +108,8 @@ DOCEX_AVX512 void LoadLanes(const uint8_t* data, size_t stride, __m512i (&words)
 }
 
 // Writes four words to every lane; the reverse of LoadLanes.
-DOCEX_AVX512 void StoreLanes(__m512i (&words)[4], size_t stride, uint32_t* out) {
+__attribute__((always_inline)) DOCEX_AVX512 inline void StoreLanes(__m512i (&words)[4],
+                                                                   size_t stride, uint32_t* out) {
   Transpose(words);
 #pragma GCC unroll 4
   for (size_t i = 0; i < 4; ++i) {
@@ -138,9 +142,29 @@ DOCEX_AVX512 void Roll(const RollMaps& maps, const uint8_t* data, size_t window,
   }
 }
 
+DOCEX_AVX512 size_t Sift(Sieve sieve, const uint32_t* firsts, const uint32_t* seconds, size_t count,
+                         uint32_t* out) {
+  typedef uint32_t Vector __attribute__((vector_size(64)));
+  Vector indices = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  size_t found = 0;
+  size_t done = 0;
+  for (; done + kLanes <= count; done += kLanes, indices += kLanes) {
+    const Vector scrambled = Vector(_mm512_loadu_si512(firsts + done)) * Sieve::kFirstFactor +
+                             Vector(_mm512_loadu_si512(seconds + done)) * Sieve::kSecondFactor;
+    const __m512i words = _mm512_i32gather_epi32(__m512i(scrambled >> sieve.shift), sieve.words, 4);
+    // A rotation counts modulo 32 by itself.
+    const __mmask16 passed =
+        _mm512_test_epi32_mask(_mm512_rorv_epi32(words, __m512i(scrambled)) & _mm512_set1_epi32(1),
+                               _mm512_rorv_epi32(words, __m512i(scrambled >> 5)));
+    _mm512_storeu_si512(out + found, _mm512_maskz_compress_epi32(passed, __m512i(indices)));
+    found += std::popcount(passed);
+  }
+  return found + SiftFrom(done, sieve, firsts, seconds, count, out + found);
+}
+
 }  // namespace
 
-Kernel Avx512Kernel() { return {"avx512", Fold, Combine, Roll, kLanes}; }
+Kernel Avx512Kernel() { return {"avx512", Fold, Combine, Roll, kLanes, Sift}; }
 
 }  // namespace docex::fast
 

@@ -22,9 +22,14 @@ void RollPortably(const RollMaps& maps, const uint8_t* data, size_t window, cons
   }
 }
 
+size_t SiftPortably(Sieve sieve, const uint32_t* firsts, const uint32_t* seconds, size_t count,
+                    uint32_t* out) {
+  return SiftFrom(0, sieve, firsts, seconds, count, out);
+}
+
 std::vector<Kernel> Detect() {
   std::vector<Kernel> kernels = {
-      {"portable", nullptr, CombinePortably, RollPortably, kPortableLanes}};
+      {"portable", nullptr, CombinePortably, RollPortably, kPortableLanes, SiftPortably}};
 #if defined(__x86_64__)
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("pclmul")) {
     kernels.push_back(Avx2Kernel());
@@ -47,6 +52,16 @@ void CombinePortably(const LinearMap& shift, const uint8_t* words, size_t pairs,
   for (size_t i = 0; i < pairs; ++i) {
     out[i] = LoadWord(words + 8 * i) ^ shift(LoadWord(words + 8 * i + 4));
   }
+}
+
+size_t SiftFrom(size_t begin, Sieve sieve, const uint32_t* firsts, const uint32_t* seconds,
+                size_t count, uint32_t* out) {
+  size_t found = 0;
+  for (size_t i = begin; i < count; ++i) {
+    const uint32_t scrambled = Sieve::Scramble(firsts[i], seconds[i]);
+    if ((Sieve::Bits(scrambled) & ~sieve.words[scrambled >> sieve.shift]) == 0) out[found++] = i;
+  }
+  return found;
 }
 
 std::span<const Kernel> SupportedKernels() {

@@ -1,6 +1,7 @@
 // The inner loops of hashing, once for each kind of processor. All give the same results.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 #include <span>
@@ -34,6 +35,25 @@ struct RollMaps {
   }
 };
 
+// A Bloom filter of pairs of hashes, with two bits of one word for each.
+struct Sieve {
+  static constexpr uint32_t kFirstFactor = 0x9e3779b1;
+  static constexpr uint32_t kSecondFactor = 0x85ebca6b;
+
+  static uint32_t Scramble(uint32_t first, uint32_t second) {
+    return first * kFirstFactor + second * kSecondFactor;
+  }
+  static uint32_t Bits(uint32_t scrambled) {
+    return 1U << (scrambled % 32) | 1U << ((scrambled >> 5) % 32);
+  }
+
+  const uint32_t* words;
+  int shift;  // Leaves a word's index of a scrambled pair.
+};
+
+// The processor's own prefetching stops at the end of a page.
+inline constexpr size_t kPrefetchDistance = 2048;
+
 struct Kernel {
   std::string_view name;
   // Writes 16 bytes with the same fingerprint as `size` bytes, a positive multiple of 64. Null
@@ -46,6 +66,10 @@ struct Kernel {
   void (*roll)(const RollMaps& maps, const uint8_t* data, size_t window, const uint32_t* starts,
                size_t steps, uint32_t* out);
   size_t lanes;
+  // Writes each i below `count` for which the sieve may hold (firsts[i], seconds[i]), in order, and
+  // returns how many there are.
+  size_t (*sift)(Sieve sieve, const uint32_t* firsts, const uint32_t* seconds, size_t count,
+                 uint32_t* out);
 };
 
 inline constexpr size_t kMaxLanes = 16;
@@ -57,6 +81,10 @@ const Kernel& ActiveKernel();
 void UseKernel(const Kernel& kernel);
 
 void CombinePortably(const LinearMap& shift, const uint8_t* words, size_t pairs, uint32_t* out);
+
+// Sifts the pairs from `begin` on.
+size_t SiftFrom(size_t begin, Sieve sieve, const uint32_t* firsts, const uint32_t* seconds,
+                size_t count, uint32_t* out);
 
 #if defined(__x86_64__)
 Kernel Avx2Kernel();

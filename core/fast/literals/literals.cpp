@@ -13,8 +13,8 @@ constexpr uint8_t kFirstRadius = 2;
 constexpr int kMaxRadiusLog = 23;
 constexpr uint64_t kMaxContext = uint64_t{16} << 20;
 
-constexpr uint64_t kSampleSize = 16 << 10;
-constexpr uint64_t kSamples = 8;
+constexpr uint64_t kSampleSize = 2 << 10;
+constexpr uint64_t kSamples = 96;
 
 // The bytes within 2^radius_log of a hole that are in no hole.
 std::vector<Range> Context(std::span<const Range> holes, uint64_t size, int radius_log) {
@@ -91,7 +91,7 @@ uint64_t EstimateLiterals(ByteView file, std::span<const Range> holes) {
   const std::vector<Range> sample = Sample(holes);
   // A sample's context may hold bytes of the holes that it left out, as the real window would.
   Bytes section;
-  const Effort effort{3, std::max<uint64_t>(4 * TotalSize(sample), 16 << 10)};
+  const Effort effort{3, std::max<uint64_t>(2 * TotalSize(sample), 32 << 10)};
   if (!Write(file, sample, effort, AppendTo(section)).ok()) return total;
   const double ratio = static_cast<double>(section.size()) / TotalSize(sample);
   // Where there is anything to gain, the real effort gains about a fifth more.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/base/parallel.h"
 #include "core/base/random.h"
 #include "core/fast/match/search.h"
 
@@ -12,14 +13,17 @@ LiveHashes::LiveHashes(uint64_t file_size)
       checks_(kMaxHashBits, ~file_size) {}
 
 std::vector<uint32_t> LiveHashes::Checks(std::span<const ByteView> matches) const {
-  std::vector<uint32_t> checks;
-  for (size_t first = 0; first < matches.size(); first += kGroupSize) {
+  uint64_t bytes = 0;
+  for (const ByteView match : matches) bytes += match.size();
+  std::vector<uint32_t> checks(DivideUp(matches.size(), kGroupSize));
+  ForEachIndex(checks.size(), bytes, [&](size_t group) {
     uint64_t check = 0;
-    for (size_t i = first; i < std::min(matches.size(), first + kGroupSize); ++i) {
+    for (size_t i = group * kGroupSize; i < std::min(matches.size(), (group + 1) * kGroupSize);
+         ++i) {
       check = Mix(check + checks_.Hash(matches[i]));
     }
-    checks.push_back(check & LowBits(kCheckBits));
-  }
+    checks[group] = check & LowBits(kCheckBits);
+  });
   return checks;
 }
 

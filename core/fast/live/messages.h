@@ -10,7 +10,7 @@ namespace docex::fast {
 enum class AnswerKind { kHashes = 0, kProbe = 1, kLast = 2 };
 
 inline constexpr int kAnswerKindBits = 2;
-inline constexpr int kStepBits = 3;
+inline constexpr int kStepBits = 4;
 inline constexpr size_t kLiveSnippets = 64;
 inline constexpr int kSnippetCountBits = 7;
 inline constexpr int kLiveMargin = 8;

@@ -8,7 +8,9 @@ namespace {
 
 // The rounds are planned to reach this level.
 constexpr int kTargetLevel = 4;
+// The first answer has up to 16 blocks, or more of 1 MiB, since each round may read the whole file.
 constexpr int kFirstSteps = 4;
+constexpr int kFirstLevel = 20;
 constexpr int kSnippetLevel = CeilLog2(kSnippetSize);
 // Bounds memory at both ends.
 constexpr uint64_t kMostBlocks = uint64_t{1} << 22;
@@ -45,7 +47,8 @@ Strategy::Choice Strategy::Choose(const Grid& grid, std::span<const Range> holes
   const bool first = last_steps_ == 0;
   int steps = static_cast<int>(DivideUp(std::max(1, grid.level - kTargetLevel), rounds - 1));
   // Where every block is changed, two levels at once cost no more than one after the other.
-  if (found_ == 0 && grid.level > 10) steps = std::max(steps, first ? kFirstSteps : 2);
+  if (found_ == 0 && grid.level > 10) steps = std::max(steps, grid.level > 17 ? 3 : 2);
+  if (first && grid.level > 10) steps = std::max({steps, kFirstSteps, grid.level - kFirstLevel});
   steps = std::min(steps, static_cast<int>(LowBits(kStepBits)));
   if (missing >> (grid.level - steps) > kMostBlocks) return {};
 

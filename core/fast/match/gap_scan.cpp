@@ -20,19 +20,21 @@ GapScan::GapScan(const Matching& matching, const Roller& roller, std::span<const
   for (const Gap& gap : gaps) count += gap.blocks.size();
   // With too many blocks for the hash, many positions would match one of them by chance.
   const bool singly = count <= (uint64_t{1} << matching.fingerprint().bits()) / 256;
-  Targets singles;
-  Targets pairs;
+  std::vector<Targets::Target> singles;
+  std::vector<Targets::Target> pairs;
+  singles.reserve(singly ? count : 0);
+  pairs.reserve(count);
   for (const Gap& gap : gaps) {
     for (size_t i = 0, end = FullBlocks(gap); i < end; ++i) {
       const Block& block = gap.blocks[i];
       const int64_t expected = Place(block) + ExpectedShift(gap, i);
-      if (singly) singles.Add(block.hash, expected);
-      if (i + 1 < end) pairs.Add(Targets::PairKey(block.hash, gap.blocks[i + 1].hash), expected);
+      if (singly) singles.push_back({block.hash, block.hash, expected});
+      if (i + 1 < end) pairs.push_back({block.hash, gap.blocks[i + 1].hash, expected});
     }
   }
-  Scan(matching.old(), ranges, roller, matching.grid().block_size(), singles, pairs);
-  singles_ = singles.Results();
-  pairs_ = pairs.Results();
+  Hits hits = Scan(matching.old(), ranges, roller, singles, pairs);
+  singles_ = std::move(hits.singles);
+  pairs_ = std::move(hits.pairs);
 }
 
 // A short last block has no rolling hash.

@@ -6,8 +6,6 @@
 
 namespace docex::fast {
 
-inline uint64_t Distance(int64_t a, int64_t b) { return a < b ? b - a : a - b; }
-
 class GapScan {
  public:
   // Looks in sorted, disjoint `ranges` of the old file.

@@ -10,6 +10,8 @@ namespace docex::fast {
 // No block is split below four bytes.
 inline constexpr int kMinLevel = 2;
 
+inline uint64_t Distance(int64_t a, int64_t b) { return a < b ? b - a : a - b; }
+
 // Bytes [begin, end) of a file.
 struct Range {
   uint64_t begin = 0;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cassert>
 
+#include "core/base/parallel.h"
+
 namespace docex::fast {
 
 Matching::Matching(ByteView old, const Fingerprint& fingerprint, Grid grid,
@@ -161,18 +163,18 @@ void Matching::Split(std::span<const uint32_t> left_hashes) {
 std::vector<uint32_t> HashBlocks(ByteView file, const Fingerprint& fingerprint, int level) {
   const Grid grid{file.size(), level};
   std::vector<uint32_t> hashes(grid.blocks());
-  for (size_t i = 0; i < hashes.size(); ++i) hashes[i] = fingerprint.Hash(grid.Block(i).Of(file));
+  ForEachIndex(hashes.size(), file.size(),
+               [&](size_t i) { hashes[i] = fingerprint.Hash(grid.Block(i).Of(file)); });
   return hashes;
 }
 
 std::vector<uint32_t> HashLeftChildren(ByteView file, const Fingerprint& fingerprint, int level,
                                        std::span<const uint64_t> parents) {
   const Grid below{file.size(), level - 1};
-  std::vector<uint32_t> hashes;
-  hashes.reserve(parents.size());
-  for (const uint64_t parent : parents) {
-    hashes.push_back(fingerprint.Hash(below.Block(2 * parent).Of(file)));
-  }
+  std::vector<uint32_t> hashes(parents.size());
+  ForEachIndex(parents.size(), parents.size() << below.level, [&](size_t i) {
+    hashes[i] = fingerprint.Hash(below.Block(2 * parents[i]).Of(file));
+  });
   return hashes;
 }
 

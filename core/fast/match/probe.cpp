@@ -39,15 +39,14 @@ std::vector<uint32_t> MakeProbe(ByteView file, std::span<const Range> holes, siz
 }
 
 size_t CountSnippets(ByteView old, std::span<const uint32_t> probe) {
-  Targets singles;
-  Targets pairs;
+  std::vector<Targets::Target> pairs;
   for (size_t i = 0; i + 1 < probe.size(); i += 2) {
     // A snippet that repeats itself, such as zeros, would compress to nothing anyway.
-    if (probe[i] != probe[i + 1]) pairs.Add(Targets::PairKey(probe[i], probe[i + 1]), 0);
+    if (probe[i] != probe[i + 1]) pairs.push_back({probe[i], probe[i + 1]});
   }
   const Range everything{0, old.size()};
-  Scan(old, {&everything, 1}, Roller(ProbeFingerprint(), kHalf), kHalf, singles, pairs);
-  return std::ranges::count_if(pairs.Results(), [](const auto& hit) { return hit.has_value(); });
+  const Hits hits = Scan(old, {&everything, 1}, Roller(ProbeFingerprint(), kHalf), {}, pairs);
+  return std::ranges::count_if(hits.pairs, [](const auto& hit) { return hit.has_value(); });
 }
 
 }  // namespace docex::fast

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/parallel.h"
 #include "core/fast/match/gap_scan.h"
 
 namespace docex::fast {
@@ -12,6 +13,9 @@ constexpr uint64_t kScanPerBlock = 16 << 10;
 constexpr uint64_t kScanPerLevel = 1 << 20;
 // A lone edit leaves one or two blocks. Only a longer gap may be text that moved.
 constexpr size_t kLeastFarGap = 3;
+// Trying a block takes about as long as hashing this many more bytes.
+constexpr uint64_t kBlockOverhead = 256;
+constexpr uint64_t kMaxRadius = 1024;
 // Each round narrows the gaps, so that a false hit hides the true one less often.
 constexpr int kMonotoneRounds = 3;
 
@@ -21,21 +25,21 @@ Search::Search(Matching& matching, int margin)
     : matching_(matching),
       grid_(matching.grid()),
       roller_(matching.fingerprint(), grid_.block_size()),
-      reach_(uint64_t{1} << std::max(0, matching.fingerprint().bits() - margin - 1)) {}
+      reach_(uint64_t{1} << std::max(0, matching.fingerprint().bits() - margin - 1)),
+      radius_(std::min(reach_, std::clamp<uint64_t>(grid_.block_size() / 128, 8, kMaxRadius))) {}
 
 void Search::RunThrough(Pass last) {
-  while (next_pass_ <= static_cast<int>(last)) Run(static_cast<Pass>(next_pass_++));
+  while (next_pass_ <= static_cast<int>(last)) Run(static_cast<Pass>(next_pass_));
 }
 
 void Search::Run(Pass pass) {
+  next_pass_ = static_cast<int>(pass) + 1;
   if (exhausted_ && pass != Pass::kMonotone) return;
   switch (pass) {
     case Pass::kNeighbours:
-      for (const Gap& gap : matching_.Gaps()) TryNeighbours(gap);
-      return;
+      return ForEachGap(&Search::TryNeighbours);
     case Pass::kNear:
-      for (const Gap& gap : matching_.Gaps()) TryNear(gap);
-      return;
+      return ForEachGap(&Search::TryNear);
     case Pass::kGap:
     case Pass::kEveryGap:
       return ScanGaps(pass);
@@ -57,7 +61,15 @@ void Search::ForgetLoneMatches() {
                         (i + 1 < blocks.size() && blocks[i + 1].shift == blocks[i].shift);
     if (!joined) blocks[i].shift = Block::kUnmatched;
   }
-  Run(Pass::kNeighbours);
+  ForEachGap(&Search::TryNeighbours);
+}
+
+void Search::ForEachGap(void (Search::*attempt)(const Gap&) const) {
+  const std::vector<Gap> gaps = matching_.Gaps();
+  uint64_t blocks = 0;
+  for (const Gap& gap : gaps) blocks += gap.blocks.size();
+  ForEachIndex(gaps.size(), blocks * (grid_.block_size() + kBlockOverhead),
+               [&](size_t i) { (this->*attempt)(gaps[i]); });
 }
 
 void Search::TryNeighbours(const Gap& gap) const {
@@ -66,20 +78,20 @@ void Search::TryNeighbours(const Gap& gap) const {
     --i;
 }
 
-bool Search::TryAround(Block& block, int64_t shift) {
+bool Search::TryAround(Block& block, int64_t shift) const {
   const Range range = grid_.Block(block.index);
   if (range.size() < grid_.block_size()) return matching_.TryAt(block, shift);
-  const auto radius = static_cast<int64_t>(
-      std::min(reach_, std::clamp<uint64_t>(grid_.block_size() / 16, 8, 4096)));
+  const auto radius = static_cast<int64_t>(radius_);
   const auto begin = static_cast<int64_t>(range.begin);
   const int64_t low = std::max<int64_t>(0, begin + shift - radius);
   const int64_t high =
       std::min(static_cast<int64_t>(matching_.old().size() - range.size()), begin + shift + radius);
   if (low > high) return false;
-  near_hashes_.resize(high - low + 1);
-  roller_.Roll(&matching_.old()[low], near_hashes_);
-  for (size_t i = 0; i < near_hashes_.size(); ++i) {
-    if (near_hashes_[i] != block.hash) continue;
+  std::array<uint32_t, 2 * kMaxRadius + 1> buffer;
+  const std::span<uint32_t> hashes = std::span(buffer).first(high - low + 1);
+  roller_.Roll(&matching_.old()[low], hashes);
+  for (size_t i = 0; i < hashes.size(); ++i) {
+    if (hashes[i] != block.hash) continue;
     const int64_t found = low + static_cast<int64_t>(i) - begin;
     if (!block.matched() || Distance(found, shift) < Distance(block.shift, shift)) {
       block.shift = found;
@@ -88,14 +100,13 @@ bool Search::TryAround(Block& block, int64_t shift) {
   return block.matched();
 }
 
-void Search::TryNear(const Gap& gap) {
+void Search::TryNear(const Gap& gap) const {
   if (gap.blocks.size() < 2) return;
   int64_t shift = gap.left_shift;
   bool following = false;
   for (Block& block : gap.blocks) {
     following = (following && matching_.TryAt(block, shift)) || TryAround(block, shift) ||
-                (Distance(shift, gap.right_shift) > grid_.block_size() / 16 &&
-                 TryAround(block, gap.right_shift));
+                (Distance(shift, gap.right_shift) > radius_ && TryAround(block, gap.right_shift));
     if (following) shift = block.shift;
   }
 }
@@ -126,24 +137,25 @@ void Search::ScanGaps(Pass pass) {
   const std::vector<Gap> gaps = matching_.Gaps();
   // Gaps in order cover the old file once at most. Others must not make the work quadratic.
   uint64_t credit = 2 * matching_.old().size();
-  for (const Gap& gap : gaps) {
-    if (gap.blocks.size() < 2) continue;
-    const uint64_t bytes = gap.blocks.size() * grid_.block_size();
-    const uint64_t ration = gap.blocks.size() * kScanPerBlock + kScanPerLevel / gaps.size();
-    const std::vector<Range> ranges =
-        OldRanges(gap, pass != Pass::kGap ? bytes + credit : std::min(ration, bytes + credit));
-    credit -= std::min(credit, TotalSize(ranges) - std::min(TotalSize(ranges), 8 * bytes));
-    if (ranges.empty()) continue;
-    const GapScan scan(matching_, roller_, {&gap, 1}, ranges);
-    if (pass == Pass::kMonotone) {
-      scan.AcceptMonotone(static_cast<int64_t>(reach_ / 2));
-      continue;
-    }
-    scan.AcceptPlausible(reach_);
-    if (gaps.size() == 1 && TotalSize(ranges) == matching_.old().size()) {
-      exhausted_ = matching_.Fresh().empty();
-    }
+  std::vector<std::vector<Range>> ranges(gaps.size());
+  uint64_t total = 0;
+  for (size_t i = 0; i < gaps.size(); ++i) {
+    const uint64_t blocks = gaps[i].blocks.size();
+    if (blocks < 2) continue;
+    const uint64_t bytes = blocks * grid_.block_size();
+    const uint64_t ration = blocks * kScanPerBlock + kScanPerLevel / gaps.size();
+    ranges[i] = OldRanges(gaps[i], std::min(bytes + credit, pass == Pass::kGap ? ration : ~0UL));
+    const uint64_t size = TotalSize(ranges[i]);
+    credit -= std::min(credit, size - std::min(size, 8 * bytes));
+    total += size;
   }
+  ForEachIndex(gaps.size(), 4 * total, [&](size_t i) {
+    if (ranges[i].empty()) return;
+    const GapScan scan(matching_, roller_, {&gaps[i], 1}, ranges[i]);
+    if (pass == Pass::kMonotone) return scan.AcceptMonotone(static_cast<int64_t>(reach_ / 2));
+    scan.AcceptPlausible(reach_);
+  });
+  if (gaps.size() == 1 && total == matching_.old().size()) exhausted_ = matching_.Fresh().empty();
 }
 
 void Search::ScanFar(bool thorough) {

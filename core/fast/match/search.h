@@ -29,15 +29,16 @@ class Search {
   // lies. So each pass matches a changed block falsely with a chance of about 2^-margin or less.
   Search(Matching& matching, int margin);
 
-  // Runs the passes not yet run, up to and including `last`.
+  void Run(Pass pass);
+  // Runs the passes after the one run last, up to and including `last`.
   void RunThrough(Pass last);
 
  private:
-  void Run(Pass pass);
+  void ForEachGap(void (Search::*attempt)(const Gap&) const);
   void ForgetLoneMatches();
   void TryNeighbours(const Gap& gap) const;
-  bool TryAround(Block& block, int64_t shift);
-  void TryNear(const Gap& gap);
+  bool TryAround(Block& block, int64_t shift) const;
+  void TryNear(const Gap& gap) const;
   std::vector<Range> OldRanges(const Gap& gap, uint64_t allowance) const;
   void ScanGaps(Pass pass);
   void ScanFar(bool thorough);
@@ -47,10 +48,10 @@ class Search {
   Roller roller_;
   // How far from an expected place one hash can vouch for a match.
   uint64_t reach_;
+  uint64_t radius_;  // Of kNear.
   int next_pass_ = 0;
   // The whole old file was scanned for every block and gave nothing.
   bool exhausted_ = false;
-  std::vector<uint32_t> near_hashes_;
 };
 
 }  // namespace docex::fast

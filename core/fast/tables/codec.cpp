@@ -34,7 +34,10 @@ class Decoder {
 
  private:
   void MatchExactly(Search& search, const Level& level) {
-    search.RunThrough(kExactPass);
+    search.Run(Pass::kNeighbours);
+    for (size_t i = 0; i < kOptionalPasses.size(); ++i) {
+      if ((level.passes >> i & 1) != 0) search.Run(kOptionalPasses[i]);
+    }
     for (const uint64_t index : level.vetoes) matching_.Unmatch(index);
   }
 
@@ -44,7 +47,7 @@ class Decoder {
     Search search(matching_, layout_.margin);
     if (layout_.exact()) MatchExactly(search, layout_.levels[i]);
     uint64_t failed_at = ~uint64_t{0};
-    for (auto pass = layout_.exact() ? kExactPass : Pass::kNeighbours; pass <= Pass::kMonotone;
+    for (auto pass = Pass::kNeighbours; pass <= Pass::kMonotone;
          pass = static_cast<Pass>(static_cast<int>(pass) + 1)) {
       search.RunThrough(pass);
       const uint64_t unknowns = matching_.Unmatched(shape.symbols()).size();
@@ -95,9 +98,9 @@ class Decoder {
 
 }  // namespace
 
-Bytes Encode(ByteView file, const Layout& layout, ByteView literals, const Progress& progress) {
+Bytes Encode(ByteView file, const Layout& layout, const Progress& progress) {
   const Fingerprint fingerprint(layout.hash_bits, layout.seed);
-  Payload payload{.layout = layout, .literals = literals};
+  Payload payload{.layout = layout};
   std::vector<Table> tables = layout.EmptyTables();
   const Piece whole{0, file};
   AddPieces({&whole, 1}, fingerprint, tables, progress);

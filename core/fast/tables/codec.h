@@ -5,8 +5,8 @@
 
 namespace docex::fast {
 
-// `literals` is the section that a layout ending in literals needs.
-Bytes Encode(ByteView file, const Layout& layout, ByteView literals, const Progress& progress);
+// If the layout ends in literals, the caller appends them.
+Bytes Encode(ByteView file, const Layout& layout, const Progress& progress);
 
 // Writes its best result, which the caller checks against the digest.
 Status Decode(ByteView old, ByteView payload, uint64_t file_size, const Sink& out,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/parallel.h"
 #include "core/base/progress.h"
 #include "core/fast/code/solver.h"
 #include "core/fast/literals/literals.h"
@@ -9,18 +10,22 @@
 #include "core/fast/tables/codec.h"
 #include "core/fast/tables/rehearsal.h"
 #include "core/fast/tables/sizing.h"
+#include "docex/wire.h"
 
 namespace docex::fast {
 namespace {
 
 constexpr size_t kProbeSnippets = 512;
 constexpr int kSeedsTried = 3;
+constexpr uint64_t kNoEnding = ~uint64_t{0};
+// A level must save a byte for every so many blocks that it has, to go on to the next.
+constexpr uint64_t kBlocksPerByte = 2;
 
 // A rehearsal, and where it is best to end.
 struct Plan {
   Layout layout;  // Without its levels.
   std::vector<Rehearsed> levels;
-  uint64_t size = 0;  // Estimated.
+  uint64_t size = kNoEnding;  // Estimated.
 };
 
 // The cells that a tolerant table needs: what the old files lack, and what changes to them add.
@@ -38,10 +43,8 @@ class Planner {
       : file_(file), olds_(olds), plan_{layout} {}
 
   std::optional<Plan> Run(const Progress& progress) {
-    const Range everything{0, file_.size()};
-    // A summary that needs an old file should be clearly smaller than one that does not.
-    plan_.size = EstimateLiterals(file_, {&everything, 1}) / 64 * 63;
     Rehearsal rehearsal(file_, olds_, plan_.layout);
+    uint64_t previous_size = kNoEnding;
     for (uint64_t before = file_.size();;) {
       const Rehearsed& level = plan_.levels.emplace_back(rehearsal.Step());
       progress(static_cast<double>(plan_.levels.size()) / Grid::Root(file_.size()).level);
@@ -49,10 +52,14 @@ class Planner {
       const uint64_t missing = TotalSize(level.missing);
       const bool last = level.grid.level == kMinLevel || (missing == 0 && plan_.layout.exact()) ||
                         Hopeless(level, std::exchange(before, missing));
-      const bool improved = ConsiderEndings(level, last);
+      const uint64_t size = BestEnding(level, last);
       bits_ += Cells(level) * plan_.layout.hash_bits;
-      // Among small blocks, the total has one low point.
-      if (last || bits_ / 8 >= plan_.size || (level.grid.level < 6 && !improved)) break;
+      // The total has one low point, though it may rise a little before the blocks are small enough
+      // to fit between changes. The lowest levels have most of the blocks, so they must pay well.
+      const uint64_t previous = std::exchange(previous_size, size);
+      const uint64_t time = level.MostUnmatched() / kBlocksPerByte;
+      if (last || bits_ / 8 >= std::min<uint64_t>(plan_.size, file_.size())) break;
+      if (level.grid.level <= 6 && size != kNoEnding && size + time >= previous) break;
     }
     if (depth_ == 0) return std::nullopt;
     plan_.levels.resize(depth_);
@@ -81,14 +88,18 @@ class Planner {
         olds_, [&](ByteView old) { return CountSnippets(old, probe) < kProbeSnippets / 64; });
   }
 
-  bool ConsiderEndings(const Rehearsed& level, bool last) {
-    bool improved = false;
+  // The least total with an ending at this level, which becomes the plan if it is the least so far.
+  uint64_t BestEnding(const Rehearsed& level, bool last) {
+    uint64_t least = kNoEnding;
+    // The hashes must cost less than the bytes that they found, or the whole file is smaller.
+    const double missing = std::max<uint64_t>(1, TotalSize(level.missing));
     const auto consider = [&](Ending ending, uint64_t bytes) {
-      if (bits_ / 8 + bytes >= plan_.size) return;
+      least = std::min(least, bits_ / 8 + bytes);
+      const double saved = (file_.size() - missing) * std::min(1.0, (bytes + 1) / missing);
+      if (bits_ / 8 + bytes >= plan_.size || bits_ / 8.0 >= saved) return;
       plan_.size = bits_ / 8 + bytes;
       plan_.layout.ending = ending;
       depth_ = plan_.levels.size();
-      improved = true;
     };
     const int hash_bits = plan_.layout.hash_bits;
     if (LeavesAllowed(level.grid, hash_bits)) {
@@ -97,7 +108,7 @@ class Planner {
     }
     // Larger blocks are nearly always worth splitting, and estimating takes time.
     const bool worth_estimating = last || level.grid.level <= 10;
-    if (plan_.layout.exact() && worth_estimating && TotalSize(level.missing) < file_.size()) {
+    if (plan_.layout.exact() && worth_estimating) {
       const uint64_t literals = EstimateLiterals(file_, level.missing);
       if (std::ranges::count(level.unmatched, level.unmatched[0]) == std::ssize(olds_)) {
         consider(Ending::kLiterals, literals);
@@ -105,8 +116,7 @@ class Planner {
         consider(Ending::kListedLiterals, literals + 4 * level.missing.size());
       }
     }
-    // A tolerant summary has no ending until leaves are allowed.
-    return improved || depth_ == 0;
+    return least;
   }
 
   ByteView file_;
@@ -127,9 +137,9 @@ TableShape FitTable(const Rehearsed& level, Symbols kind, uint64_t seed) {
   }
   // A small table is quick to try, and another salt is cheaper than another cell. A large one
   // seldom does with less than 0.7% to spare, as about that many of its cells are empty.
-  const uint64_t salts = table.cells < 1000 ? 16 : 1;
-  const uint64_t step = 1 + table.cells / 256;
-  if (table.cells >= 200) table.cells += table.cells * (BitWidth(table.cells) - 7) / 600;
+  const uint64_t salts = table.cells < 200 ? 16 : 1;
+  const uint64_t step = 1 + table.cells / 200;
+  if (table.cells >= 1000) table.cells += table.cells * (BitWidth(table.cells) - 6) / 600;
   for (; table.cells < table.symbols(); table.cells += step) {
     for (table.salt = 0; table.salt < salts; ++table.salt) {
       const ParityCode code = table.Code(seed);
@@ -140,9 +150,9 @@ TableShape FitTable(const Rehearsed& level, Symbols kind, uint64_t seed) {
   return {level.grid, kind, table.symbols()};
 }
 
-Layout LayOut(Plan& plan) {
+Layout LayOut(const Plan& plan) {
   Layout layout = plan.layout;
-  for (Rehearsed& level : plan.levels) {
+  for (const Rehearsed& level : plan.levels) {
     const bool last = &level == &plan.levels.back();
     TableShape table{level.grid, last ? Symbols::kLeaves : Symbols::kHashes};
     if (layout.tolerance) {
@@ -156,7 +166,8 @@ Layout LayOut(Plan& plan) {
                                               return blocks.size() == level.grid.blocks();
                                             });
     if (useless && layout.levels.empty() && !last) continue;
-    layout.levels.push_back({table, layout.exact() ? level.vetoes : std::vector<uint64_t>()});
+    layout.levels.push_back(layout.exact() ? Level{table, level.passes, level.vetoes}
+                                           : Level{table});
   }
   if (layout.ending == Ending::kListedLiterals) layout.listed = plan.levels.back().missing;
   return layout;
@@ -200,13 +211,16 @@ std::optional<Bytes> Fit(ByteView file, const SummaryOptions& options,
     std::optional<Plan> plan =
         MakePlan(file, options.against, start, Stage(options.progress, 0, 0.4));
     if (!plan) break;
-    const Layout layout = LayOut(*plan);
-    Bytes literals;
-    if (layout.ending != Ending::kLeaves &&
-        !WriteLiterals(file, plan->levels.back().missing, AppendTo(literals)).ok()) {
-      break;
-    }
-    Bytes payload = Encode(file, layout, literals, Stage(options.progress, 0.4, 0.7));
+    std::future<Result<Bytes>> compressing = Start(plan->size > 4096, [&]() -> Result<Bytes> {
+      Bytes section;
+      if (plan->layout.ending == Ending::kLeaves) return section;
+      DOCEX_TRY(WriteLiterals(file, plan->levels.back().missing, AppendTo(section)));
+      return section;
+    });
+    Bytes payload = Encode(file, LayOut(*plan), Stage(options.progress, 0.4, 0.7));
+    const Result<Bytes> literals = compressing.get();
+    if (!literals.ok()) break;
+    PutBytes(payload, *literals);
     const auto serves = [&](ByteView old) {
       return Serves(old, payload, file, Stage(options.progress, 0.7, 1));
     };

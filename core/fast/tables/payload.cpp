@@ -35,8 +35,11 @@ void WriteLayout(const Layout& layout, BitWriter& writer) {
   writer.Put(static_cast<uint64_t>(layout.ending), 2);
   uint64_t previous = layout.top().blocks();
   for (size_t i = 0; i < layout.levels.size(); ++i) {
-    const auto& [table, vetoes] = layout.levels[i];
-    if (layout.exact()) WriteRising(vetoes, table.grid.blocks(), writer);
+    const auto& [table, passes, vetoes] = layout.levels[i];
+    if (layout.exact()) {
+      writer.Put(passes, kOptionalPasses.size());
+      WriteRising(vetoes, table.grid.blocks(), writer);
+    }
     if (i == layout.tables()) break;
     const uint64_t change =
         table.cells >= previous ? 2 * (table.cells - previous) : 2 * (previous - table.cells) - 1;
@@ -80,9 +83,10 @@ bool ReadLevels(BitReader& reader, uint64_t file_size, Layout& layout) {
   }
   uint64_t previous = Grid{file_size, top}.blocks();
   for (int level = top; level >= bottom; --level) {
-    auto& [table, vetoes] = layout.levels.emplace_back();
+    auto& [table, passes, vetoes] = layout.levels.emplace_back();
     table = {{file_size, level}, level == bottom ? Symbols::kLeaves : Symbols::kHashes};
     if (layout.exact()) {
+      passes = reader.Get(kOptionalPasses.size());
       auto listed = ReadRising(reader, table.grid.blocks());
       if (!listed) return false;
       vetoes = std::move(*listed);
@@ -142,9 +146,7 @@ Bytes WritePayload(const Payload& payload) {
   for (size_t i = 0; i < layout.tables(); ++i) {
     layout.levels[i].table.WriteCells(payload.cells[i], layout.hash_bits, writer);
   }
-  Bytes bytes = writer.bytes();
-  bytes.insert(bytes.end(), payload.literals.begin(), payload.literals.end());
-  return bytes;
+  return writer.bytes();
 }
 
 Result<Layout> ReadLayout(ByteView bytes, uint64_t file_size) {

@@ -14,10 +14,14 @@ enum class Ending {
   kListedLiterals = 2,  // As literals for listed blocks, which cover what any receiver lacks.
 };
 
+inline constexpr std::array kOptionalPasses = {Pass::kNear, Pass::kGap, Pass::kFar};
+
 struct Level {
   // Unused at the last level if that ends in literals.
   TableShape table;
-  // Blocks that a receiver would match falsely here, in rising order.
+  // In an exact layout: which of kOptionalPasses to run, as bits, and the blocks that a receiver
+  // would then match falsely, in rising order.
+  uint64_t passes = 0;
   std::vector<uint64_t> vetoes;
 };
 
@@ -32,7 +36,7 @@ struct Layout {
   Ending ending = Ending::kLeaves;
   std::vector<Range> listed;  // For kListedLiterals: runs of whole blocks of the last level.
 
-  // Sized with nothing to spare, for what the receivers find by kExactPass.
+  // Sized with nothing to spare, for what the receivers find with the passes named.
   bool exact() const { return !tolerance; }
   const Grid& top() const { return levels.front().table.grid; }
   const Grid& bottom() const { return levels.back().table.grid; }
@@ -42,8 +46,6 @@ struct Layout {
   uint64_t Size() const;
 };
 
-inline constexpr Pass kExactPass = Pass::kFar;
-
 struct Payload {
   Layout layout;
   Words top_hashes;
@@ -51,6 +53,7 @@ struct Payload {
   ByteView literals;
 };
 
+// Without the literals.
 Bytes WritePayload(const Payload& payload);
 Result<Layout> ReadLayout(ByteView bytes, uint64_t file_size);
 // The literals point into `bytes`.

@@ -1,9 +1,12 @@
 #include "core/fast/tables/rehearsal.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace docex::fast {
 namespace {
+
+constexpr uint64_t kManyBlocks = 512;
 
 // The most matches that take one byte of the old file.
 uint64_t MostCopies(const Matching& matching) {
@@ -39,23 +42,67 @@ Rehearsal::Rehearsal(ByteView file, std::span<const ByteView> olds, const Layout
   for (const ByteView old : olds) matchings_.emplace_back(old, fingerprint_, root, hashes);
 }
 
-Rehearsed Rehearsal::Step() {
-  Rehearsed level;
+Rehearsal::Yield Rehearsal::Try(Pass pass, std::span<Search> searches) {
+  Yield yield;
+  for (size_t i = 0; i < matchings_.size(); ++i) {
+    const Matching& matching = matchings_[i];
+    std::vector<const Block*> open;
+    for (const Block& block : matching.blocks()) {
+      if (!block.matched()) open.push_back(&block);
+    }
+    searches[i].Run(pass);
+    std::vector<uint64_t>& matched = yield.matched.emplace_back();
+    for (const Block* block : open) {
+      if (!block->matched()) continue;
+      matched.push_back(block->index);
+      const ByteView wanted = matching.grid().Block(block->index).Of(file_);
+      if (AsText(wanted) == AsText(matching.Source(*block))) {
+        ++yield.right;
+      } else {
+        yield.wrong.push_back(block->index);
+      }
+    }
+  }
+  return yield;
+}
+
+void Rehearsal::Match(Rehearsed& level) {
+  std::vector<Search> searches;
+  uint64_t open = 0;
   for (Matching& matching : matchings_) {
-    if (started_) {
+    searches.emplace_back(matching, margin_);
+    open += matching.blocks().size();
+  }
+  level.vetoes = Try(Pass::kNeighbours, searches).wrong;
+  const uint64_t resting = std::exchange(resting_, 0);
+  for (size_t i = 0; i < kOptionalPasses.size(); ++i) {
+    if ((resting >> i & 1) != 0) continue;
+    const Yield yield = Try(kOptionalPasses[i], searches);
+    // A scan of a large file that found little will find little at the very next level, too.
+    const bool slow = kOptionalPasses[i] != Pass::kNear && open >= kManyBlocks;
+    if (slow && yield.right < open / 16) resting_ |= 1 << i;
+    // A match saves two hashes or more, and a veto costs about one.
+    if (2 * yield.right > yield.wrong.size()) {
+      level.passes |= 1 << i;
+      level.vetoes.insert(level.vetoes.end(), yield.wrong.begin(), yield.wrong.end());
+      continue;
+    }
+    for (size_t k = 0; k < matchings_.size(); ++k) {
+      for (const uint64_t index : yield.matched[k]) matchings_[k].Unmatch(index);
+    }
+  }
+}
+
+Rehearsed Rehearsal::Step() {
+  if (std::exchange(started_, true)) {
+    for (Matching& matching : matchings_) {
       const Grid& grid = matching.grid();
       matching.Split(
           HashLeftChildren(file_, fingerprint_, grid.level, matching.Unmatched(grid.parents())));
     }
-    level.grid = matching.grid();
-    Search(matching, margin_).RunThrough(kExactPass);
-    for (const Block& block : matching.blocks()) {
-      if (!block.matched()) continue;
-      const ByteView wanted = level.grid.Block(block.index).Of(file_);
-      if (AsText(wanted) != AsText(matching.Source(block))) level.vetoes.push_back(block.index);
-    }
   }
-  started_ = true;
+  Rehearsed level{matchings_.front().grid()};
+  Match(level);
   const auto sort_unique = [](std::vector<uint64_t>& indices) {
     std::ranges::sort(indices);
     indices.erase(std::unique(indices.begin(), indices.end()), indices.end());

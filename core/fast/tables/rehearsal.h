@@ -8,6 +8,7 @@ namespace docex::fast {
 // One level, once the receivers have matched it and their false matches have been vetoed.
 struct Rehearsed {
   Grid grid;
+  uint64_t passes = 0;  // As in Level.
   std::vector<uint64_t> vetoes;
   std::vector<std::vector<uint64_t>> unmatched;  // For each receiver.
   std::vector<Range> missing;                    // What any of them lacks.
@@ -23,16 +24,26 @@ class Rehearsal {
   Rehearsal(ByteView file, std::span<const ByteView> olds, const Layout& layout);
   Rehearsal(const Rehearsal&) = delete;
 
-  // Matches the next level, starting at the root.
+  // Matches the next level, starting at the root. It keeps only the passes that pay.
   Rehearsed Step();
 
  private:
+  struct Yield {
+    std::vector<std::vector<uint64_t>> matched;  // For each receiver.
+    std::vector<uint64_t> wrong;
+    uint64_t right = 0;
+  };
+
+  Yield Try(Pass pass, std::span<Search> searches);
+  void Match(Rehearsed& level);
+
   ByteView file_;
   int margin_;
   bool count_copies_;
   Fingerprint fingerprint_;
   std::vector<Matching> matchings_;
   bool started_ = false;
+  uint64_t resting_ = 0;  // The optional passes to leave out at the next level, as bits.
 };
 
 }  // namespace docex::fast
