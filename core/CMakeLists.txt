@@ -33,6 +33,7 @@ add_library(docex_core STATIC
   fast/tables/codec.cpp
   fast/tables/fitting.cpp
   fast/tables/payload.cpp
+  fast/tables/planner.cpp
   fast/tables/rehearsal.cpp
   fast/tables/sizing.cpp
   paper/codec.cpp

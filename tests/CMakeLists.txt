@@ -27,8 +27,11 @@ docex_test(fast_test SOURCES
   unit/fast/exchange_test.cpp
   unit/fast/hash_test.cpp
   unit/fast/published_test.cpp
+  unit/fast/sizes_test.cpp
   unit/fast/summary_test.cpp
 )
+set_source_files_properties(unit/fast/sizes_test.cpp PROPERTIES
+  COMPILE_DEFINITIONS DOCEX_SIZES_FILE="${CMAKE_CURRENT_SOURCE_DIR}/unit/fast/sizes.txt")
 
 docex_test(paper_test SOURCES
   unit/paper/deterministic_test.cpp

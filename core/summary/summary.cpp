@@ -11,6 +11,8 @@
 namespace docex {
 namespace {
 
+constexpr uint64_t kMostCompressedHarder = uint64_t{24} << 20;
+
 Status CheckOptions(ByteView file, const SummaryOptions& options) {
   const auto refuse = [](std::string message) { return Error{Fault::kUsage, std::move(message)}; };
   if (file.size() > kMaxFileSize) return refuse("the file is over 1 TiB; split it");
@@ -45,11 +47,14 @@ Result<SummaryInfo> WriteSummary(const Envelope& envelope, const Sink& out) {
 }
 
 Result<SummaryInfo> WriteWhole(ByteView file, const Digest& digest, const Sink& out,
-                               const Progress& progress) {
+                               const SummaryOptions& options) {
+  Compression how{.progress = options.progress};
+  // Whoever names old files has asked for the fewest bytes.
+  if (!options.against.empty() && file.size() <= kMostCompressedHarder) how.level = 6;
   EnvelopeWriter writer(out);
   DOCEX_TRY(writer.Begin(Scheme::kWhole, file.size(), digest));
   const Sink payload = [&](ByteView piece) { return writer.Write(piece); };
-  DOCEX_TRY(Compress(file, {.progress = progress}, payload));
+  DOCEX_TRY(Compress(file, how, payload));
   DOCEX_TRY(writer.End());
   return Describe({Scheme::kWhole, file.size(), digest}, writer.size());
 }
@@ -66,7 +71,7 @@ Result<SummaryInfo> Summarize(ByteView file, const SummaryOptions& options, cons
     DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(options.scheme));
     DOCEX_ASSIGN(payload, codec->encode(file, options));
   }
-  if (!payload) return WriteWhole(file, digest.get(), out, options.progress);
+  if (!payload) return WriteWhole(file, digest.get(), out, options);
   return WriteSummary({options.scheme, file.size(), digest.get(), *payload}, out);
 }
 

@@ -1,0 +1,21 @@
+// Chooses how deep a fitted payload goes, and how it ends.
+#pragma once
+
+#include "core/fast/tables/rehearsal.h"
+
+namespace docex::fast {
+
+struct Plan {
+  Layout layout;                  // With its ending, but without its levels.
+  std::vector<Rehearsed> levels;  // From the root to the ending.
+};
+
+// Rehearses with the hash of `layout`, while a smaller total seems within reach. Nothing if the old
+// files save less than it costs to find out what they hold.
+std::optional<Plan> MakePlan(ByteView file, std::span<const ByteView> olds, const Layout& layout,
+                             const Progress& progress);
+
+// The cells that a tolerant table needs: what the old files lack, and what changes to them add.
+uint64_t TolerantCells(const Rehearsed& level, const Tolerance& tolerance);
+
+}  // namespace docex::fast
