@@ -10,7 +10,7 @@ Result<ObjectId> GuardBaseBranch(Repository& repository, Remote& remote,
                                  const std::vector<RefUpdate>& updates,
                                  const PushOptions& options) {
   const auto update = std::ranges::find(updates, kBaseBranchRef, &RefUpdate::remote_ref);
-  const ObjectId carried = update != updates.end() ? update->local_id : "";
+  ObjectId carried = update != updates.end() ? update->local_id : "";
   if (remote.branch().empty()) return carried;
   if (update == updates.end()) {
     // git does not list the deletions of a mirror push.

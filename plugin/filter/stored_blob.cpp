@@ -48,7 +48,7 @@ std::vector<size_t> PairEnds(ByteView bytes, const Test& is_wanted) {
 }
 
 bool NeedsFiller(char first, uint8_t second) {
-  return second == kFiller || second == (first == '\r' ? '\n' : 'I');
+  return second == kFiller || (first == '\r' ? second == '\n' : second == 'I');
 }
 
 void PutFilled(Bytes& out, ByteView bytes) {

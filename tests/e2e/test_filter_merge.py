@@ -8,7 +8,7 @@ from tests.support.repos import FILE
 from tests.support.samples import edit, random_bytes, versions
 
 TEXT = "notes.txt"
-RENORMALIZE = "merge -X renormalize"
+COMMANDS = ["merge", "merge -X renormalize", "rebase", "rebase --apply", "cherry-pick"]
 LINES = [f"line {i} {random_bytes(8, i).hex()}\n" for i in range(2000)]
 
 
@@ -44,7 +44,7 @@ def test_a_binary_diff_is_one_line_a_side(work):
     assert f"+binary file of {len(new):,} bytes, SHA-256 {digest}" in work.git("show")
 
 
-@pytest.mark.parametrize("command", ["merge", "rebase", "cherry-pick", "rebase --apply", RENORMALIZE])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_distant_lines_merge(work, remote, command):
     diverge(work, text(), text(n5="theirs\n"), text(n1900="ours\n"))
     work.git(*command.split(), "topic")

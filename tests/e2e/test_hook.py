@@ -376,6 +376,7 @@ class TestBytes:
         clone.commit(V[2], "in/a.bin")
         clone.git("push")
         assert not clone.has(work.info("out/b.bin")["base"])
+        assert "stored versions: all are sound" in clone.git("docex", "fsck")
 
     def test_a_server_without_protocol_2_gives_the_whole_branch(self, box, work, remote, wire):
         push_amended(work)
