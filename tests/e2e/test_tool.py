@@ -255,7 +255,8 @@ def test_help_and_version(box):
 @pytest.mark.parametrize("size", [64 * MIB, 128 * MIB, 256 * MIB])
 def test_repetitive_files_have_small_summaries(box, pattern, size):
     old = pattern * (size // len(pattern))
-    new = b"insert".join([old[:1000], old[1000 : size // 2], old[size // 2 :], b""])
+    half = size // 2
+    new = b"insert".join([old[:1000], old[1000:half], old[half:], b""])
     for sizing in (["--edits", 3, "--bytes", 18], ["--against", "old"]):
         summarize(box, *sizing, old=old, new=new)
         assert len(box.read("summary")) < 3 * KIB and applies(box, new)
