@@ -6,6 +6,9 @@ target_link_libraries(docex_test_support PUBLIC docex_core fmt::fmt)
 add_subdirectory(fuzz)
 
 add_custom_target(unit_tests)
+# The tests of code that starts threads.
+add_custom_target(threaded_tests)
+add_dependencies(threaded_tests fast_test remote_test)
 
 # `./dev test` runs every build/tests/*_test.
 function(docex_test name)
