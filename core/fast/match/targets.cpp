@@ -86,7 +86,7 @@ void Targets::Sightings::Report(std::span<std::optional<Found>> results) const {
     if (const std::optional<Found>& other = results[number]) {
       found.count += other->count;
       const int64_t expected = target.expected;
-      found.position = std::ranges::min({found.position, other->position}, {}, [&](uint64_t at) {
+      found.position = std::ranges::min(found.position, other->position, {}, [&](uint64_t at) {
         return std::pair(Distance(at, expected), at);
       });
     }
