@@ -22,10 +22,11 @@ Result<MaybePayload> WithinBudget(ByteView file, const SummaryOptions& options) 
   if (layout && layout->tolerance->edits > 0) {
     return MaybePayload(Encode(file, *layout, options.progress));
   }
-  const uint64_t least = SizeForTolerance(file.size(), {1, 1}, options.seed).value().Size();
-  return Error{Fault::kUsage,
-               fmt::format("a budget of {} bytes tolerates no edit to this file; give at least {}",
-                           budget, EnvelopeSize(file.size()) + least)};
+  DOCEX_ASSIGN(const SummaryInfo least,
+               Summarize(file, {.edits = 1, .seed = options.seed}, Discard));
+  return Error{Fault::kUsage, fmt::format("the budget is too small for even one edit to this file; "
+                                          "give at least {} bytes",
+                                          least.summary_size)};
 }
 
 MaybePayload ForTolerance(ByteView file, const Tolerance& tolerance,

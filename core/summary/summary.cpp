@@ -20,6 +20,9 @@ Status CheckOptions(ByteView file, const SummaryOptions& options) {
   if (options.budget && (options.edits || !options.against.empty())) {
     return refuse("a budget sizes the summary alone; drop it, or the edits and old files");
   }
+  if (options.budget && options.scheme == Scheme::kWhole) {
+    return refuse("scheme 'whole' cannot keep to a budget; drop one of the two");
+  }
   if (options.scheme == Scheme::kFast || options.scheme == Scheme::kWhole) return {};
   if (!options.edits || options.bytes || !options.against.empty()) {
     return refuse(fmt::format("scheme '{}' is sized by a number of edits and nothing else",

@@ -2,10 +2,12 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <atomic>
 #include <cerrno>
+#include <charconv>
 #include <chrono>
 #include <climits>
 
@@ -41,6 +43,19 @@ std::string ProcessLink(const Descriptor& file) {
   return fmt::format("/proc/self/fd/{}", file.get());
 }
 
+// Such a name means the open file, at its position, and not the path that it was opened by.
+std::optional<int> InheritedDescriptor(std::string_view name) {
+  if (name == "-" || name == "/dev/stdout") return STDOUT_FILENO;
+  if (name == "/dev/stderr") return STDERR_FILENO;
+  for (const std::string_view folder : {"/dev/fd/", "/proc/self/fd/"}) {
+    if (!name.starts_with(folder)) continue;
+    int fd = -1;
+    const char* end = name.data() + name.size();
+    if (std::from_chars(name.data() + folder.size(), end, fd).ptr == end) return fd;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 Result<Output> Output::Create(const std::string& path, Durability durability) {
@@ -66,8 +81,11 @@ Result<Output> Output::Create(const std::string& path, Durability durability) {
 }
 
 Result<Output> Output::CreateArgument(const std::string& argument) {
-  if (argument != "-" && argument != "/dev/stdout") return Create(argument);
-  return ToStream(Descriptor(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)), "standard output");
+  const std::optional<int> inherited = InheritedDescriptor(argument);
+  if (!inherited) return Create(argument);
+  Descriptor stream(fcntl(*inherited, F_DUPFD_CLOEXEC, 0));
+  if (!stream.is_open()) return SystemError("write", argument);
+  return ToStream(std::move(stream), argument == "-" ? "standard output" : argument);
 }
 
 Output Output::ToStream(Descriptor stream, std::string name) {
@@ -92,6 +110,19 @@ Status Output::OpenBeside() {
   return {};
 }
 
+Status Output::CheckRoom(uint64_t size) const {
+  const std::string directory = spool_ ? TemporaryRoot() : DirectoryOf(path_);
+  struct statvfs disk {};
+  // Some file systems report no size at all, and a small file fails soon enough by itself.
+  if (size <= kFlushStep || statvfs(directory.c_str(), &disk) != 0 || disk.f_blocks == 0 ||
+      size <= uint64_t{disk.f_bfree} * disk.f_frsize) {
+    return {};
+  }
+  return Error{Fault::kIo, fmt::format("cannot write '{}': its {} bytes do not fit in '{}'; free "
+                                       "some space and try again",
+                                       name_, size, directory)};
+}
+
 Status Output::Write(ByteView piece) {
   if (spool_) return spool_->Write(piece);
   DOCEX_TRY(WriteAll(file_.get(), piece, name_));
@@ -103,6 +134,11 @@ Status Output::Write(ByteView piece) {
   return {};
 }
 
+Status Output::Sync() {
+  if (spool_ || durability_ != Durability::kSynced || fsync(file_.get()) == 0) return {};
+  return SystemError("write", name_);
+}
+
 Status Output::Commit() {
   if (!spool_) return Publish();
   DOCEX_ASSIGN(const Input content, spool_->Finish());
@@ -110,8 +146,7 @@ Status Output::Commit() {
 }
 
 Status Output::Publish() {
-  const bool synced = durability_ == Durability::kSynced;
-  if (synced && fsync(file_.get()) != 0) return SystemError("write", name_);
+  DOCEX_TRY(Sync());
   if (temporary_.empty()) {
     temporary_ = TemporaryBeside(path_);
     if (linkat(AT_FDCWD, ProcessLink(file_).c_str(), AT_FDCWD, temporary_.c_str(),
@@ -121,12 +156,20 @@ Status Output::Publish() {
   }
   if (rename(temporary_.c_str(), path_.c_str()) != 0) return SystemError("replace", name_);
   temporary_.clear();
-  if (synced) {
+  if (durability_ == Durability::kSynced) {
     // Best effort: the file is whole either way, and some file systems cannot sync a folder.
     const Descriptor directory(open(DirectoryOf(path_).c_str(), O_RDONLY | O_CLOEXEC));
     if (directory.is_open()) fsync(directory.get());
   }
   return {};
+}
+
+bool WouldReplace(const std::string& output, const std::string& input) {
+  struct stat from {};
+  struct stat to {};
+  const int found = input == "-" ? fstat(STDIN_FILENO, &from) : stat(input.c_str(), &from);
+  return found == 0 && output != "-" && stat(output.c_str(), &to) == 0 && S_ISREG(to.st_mode) &&
+         from.st_dev == to.st_dev && from.st_ino == to.st_ino;
 }
 
 Status ReplaceFile(const std::string& path, ByteView content) {

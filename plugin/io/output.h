@@ -25,11 +25,15 @@ class Output {
   Output(Output&&) noexcept = default;
   ~Output();
 
+  // Fails at once if the disk has no room for `size` bytes.
+  Status CheckRoom(uint64_t size) const;
   Status Write(ByteView piece);
   // Valid until the Output is moved or destroyed.
   Sink sink() {
     return [this](ByteView piece) { return Write(piece); };
   }
+  // Does the slow part of Commit, so that a last check can come right before the rename.
+  Status Sync();
   Status Commit();
 
  private:
@@ -47,6 +51,9 @@ class Output {
   uint64_t written_ = 0;
   uint64_t flushing_ = 0;  // Writing to the disk has been started up to here.
 };
+
+// Whether two command-line arguments name one regular file.
+bool WouldReplace(const std::string& output, const std::string& input);
 
 // Replaces the file at `path` with `content`, as an Output does.
 Status ReplaceFile(const std::string& path, ByteView content);

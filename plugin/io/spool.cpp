@@ -20,6 +20,11 @@ Result<Descriptor> CreateNameless(const std::string& directory) {
 
 }  // namespace
 
+std::string TemporaryRoot() {
+  const char* preferred = std::getenv("TMPDIR");
+  return preferred != nullptr && *preferred != '\0' ? preferred : "/tmp";
+}
+
 Status Spool::Write(ByteView piece) {
   size_ += piece.size();
   if (memory_.size() + piece.size() > memory_limit_) return Spill(piece);
@@ -29,8 +34,7 @@ Status Spool::Write(ByteView piece) {
 
 Status Spool::Spill(ByteView piece) {
   if (!file_.is_open()) {
-    const char* preferred = std::getenv("TMPDIR");
-    if (directory_.empty()) directory_ = preferred != nullptr && *preferred ? preferred : "/tmp";
+    if (directory_.empty()) directory_ = TemporaryRoot();
     DOCEX_ASSIGN(file_, CreateNameless(directory_));
   }
   for (const ByteView part : {ByteView(memory_), piece}) {

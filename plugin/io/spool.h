@@ -5,6 +5,9 @@
 
 namespace docex {
 
+// $TMPDIR, or /tmp.
+std::string TemporaryRoot();
+
 // Holds a small stream in memory, and a large one in a file that has no name, so that nothing is
 // left behind however the process ends.
 class Spool {

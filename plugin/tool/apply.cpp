@@ -19,21 +19,27 @@ Status RunApply(const Arguments& arguments) {
   }
   DOCEX_ASSIGN(const Input old, Input::OpenArgument(arguments.old));
   DOCEX_ASSIGN(const Input summary, Input::OpenArgument(arguments.summary));
+  const std::string subject = "'" + arguments.summary + "'";
+  const Result<SummaryInfo> info = Inspect(summary.view());
+  if (!info.ok()) return info.error().About(subject);
   DOCEX_ASSIGN(Output output, Output::CreateArgument(arguments.output));
+  DOCEX_TRY(output.CheckRoom(info->file_size));
   ProgressBar bar("applying");
   const Status applied = Apply(old.view(), summary.view(), output.sink(),
                                arguments.quiet ? Progress() : bar.callback());
   bar.Erase();
-  if (applied.ok()) return output.Commit();
-
+  if (applied.ok()) {
+    if (!WouldReplace(arguments.output, arguments.old)) return output.Commit();
+    // Whatever was written to the old file meanwhile would be lost with it.
+    DOCEX_TRY(output.Sync());
+    DOCEX_TRY(old.CheckUnchanged());
+    return output.Commit();
+  }
   DOCEX_TRY(old.CheckUnchanged());
-  Error error = applied.error();
-  if (error.fault == Fault::kIo) return error;
-  if (error.fault != Fault::kTooManyChanges) return error.About("'" + arguments.summary + "'");
-  DOCEX_ASSIGN(const SummaryInfo info, Inspect(summary.view()));
-  error.message =
-      "'" + arguments.old + "' is too far from the new file: " + SuggestLargerSummary(info);
-  return error;
+  if (applied.error().fault == Fault::kIo) return applied.error();
+  if (applied.error().fault != Fault::kTooManyChanges) return applied.error().About(subject);
+  return Error{Fault::kTooManyChanges, "'" + arguments.old + "' is too far from the new file: " +
+                                           SuggestLargerSummary(*info)};
 }
 
 }  // namespace

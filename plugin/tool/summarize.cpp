@@ -49,15 +49,9 @@ Result<SummaryOptions> ReadOptions(const Arguments& arguments) {
 
 // A summary in place of its own input would lose that version.
 Status RefuseToReplace(const std::string& input, const std::string& output) {
-  struct stat from {};
-  struct stat to {};
-  if (input == "-" || output == "-" || stat(input.c_str(), &from) != 0 ||
-      stat(output.c_str(), &to) != 0 || !S_ISREG(to.st_mode) || from.st_dev != to.st_dev ||
-      from.st_ino != to.st_ino) {
-    return {};
-  }
+  if (!WouldReplace(output, input)) return {};
   return Error{Fault::kUsage,
-               fmt::format("the summary would replace '{}'; give -o another name", input)};
+               fmt::format("the summary would replace '{}'; give -o another name", output)};
 }
 
 Status RunSummarize(const Arguments& arguments) {
@@ -114,7 +108,10 @@ Command SummarizeCommand() {
               {"--seed", &arguments->seed, "Another seed gives an independent retry", "N"},
               {"-q,--quiet", &arguments->quiet, "Print only errors"},
           },
-      .details = R"(Examples:
+      .details =
+          R"(--edits succeeds for 99 seeds in 100. If most places delete kilobytes, give twice K.
+
+Examples:
   docex summarize new.bin --edits 100 -o update.dx
   docex summarize new.csv --edits 20 --bytes 64k -o update.dx
   docex summarize new.bin --budget 2% -o update.dx

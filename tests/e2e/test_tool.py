@@ -4,9 +4,11 @@ import hashlib
 import json
 import os
 import pty
+import shutil
 import signal
 import subprocess
 import time
+import zlib
 
 import pytest
 
@@ -132,6 +134,7 @@ def test_a_damaged_summary(box, damage, message):
         ("summarize new -o s --budget 1% --edits 5", 2, "choose one"),
         ("summarize new -o s --budget 10x", 2, "64k"),
         ("summarize new -o s --budget 60", 2, "give at least"),
+        ("summarize new -o s --budget 1k --scheme whole", 2, "cannot keep to a budget"),
         ("summarize new -o s --scheme best", 2, "use one of"),
         ("summarize - -o s --against -", 2, "standard input"),
         ("summarize new -o new", 2, "would replace"),
@@ -169,6 +172,28 @@ def test_pipes_give_the_same_result(box, script):
     assert box.run("bash", "-o", "pipefail", "-c", script).stdout == b""
 
 
+def test_a_summary_never_replaces_its_input(box):
+    box.write("new", NEW)
+    said = box.run("bash", "-c", "docex summarize - -o new < new", expect=2).stderr
+    assert b"would replace 'new'" in said and box.read("new") == NEW
+
+
+def test_a_descriptor_is_written_where_it_stands(box):
+    summarize(box)
+    box.write("log", b"before")
+    box.run("bash", "-c", "docex apply old summary -o /dev/fd/3 3>> log")
+    assert box.read("log") == b"before" + NEW
+
+
+def test_a_file_that_cannot_fit_is_refused_at_once(box):
+    if shutil.disk_usage(box.root).total >= 2**40:
+        pytest.skip("this disk may have room for the largest file")
+    claim = b"\xd0CX\x01\x00" + b"\x80" * 5 + b"\x20" + bytes(32)
+    box.write("summary", claim + zlib.crc32(claim).to_bytes(4, "little"))
+    said = box.run("docex", "apply", "/dev/null", "summary", "-o", "out", expect=1).stderr
+    assert b"1099511627776 bytes do not fit" in said
+
+
 def test_in_place_keeps_the_mode_and_the_link(box):
     summarize(box)
     (box.root / "old").chmod(0o750)
@@ -185,14 +210,16 @@ def bytes_written(pid):
 
 def start_writing(box, *words, **streams):
     """Starts docex and stops it once it has written part of its output."""
-    process = subprocess.Popen(["docex", *words], cwd=box.root, env=box.env, **streams)
+    process = subprocess.Popen(["nice", "docex", *words], cwd=box.root, env=box.env, **streams)
     while process.poll() is None:
-        process.send_signal(signal.SIGSTOP)
-        if bytes_written(process.pid) > MIB:
-            break
+        os.kill(process.pid, signal.SIGSTOP)
+        os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
+        if MIB < bytes_written(process.pid) < 64 * MIB:
+            return process
         process.send_signal(signal.SIGCONT)
         time.sleep(0.0005)
-    return process
+    assert process.returncode == 0
+    pytest.skip("docex finished between two looks")
 
 
 @pytest.fixture
@@ -222,6 +249,15 @@ def test_a_file_that_changes_while_it_is_read(box, large, change):
     process.send_signal(signal.SIGCONT)
     assert b"while it was read" in process.communicate()[1] and process.returncode == 1
     assert "out" not in files(box)
+
+
+def test_in_place_loses_nothing_that_is_appended_meanwhile(box, large):
+    process = start_writing(box, "apply", "old", "summary", "-o", "old", stderr=subprocess.PIPE)
+    with open(box.root / "old", "ab") as file:
+        file.write(b"more")
+    process.send_signal(signal.SIGCONT)
+    assert b"changed while it was read" in process.communicate()[1]
+    assert box.read("old") == large[0] + b"more"
 
 
 def test_a_failing_disk_loses_nothing(box):

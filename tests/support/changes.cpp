@@ -11,6 +11,19 @@ Bytes Join(std::initializer_list<ByteView> parts) {
   return joined;
 }
 
+namespace {
+
+// `file` cut into records, last first.
+Bytes Reversed(ByteView file, size_t record) {
+  Bytes reversed;
+  for (; file.size() > record; file = file.first(file.size() - record)) {
+    PutBytes(reversed, file.last(record));
+  }
+  return Join({reversed, file});
+}
+
+}  // namespace
+
 std::vector<Change> TypicalChanges() {
   constexpr size_t kSize = 700'001;
   const Bytes noise = MakeFile(Content::kRandom, kSize, 1);
@@ -37,6 +50,7 @@ std::vector<Change> TypicalChanges() {
       {"cut out", noise, Join({head, tail}), 300},
       {"moved", noise, Join({tail, middle, head}), 600},
       {"copied", noise, Join({head, middle, tail, middle}), 600},
+      {"sorted anew", noise, Reversed(noise, 300), 80'000},
       {"unrelated", other, noise, kSize + kSize / 200},
       {"from nothing", {}, text, kSize / 2},
       {"to nothing", noise, {}, 60},

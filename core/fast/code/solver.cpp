@@ -90,10 +90,11 @@ Words Solver::Solve(std::span<uint32_t> cells, size_t words) const {
   }
   // ...then as a sum of the original ones, by undoing the elimination.
   Words symbols(steps_.size() * words);
-  for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
-    spread(step->pivot, uint64_t{64} * step->first_word, step->used);
-    std::swap_ranges(&cells[step->pivot * words], &cells[step->pivot * words] + words,
-                     &symbols[step->unknown * words]);
+  for (size_t i = steps_.size(); i-- > 0;) {
+    const Step& step = steps_[i];
+    spread(step.pivot, uint64_t{64} * step.first_word, step.used);
+    std::swap_ranges(&cells[step.pivot * words], &cells[step.pivot * words] + words,
+                     &symbols[step.unknown * words]);
   }
   return symbols;
 }

@@ -39,15 +39,15 @@ Error Damaged(std::string_view what) {
 
 Result<Ladder> Ladder::Plan(uint64_t file_size, uint64_t budget) {
   const int root = std::max(kLadderLeafLevel, Grid::Root(file_size).level);
-  const auto make = [&](int rungs, int steps) {
-    const int for_blocks = rungs == 0 ? 0 : CeilLog2(RungCells(rungs - 1)) + 8;
+  const auto make = [&](int count, int steps) {
+    const int for_blocks = count == 0 ? 0 : CeilLog2(RungCells(count - 1)) + 8;
     return Ladder{.file_size = file_size,
                   .hash_bits = std::max({20, for_blocks, BitsToReach(file_size, 12)}),
                   .top_level = std::max(kLadderLeafLevel, root - steps),
-                  .rungs = rungs};
+                  .rungs = count};
   };
-  for (int rungs = kMaxRungs; rungs > 0; --rungs) {
-    if (SizeOf(make(rungs, kTopSteps)) <= budget) return make(rungs, kTopSteps);
+  for (int count = kMaxRungs; count > 0; --count) {
+    if (SizeOf(make(count, kTopSteps)) <= budget) return make(count, kTopSteps);
   }
   for (int steps = kTopSteps; steps >= 0; --steps) {
     if (SizeOf(make(0, steps)) <= budget) return make(0, steps);

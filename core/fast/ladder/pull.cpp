@@ -146,9 +146,9 @@ class Puller {
     const Grid& grid = matching_.grid();
     std::vector<const Rung*> fitting =
         Fitting(grid.level, matching_.Unmatched(grid.blocks()).size());
-    // After two failures the tables are more likely damaged than unlucky.
     const auto loaded = [&](const Rung* rung) { return fetcher_.Loaded(rung->place).has_value(); };
     std::stable_partition(fitting.begin(), fitting.end(), loaded);
+    // After two failures the tables are more likely damaged than unlucky.
     fitting.resize(std::min<size_t>(2, fitting.size()));
     for (const Rung* rung : fitting) {
       if (!loaded(rung)) DOCEX_TRY(Load(*rung));

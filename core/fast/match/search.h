@@ -20,7 +20,7 @@ enum class Pass {
 };
 
 // The least hash width with which two blocks in a row are believed anywhere in `size` bytes.
-inline int BitsToReach(uint64_t size, int margin) { return (CeilLog2(size) + margin + 1) / 2; }
+inline int BitsToReach(uint64_t size, int margin) { return (CeilLog2(size) + margin + 2) / 2; }
 
 // Searches for the blocks of one level.
 class Search {

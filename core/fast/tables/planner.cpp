@@ -32,7 +32,7 @@ class Planner {
 
   std::optional<Plan> Run(const Progress& progress) {
     Rehearsal rehearsal(file_, olds_, plan_.layout);
-    while (Weigh(plan_.levels.emplace_back(rehearsal.Step()))) {
+    while (Weigh(plan_.levels.emplace_back(rehearsal.Step(Expecting())))) {
       progress(static_cast<double>(plan_.levels.size()) / Grid::Root(file_.size()).level);
     }
     if (depth_ == 0) return std::nullopt;
@@ -41,6 +41,12 @@ class Planner {
   }
 
  private:
+  // Whether the probe promised much that has not been found yet, and the next level may find it.
+  bool Expecting() const {
+    const int level = plan_.levels.empty() ? 0 : plan_.levels.back().grid.level;
+    return missing_before_ > promised_missing_ && level > kFineLevel - 1 && level <= kFineLevel + 2;
+  }
+
   // Notes whether ending at `level` is the best so far, and says whether to try the next.
   bool Weigh(const Rehearsed& level) {
     const uint64_t vetoes = level.vetoes.size();
@@ -61,6 +67,7 @@ class Planner {
     if (last || bits_ / 8 >= std::min<uint64_t>(least_, file_.size())) return false;
     if (total == kUnknown) return true;
     const uint64_t previous = std::exchange(previous_total_, total);
+    if (Expecting()) return true;
     if (total >= previous && bits_ / 8.0 > findable_ * price) return false;
     return level.grid.level > kFineLevel ||
            total + level.MostUnmatched() / kBlocksPerByte < previous;
@@ -83,6 +90,7 @@ class Planner {
       findable_ =
           std::min(findable_, found < kProbeSnippets / 128 ? 0 : missing / kProbeSnippets * found);
     }
+    if (findable_ >= missing / 4) promised_missing_ = missing - findable_ / 2;
   }
 
   Option BestOption(const Rehearsed& level, bool last) const {
@@ -109,6 +117,7 @@ class Planner {
   uint64_t bits_ = 0;  // Spent on hashes and vetoes.
   uint64_t missing_before_ = file_.size();
   uint64_t findable_ = kUnknown;  // Of the bytes that were missing at the probe.
+  uint64_t promised_missing_ = kUnknown;
 };
 
 }  // namespace

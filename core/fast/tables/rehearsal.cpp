@@ -93,7 +93,8 @@ void Rehearsal::Match(Rehearsed& level) {
   }
 }
 
-Rehearsed Rehearsal::Step() {
+Rehearsed Rehearsal::Step(bool eager) {
+  if (eager) resting_ = 0;
   if (std::exchange(started_, true)) {
     for (Matching& matching : matchings_) {
       const Grid& grid = matching.grid();

@@ -24,8 +24,9 @@ class Rehearsal {
   Rehearsal(ByteView file, std::span<const ByteView> olds, const Layout& layout);
   Rehearsal(const Rehearsal&) = delete;
 
-  // Matches the next level, starting at the root. It keeps only the passes that pay.
-  Rehearsed Step();
+  // Matches the next level, starting at the root. It keeps only the passes that pay, and
+  // unless `eager`, does not even try a scan that just failed to.
+  Rehearsed Step(bool eager);
 
  private:
   struct Yield {
