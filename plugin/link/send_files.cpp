@@ -23,7 +23,11 @@ class Sending {
   }
 
   Status Listen() {
-    // The first request comes before the file is loaded.
+    // Loading before the first request overlaps it with the receiver's work.
+    if (!summarized_ && !exchange_) {
+      DOCEX_ASSIGN(content_, file_.load());
+      exchange_ = std::make_unique<ExchangeSender>(content_->view());
+    }
     const uint64_t limit = MessageLimit(content_ ? content_->view().size() : 0);
     DOCEX_ASSIGN(message_, link_.Receive(limit));
     const auto reply = static_cast<Reply>(message_.empty() ? UINT8_MAX : message_[0]);
@@ -54,10 +58,6 @@ class Sending {
   }
 
   Status SendAnswer() {
-    if (!exchange_) {
-      DOCEX_ASSIGN(content_, file_.load());
-      exchange_ = std::make_unique<ExchangeSender>(content_->view());
-    }
     return link_.SendFrom([&](const Sink& out) -> Status {
       DOCEX_TRY(exchange_->Answer(ByteView(message_).subspan(1), out));
       return content_->CheckUnchanged();

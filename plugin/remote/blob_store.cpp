@@ -42,7 +42,7 @@ Result<Content> BlobStore::Load(const std::string& id) {
   Spool spool = Spool::OneOfMany();
   DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Read(id, spool.sink()));
   if (!info) return Error{Fault::kIo, fmt::format("cannot read blob {}; run `git fsck`", id)};
-  DOCEX_ASSIGN(const Content content, Share(spool.Finish()));
+  DOCEX_ASSIGN(Content content, Share(spool.Finish()));
   if (recent_.size() == kRecentContents) recent_.pop_front();
   recent_.emplace_back(id, content);
   presence_[id] = true;
@@ -89,7 +89,7 @@ Result<Content> BlobDestination::Keep(const FileVersion& version, const Producer
                                       const Base& base) {
   Spool spool = Spool::OneOfMany();
   DOCEX_TRY(rebuild(spool.sink()));
-  DOCEX_ASSIGN(const Content content, Share(spool.Finish()));
+  DOCEX_ASSIGN(Content content, Share(spool.Finish()));
   // git computes the id itself, and misses the blob if the sender named it falsely.
   DOCEX_TRY(entries_.Add(version.id, content->view(), base));
   return content;

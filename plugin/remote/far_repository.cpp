@@ -11,7 +11,7 @@ namespace docex::remote {
 Result<std::string> FindGitDirectory(const std::string& path) {
   const std::string stem = path.substr(0, path.find_last_not_of('/') + 1);
   for (const char* suffix : {"/.git", "", ".git/.git", ".git"}) {
-    const std::string candidate = (path.starts_with('/') ? "" : "./") + stem + suffix;
+    std::string candidate = (path.starts_with('/') ? "" : "./") + stem + suffix;
     // A regular file names the directory, as in a linked worktree.
     struct stat status {};
     if (stat(candidate.c_str(), &status) != 0) continue;

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from tests.support.sandbox import Sandbox
 from tests.support.samples import KIB, random_bytes
+from tests.support.sandbox import Sandbox
 
 # `change DIRECTORY TEXT` commits a small edit to each large file there.
 PRELUDE = r"""
@@ -204,6 +204,20 @@ SCENARIOS = {
         ! git -C a push "$URL.absent" main 2>/dev/null""",
 }
 
+RARER = {
+    "following tags",
+    "a shallow server",
+    "a partial clone pushes without the old version",
+    "one ref of two is refused",
+    "the server's rules",
+    "mirrors",
+    "any expression",
+    "replaced objects",
+    "linked worktrees and a working server",
+}
+
+WITH_SHA256 = ["push and pull", "diverged clones", "shallow", "kept packs"]
+
 SNAPSHOT = r"""
 for repository in */; do
   cd "$repository" && git rev-parse 2>/dev/null && {
@@ -248,11 +262,15 @@ def compare(box, object_format, script):
     assert play(box.root / "docex", "docex::", object_format, script) == plain
 
 
-@pytest.mark.parametrize("name", SCENARIOS)
+def case(name, slow):
+    return pytest.param(name, marks=[pytest.mark.slow] if slow else [])
+
+
+@pytest.mark.parametrize("name", [case(name, slow=name in RARER) for name in SCENARIOS])
 def test_like_git(box, name):
     compare(box, "sha1", SCENARIOS[name])
 
 
-@pytest.mark.parametrize("name", ["push and pull", "diverged clones", "shallow", "kept packs"])
+@pytest.mark.parametrize("name", [case(name, name != "kept packs") for name in WITH_SHA256])
 def test_like_git_with_sha256(box, name):
     compare(box, "sha256", SCENARIOS[name])

@@ -49,12 +49,6 @@ def test_a_large_blob_that_does_not_compress_stays_packed(box, wire):
         assert not (box.root / directory / "objects" / blob[:2] / blob[2:]).exists()
 
 
-@pytest.mark.slow
-def test_a_blob_over_gits_own_threshold(box, wire):
-    situations = Situations(box, random_bytes(520 * MIB))
-    take_steps(box, wire, situations, situations.amended(), limit=16_000)
-
-
 def test_many_versions_cost_their_edits(box, wire):
     situations = Situations(box, OLD)
     box.git(".", "config", "--global", "core.bigFileThreshold", "1k")

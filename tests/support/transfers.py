@@ -1,10 +1,13 @@
 """The situations in which git sends a large, slightly changed blob whole."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from tests.support.samples import edit
 from tests.support.sandbox import Sandbox
+
+EDITS = 10
 
 SERVER = "server.git"
 AUTHOR = "author"
@@ -50,10 +53,10 @@ def _fetch(path: str = "data.bin") -> Step:
 class Situations:
     """Each method goes on from three repositories that hold `old`, and gives the steps to take."""
 
-    def __init__(self, box: Sandbox, old: bytes, edits: int = 10) -> None:
+    def __init__(self, box: Sandbox, old: bytes) -> None:
         self.box = box
         self.old = old
-        self.new = edit(old, edits)
+        self.new = edit(old, EDITS)
         box.git(".", "init", "--quiet", "--bare", SERVER)
         box.git(SERVER, "config", "uploadpack.allowFilter", "true")
         box.git(".", "clone", "--quiet", SERVER, AUTHOR)
@@ -95,7 +98,9 @@ class Situations:
         return self.ordinary()
 
     def bitmaps(self) -> list[Step]:
-        """Each sender is repacked just before it sends."""
+        """git stores the longer version whole, and with bitmaps sends what it has stored."""
+        edited = (edit(self.old, EDITS, seed) for seed in itertools.count())
+        self.new = next(new for new in edited if len(new) > len(self.old))
         self.ordinary()
         self.box.git(AUTHOR, "repack", "-adbq")
         self.box.git(".", "clone", "--quiet", "--bare", "--no-local", AUTHOR, "packed.git")

@@ -60,6 +60,8 @@ def measure(report: Report, box: Sandbox) -> None:
         ]
         small = {tool: _small_history(box, server, prefix) for tool, prefix in _PREFIXES.items()}
     whole = [row for row in rows if row.situation != _ORDINARY]
+    if any(row.git.size < len(old) for row in whole):
+        raise AssertionError("git no longer sends the whole file in each of these situations")
     largest = max(whole, key=lambda row: row.docex.size)
     slowest = max(whole, key=lambda row: row.time_ratio)
     report.at_most(f"Most bytes ({largest.name})", largest.docex.size, 16_000, "bytes")
