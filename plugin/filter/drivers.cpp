@@ -48,12 +48,12 @@ Status WriteScratch(const std::string& path, ByteView content) {
   return file.Commit();
 }
 
-Result<bool> MergeText(Store& store, const MergeRequest& request, ByteView ancestor, ByteView ours,
-                       ByteView theirs) {
+Result<bool> MergeText(Store& store, const MergeRequest& request, const Side& ancestor,
+                       const Side& ours, const Side& theirs) {
   DOCEX_ASSIGN(const TemporaryDirectory scratch, NewScratchDirectory(store.repository()));
   std::vector<std::string> command{"merge-file", "--marker-size=" + request.marker_size};
   for (const auto& [name, content] :
-       {std::pair{"ours", ours}, {"base", ancestor}, {"theirs", theirs}}) {
+       {std::pair{"ours", ours.file()}, {"base", ancestor.file()}, {"theirs", theirs.file()}}) {
     command.insert(command.end(), {"-L", name, scratch.path() + "/" + name});
     DOCEX_TRY(WriteScratch(command.back(), content));
   }
@@ -61,7 +61,8 @@ Result<bool> MergeText(Store& store, const MergeRequest& request, ByteView ances
   if (merging.exit_code > kMaxConflictCode) return Error{Fault::kIo, merging.errors};
 
   DOCEX_ASSIGN(Input merged, Input::Open(scratch.path() + "/ours"));
-  if (!IsGitsOwnFile(request.path)) {
+  // `git rerere` merges work files, and puts the result in the work tree with no smudge.
+  if ((ours.rebuilt || theirs.rebuilt) && !IsGitsOwnFile(request.path)) {
     DOCEX_ASSIGN(merged,
                  Encoder(store).Encode(request.path, "", merged.view(), Sha256(merged.view())));
   }
@@ -89,7 +90,7 @@ Result<bool> Merge(Store& store, const MergeRequest& request) {
     return true;
   }
   if (IsText(ancestor.file()) && IsText(ours.file()) && IsText(theirs.file())) {
-    return MergeText(store, request, ancestor.file(), ours.file(), theirs.file());
+    return MergeText(store, request, ancestor, ours, theirs);
   }
   Tell(
       fmt::format("both sides changed the binary file '{}'; choose one with "

@@ -18,7 +18,7 @@ struct MergeRequest {
 };
 
 // Leaves the result's blob in `ours`, and returns whether the merge was clean. A conflict in text
-// has git's markers; after any other, `ours` is untouched.
+// has git's markers; after any other, `ours` is untouched. Two plain sides give a plain result.
 Result<bool> Merge(Store& store, const MergeRequest& request);
 
 }  // namespace docex

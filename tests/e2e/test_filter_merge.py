@@ -117,3 +117,14 @@ def test_a_long_rebase_over_changing_blobs_stays_clean(work):
     work.commit(text(n1="main\n"), TEXT)
     work.git("rebase", "main", "topic")
     assert work.read(TEXT) == text(n1="main\n", **changes) and work.is_clean()
+
+
+def test_rerere_replays_a_resolution_as_content(work):
+    work.git("config", "rerere.enabled", "true")
+    diverge(work, text(), text(n5="theirs\n"), text(n5="ours\n"))
+    work.run("merge", "topic", expect=1)
+    work.commit(text(n5="both\n"), TEXT)
+    work.git("reset", "--hard", "HEAD~")
+    work.commit(text(n5="ours\n", n1900="later\n"), TEXT)
+    assert "previous resolution" in work.says("merge", "topic", expect=1)
+    assert work.read(TEXT) == text(n5="both\n", n1900="later\n")
