@@ -21,6 +21,16 @@ bool IsSameFile(const struct stat& a, const struct stat& b) {
          a.st_mtim.tv_nsec == b.st_mtim.tv_nsec;
 }
 
+// Whether git, without the filter, would store `file` as `blob`.
+Result<bool> ConvertsTo(const Repository& repository, const std::string& path, ByteView file,
+                        const ObjectId& blob) {
+  const Git git = repository.GitWith({"-c", "filter.docex.process=", "-c",
+                                      "filter.docex.required=false", "-c", "core.safecrlf=false"});
+  DOCEX_ASSIGN(const ObjectId id,
+               git.RunForLine({"hash-object", "--stdin", "--path=" + path}, AsText(file)));
+  return id == blob;
+}
+
 }  // namespace
 
 bool HoldsStoredBlob(const std::string& path) {
@@ -113,7 +123,7 @@ Result<std::optional<Input>> Filter::KnownBlob(const std::string& path, ByteView
   const auto [first, last] = index_->equal_range(path);
   for (auto stage = first; stage != last; ++stage) candidates.push_back(stage->second);
   for (const ObjectId& id : candidates) {
-    DOCEX_ASSIGN(const bool holds, Holds(id, file, digest));
+    DOCEX_ASSIGN(const bool holds, Holds(id, path, file, digest));
     if (!holds) continue;
     DOCEX_ASSIGN(Input blob, store_.Load(id));
     return std::optional(std::move(blob));
@@ -121,11 +131,15 @@ Result<std::optional<Input>> Filter::KnownBlob(const std::string& path, ByteView
   return std::optional<Input>();
 }
 
-Result<bool> Filter::Holds(const ObjectId& blob, ByteView file, const Digest& digest) {
+Result<bool> Filter::Holds(const ObjectId& blob, const std::string& path, ByteView file,
+                           const Digest& digest) {
   const Result<const StoredHeader*> header = store_.HeaderOf(blob);
   if (!header.ok()) return false;
   if (*header != nullptr) return (*header)->digest == digest;
   DOCEX_ASSIGN(const std::optional<uint64_t> size, store_.repository().objects().BlobSize(blob));
+  // `eol` and `ident` lengthen a plain blob at checkout.
+  if (size && *size > 0 && *size < file.size())
+    return ConvertsTo(store_.repository(), path, file, blob);
   if (size != file.size()) return false;
   DOCEX_ASSIGN(const Input plain, store_.Load(blob));
   return std::ranges::equal(plain.view(), file);

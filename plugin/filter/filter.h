@@ -35,7 +35,8 @@ class Filter {
   Status RefuseEncoding(const std::string& path);
   Result<std::optional<Input>> KnownBlob(const std::string& path, ByteView file,
                                          const Digest& digest);
-  Result<bool> Holds(const ObjectId& blob, ByteView file, const Digest& digest);
+  Result<bool> Holds(const ObjectId& blob, const std::string& path, ByteView file,
+                     const Digest& digest);
   Result<bool> IsLeftUnsmudged(const std::string& path, ByteView blob);
 
   Store& store_;

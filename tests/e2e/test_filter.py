@@ -71,6 +71,20 @@ def test_a_file_committed_without_docex_stays_as_it_is(work, remote):
     assert remote.clone("shallow", "--depth=1").read() == V[1]
 
 
+@pytest.mark.parametrize("line", ["ident", "text eol=crlf"])
+def test_a_plain_file_that_git_converts_stays_clean(work, line):
+    work.write(f"*.bin {line}\n".encode(), ".git/info/attributes")
+    work.write(b"$Id$\none\n")
+    work.git(*NO_DOCEX, "add", FILE)
+    work.git(*NO_DOCEX, "commit", "-m", "plain")
+    (work.path / FILE).unlink()
+    work.git("checkout", FILE)
+    assert work.read() != work.blob() and work.is_clean()
+    longer = work.read() + b"two\r\n"
+    work.commit(longer)
+    assert work.content() == longer
+
+
 def test_empty_full_empty(work):
     for content in (b"", V[0], b"", b"x", b""):
         work.write(content)
