@@ -82,6 +82,11 @@ Status CarryOut(Store& store, Remote& remote, Plan plan) {
   if (plan.send.empty()) return {};
   DOCEX_TRY(Keep(store.repository(), plan.send));
   DOCEX_TRY(AnnounceSize(store, remote, plan));
+  if (remote.is_empty()) {
+    Tell(
+        fmt::format("{} is the first branch on '{}'; if the host makes it the default, change that",
+                    kBaseBranch, remote.name()));
+  }
   for (int races = 0; !plan.send.empty(); ++races) {
     const ObjectId before = remote.branch();
     // Leaving blobs out takes one commit that both sides know. If there is none, make one.

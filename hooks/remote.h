@@ -21,6 +21,8 @@ class Remote {
   // Makes our own branch of bases equal to its one.
   Status CopyBranchHere();
 
+  // Whether it has no branch and no tag.
+  bool is_empty() const { return branch_.empty() && tips_.empty() && unknown_tips_.empty(); }
   // The tip of its branch of bases; empty if it has none.
   const ObjectId& branch() const { return branch_; }
   // What that branch holds.

@@ -51,6 +51,16 @@ def test_rewritten_history_loses_nothing(work, remote, script, kept):
     assert fresh(remote).read() == V[kept]
 
 
+def test_only_a_push_to_an_empty_remote_warns_of_the_default_branch(box, work, remote):
+    work.git("push")
+    work.commit(V[0])
+    work.commit(V[1])
+    assert "default" not in work.says("push")
+    empty = repos.bare(box, "empty.git")
+    assert "if the host makes it the default" in work.says("push", empty.url, "main")
+    assert empty.clone("clone").read() == V[1]
+
+
 def test_squash_merge_on_the_server(work, remote):
     work.git("push")
     work.git("checkout", "-b", "topic")
