@@ -21,6 +21,12 @@ bool IsSameFile(const struct stat& a, const struct stat& b) {
          a.st_mtim.tv_nsec == b.st_mtim.tv_nsec;
 }
 
+Result<ObjectId> IdOfCheckedOut(const Git& git, ByteView blob) {
+  const Bytes stored = IsStoredBlob(blob) ? UndoLineEndings(blob) : Bytes();
+  return git.RunForLine({"hash-object", "--no-filters", "--stdin"},
+                        AsText(stored.empty() ? blob : ByteView(stored)));
+}
+
 // Whether git, without the filter, would store `file` as `blob`.
 Result<bool> ConvertsTo(const Repository& repository, const std::string& path, ByteView file,
                         const ObjectId& blob) {
@@ -66,7 +72,11 @@ Result<Input> Filter::Clean(const std::string& path, Input file) {
 Result<Input> Filter::Smudge(const std::string& path, const ObjectId& id, Input blob) {
   ForgetIfIndexChanged();
   recent_.erase(path);
-  if (!id.empty()) recent_[path].id = id;
+  recent_[path].id = id;
+  // `git am` and `git rebase --apply` do not name a blob that they merged, but expect it back.
+  if (id.empty()) {
+    DOCEX_ASSIGN(recent_[path].id, IdOfCheckedOut(store_.git(), blob.view()));
+  }
   if (!IsStoredBlob(blob.view())) return blob;
   DOCEX_ASSIGN(const StoredBlob stored, DecodeStoredBlob(blob.view()));
   DOCEX_ASSIGN(Input file, store_.Rebuild(stored));
@@ -149,8 +159,7 @@ Result<bool> Filter::Holds(const ObjectId& blob, const std::string& path, ByteVi
 // place, from a user's file that happens to be a stored blob, which must come back as it is.
 Result<bool> Filter::IsLeftUnsmudged(const std::string& path, ByteView blob) {
   const Git& git = store_.git();
-  DOCEX_ASSIGN(const ObjectId id,
-               git.RunForLine({"hash-object", "--no-filters", "--stdin"}, AsText(blob)));
+  DOCEX_ASSIGN(const ObjectId id, IdOfCheckedOut(git, blob));
   std::set<std::string> owners;
   for (const auto& [owner, staged] : *index_) {
     if (staged == id) owners.insert(owner);

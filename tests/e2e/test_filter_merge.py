@@ -4,7 +4,7 @@ import hashlib
 
 import pytest
 
-from tests.support.repos import FILE
+from tests.support.repos import FILE, NO_DOCEX
 from tests.support.samples import edit, random_bytes, versions
 
 TEXT = "notes.txt"
@@ -128,3 +128,21 @@ def test_rerere_replays_a_resolution_as_content(work):
     work.commit(text(n5="ours\n", n1900="later\n"), TEXT)
     assert "previous resolution" in work.says("merge", "topic", expect=1)
     assert work.read(TEXT) == text(n5="both\n", n1900="later\n")
+
+
+@pytest.mark.parametrize("options", [(), NO_DOCEX], ids=["stored", "plain"])
+def test_a_series_of_patches_merges(work, options):
+    def commit(**changes):
+        work.write(text(**changes), TEXT)
+        work.git(*options, "add", TEXT)
+        work.git(*options, "commit", "-m", "change")
+
+    commit()
+    work.git("checkout", "-b", "topic")
+    commit(n5="theirs\n")
+    work.git("checkout", "main")
+    commit(n900="first\n")
+    commit(n900="first\n", n1900="second\n")
+    work.git("rebase", "--apply", "topic")
+    assert work.read(TEXT) == text(n5="theirs\n", n900="first\n", n1900="second\n")
+    assert work.is_clean()
