@@ -55,8 +55,9 @@ Result<Input> Filter::Clean(const std::string& path, Input file) {
   if (known) return *std::move(known);
   if (IsStoredBlob(content)) {
     Bytes blob = UndoLineEndings(content);
-    DOCEX_ASSIGN(const bool unsmudged, IsLeftUnsmudged(path, blob));
+    DOCEX_ASSIGN(const bool unsmudged, IsLeftUnsmudged(path, content));
     if (unsmudged) return Input(std::move(blob));
+    DOCEX_TRY(RefuseEditedBlob(path, blob));
   }
   const auto staged = index_->find(path);
   DOCEX_ASSIGN(Input blob, encoder_.Encode(path, staged != index_->end() ? staged->second : "",
@@ -112,6 +113,18 @@ Status Filter::RefuseEncoding(const std::string& path) {
                fmt::format("the attribute working-tree-encoding={} would damage the stored blob; "
                            "give this path !working-tree-encoding in .gitattributes",
                            *encoding)};
+}
+
+// An edit to a file that was never restored would replace its content with a damaged blob.
+Status Filter::RefuseEditedBlob(const std::string& path, ByteView blob) {
+  const auto staged = index_->find(path);
+  const Result<StoredHeader> header = DecodeStoredHeader(blob);
+  if (staged == index_->end() || !header.ok() || DecodeStoredBlob(blob).ok()) return {};
+  const Result<const StoredHeader*> original = store_.HeaderOf(staged->second);
+  if (!original.ok() || *original == nullptr || **original != *header) return {};
+  return Error{Fault::kUsage,
+               "it was checked out without docex, and this is an edit of the stored blob.\n"
+               "  Copy your change aside, get the content with `git restore PATH`, and edit that."};
 }
 
 // The blob that git already has for `path`, if it holds this content.

@@ -33,6 +33,7 @@ class Filter {
 
   void ForgetIfIndexChanged();
   Status RefuseEncoding(const std::string& path);
+  Status RefuseEditedBlob(const std::string& path, ByteView blob);
   Result<std::optional<Input>> KnownBlob(const std::string& path, ByteView file,
                                          const Digest& digest);
   Result<bool> Holds(const ObjectId& blob, const std::string& path, ByteView file,

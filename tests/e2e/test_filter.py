@@ -85,6 +85,14 @@ def test_a_plain_file_that_git_converts_stays_clean(work, line):
     assert work.content() == longer
 
 
+def test_an_edit_of_a_file_that_was_never_restored_is_refused(work):
+    work.commit(V[0])
+    work.write(work.blob() + b"one more line\n")
+    assert "git restore" in work.says("add", FILE, expect=128)
+    work.git("restore", FILE)
+    assert work.read() == V[0] and work.is_clean()
+
+
 def test_empty_full_empty(work):
     for content in (b"", V[0], b"", b"x", b""):
         work.write(content)
