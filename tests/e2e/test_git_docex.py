@@ -248,7 +248,7 @@ def test_the_commands_of_the_guide(work):
 
 
 def test_the_commands_of_the_recovery_page(box, work, remote):
-    check, repair, finish, salvage, clean_up = commands_in("recovery.md")
+    check, repair, finish, salvage, _, clean_up = commands_in("recovery.md")
     work.write(V[3], "sound.bin")
     work.commit(V[0])
     work.commit(V[1], amend=True)
@@ -261,3 +261,32 @@ def test_the_commands_of_the_recovery_page(box, work, remote):
     box.run("sh", "-ec", repair + clean_up + check, cwd=work.path)
     box.run("sh", "-ec", finish, cwd=first.path)
     assert first.read() == V[1] and first.is_clean()
+
+
+def test_the_recovery_page_merges_a_renamed_file(work):
+    lines = b"".join(b"%d\n" % number for number in range(3000))
+    work.commit(lines, "old.txt")
+    work.git("checkout", "-b", "topic")
+    work.git("mv", "old.txt", "new.txt")
+    work.commit(b"theirs\n" + lines, "new.txt")
+    work.git("checkout", "main")
+    work.commit(lines + b"ours\n", "old.txt")
+    work.run("merge", "topic", expect=1)
+    work.box.run("sh", "-ec", commands_in("recovery.md")[4], cwd=work.path)
+    work.git("commit", "--no-edit")
+    assert work.content(name="new.txt") == b"theirs\n" + lines + b"ours\n" and work.is_clean()
+
+
+def test_a_pull_that_stopped_at_a_missing_base_can_be_repeated(work, remote):
+    work.commit(V[0])
+    work.git("push")
+    clone = remote.clone("clone")
+    work.commit(V[1])
+    work.write(b"plain\n", "added")
+    work.commit(V[2], amend=True)
+    work.git("push", "--no-verify")
+    assert b"is missing here" in clone.run("pull", expect=None).stderr
+    work.git("docex", "push")
+    clone.git("stash", "--include-untracked")
+    clone.git("pull")
+    assert clone.read() == V[2] and clone.is_clean()
