@@ -9,6 +9,7 @@ import tarfile
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import geometric_mean
 
 WHOLE_TAR = "-"
 
@@ -43,6 +44,15 @@ def pairs(*groups: str) -> list[Pair]:
         for row in rows
         if not groups or row["group"] in groups
     ]
+
+
+def sparse_and_other(ratios: dict[Pair, float]) -> tuple[float, float]:
+    """The geometric mean of `ratios` over each of those two groups."""
+
+    def mean(group: str) -> float:
+        return geometric_mean(ratio for pair, ratio in ratios.items() if pair.group == group)
+
+    return mean("sparse"), mean("other")
 
 
 def _cached(row: dict[str, str], side: str) -> Path:

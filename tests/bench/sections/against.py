@@ -3,7 +3,7 @@
 from statistics import geometric_mean
 
 from tests.bench import chart, peers, product
-from tests.bench.pairs import Pair, pairs
+from tests.bench.pairs import Pair, pairs, sparse_and_other
 from tests.bench.report import Report
 from tests.support.sandbox import Sandbox
 
@@ -12,13 +12,10 @@ TITLE = "Real files: the sender has the old version"
 _DOCEX = "docex --against"
 _DELTA_TOOLS = ("xdelta3", "zstd --patch-from", "git")
 
-# Bytes, by pair and then by tool.
-_Sizes = dict[Pair, dict[str, int]]
-
 
 def measure(report: Report, box: Sandbox) -> None:
     sizes = {pair: _measure_pair(box, pair) for pair in pairs()}
-    sparse = _mean_gain(sizes, "sparse")
+    sparse, other = sparse_and_other({pair: _gain(row) for pair, row in sizes.items()})
     report.at_least("Sparse pairs, against `rsync -z` (geometric mean)", sparse, 8, "times fewer")
     for peer, limit in (("rsync -z", 1), ("zstd -3", 1.01)):
         share, name = max((row[_DOCEX] / row[peer], pair.name) for pair, row in sizes.items())
@@ -27,7 +24,7 @@ def measure(report: Report, box: Sandbox) -> None:
     losses = [_loss(row) for row in sizes.values()]
     report.text(
         f"""`docex summarize --against OLD` on the same pairs. On the pairs picked by kind it sends
-        {_mean_gain(sizes, "other"):.1f} times fewer bytes than rsync. **A delta is smaller on
+        {other:.1f} times fewer bytes than rsync. **A delta is smaller on
         {sum(loss > 1 for loss in losses)} of the {len(losses)} pairs**, and over all of them the
         summary is {geometric_mean(losses):.1f} times the size of the best delta. A delta serves
         exactly one old version; a summary holds no offsets into it, and can serve several. git is
@@ -62,7 +59,3 @@ def _gain(row: dict[str, int]) -> float:
 
 def _loss(row: dict[str, int]) -> float:
     return row[_DOCEX] / min(row[tool] for tool in _DELTA_TOOLS)
-
-
-def _mean_gain(sizes: _Sizes, group: str) -> float:
-    return geometric_mean(_gain(row) for pair, row in sizes.items() if pair.group == group)

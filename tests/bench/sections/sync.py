@@ -2,11 +2,10 @@
 
 import shutil
 from dataclasses import dataclass
-from statistics import geometric_mean
 
 from tests.bench import chart, peers, product
 from tests.bench.measure import size_of
-from tests.bench.pairs import Pair, pairs
+from tests.bench.pairs import Pair, pairs, sparse_and_other
 from tests.bench.report import Report
 from tests.support import nginx
 from tests.support.sandbox import Sandbox
@@ -29,10 +28,7 @@ class _Row:
 def measure(report: Report, box: Sandbox) -> None:
     with nginx.serve(box.root / "nginx") as server:
         rows = [_measure_pair(box, pair, server) for pair in pairs()]
-    sparse, other = (
-        geometric_mean(row.gain for row in rows if row.pair.group == group)
-        for group in ("sparse", "other")
-    )
+    sparse, other = sparse_and_other({row.pair: row.gain for row in rows})
     worst = min(rows, key=lambda row: row.gain)
     report.at_least("Sparse pairs, against `rsync -z` (geometric mean)", sparse, 7, "times fewer")
     report.at_most(
