@@ -14,6 +14,8 @@ namespace {
 
 // Smaller files are read: that is as quick, holds no descriptor, and suits /proc and /sys.
 constexpr off_t kLeastMappedSize = 64 << 10;
+// Mapping all pages at once is quicker than a fault for every few, while they all fit in memory.
+constexpr off_t kMostPopulatedSize = 256 << 20;
 
 }  // namespace
 
@@ -37,7 +39,8 @@ Result<Input> Input::FromDescriptor(Descriptor file, std::string name) {
     return spool.Finish();
   }
   const auto size = static_cast<size_t>(status.st_size);
-  void* address = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.get(), 0);
+  const int flags = MAP_PRIVATE | (status.st_size <= kMostPopulatedSize ? MAP_POPULATE : 0);
+  void* address = mmap(nullptr, size, PROT_READ, flags, file.get(), 0);
   if (address == MAP_FAILED) return SystemError("map", name);
   Input input;
   input.name_ = std::move(name);

@@ -104,6 +104,9 @@ class Puller {
     holes.resize(taken);
     std::ranges::sort(holes, {}, &Range::begin);
     if (held_size_ + TotalSize(holes) > kMostHeld) return std::nullopt;
+    // The bytes between these holes would be read again with the holes of later levels.
+    const uint64_t wasted = fetcher_.CostOf(holes) - TotalSize(holes);
+    if (wasted > all_cost / 4) return std::nullopt;
     // Matches that no table has checked would be lost by stopping here.
     uint64_t stopping = all_cost;
     for (const Piece& piece : matching_.Fresh()) stopping += piece.bytes.size() / 4;

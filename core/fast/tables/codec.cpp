@@ -1,11 +1,25 @@
 #include "core/fast/tables/codec.h"
 
+#include "core/base/parallel.h"
 #include "core/base/progress.h"
 #include "core/fast/code/recovery.h"
 #include "core/fast/literals/literals.h"
 
 namespace docex::fast {
 namespace {
+
+// The first search reads the old file on one thread, and the first read of a mapped page can cost
+// more than hashing it. Past this size, pages may not stay in memory until they are needed.
+constexpr uint64_t kMostTouched = uint64_t{256} << 20;
+constexpr uint64_t kPageSize = 4096;
+
+void TouchPages(ByteView bytes) {
+  if (bytes.size() > kMostTouched) return;
+  const volatile uint8_t* data = bytes.data();
+  ForEachIndex(bytes.size() / kPageSize, bytes.size(), [data](size_t page) {
+    [[maybe_unused]] const uint8_t byte = data[page * kPageSize];
+  });
+}
 
 class Decoder {
  public:
@@ -112,6 +126,7 @@ Bytes Encode(ByteView file, const Layout& layout, const Progress& progress) {
 Status Decode(ByteView old, ByteView payload, uint64_t file_size, const Sink& out,
               const Progress& progress) {
   DOCEX_ASSIGN(const Payload parsed, ReadPayload(payload, file_size));
+  TouchPages(old);
   return Decoder(old, parsed, progress).Run(out);
 }
 
