@@ -97,13 +97,20 @@ Status WriteForwarders(const Repository& repository, const std::string& target) 
   return InstallIn(directory);
 }
 
-bool HooksAreVersioned(const Repository& repository) {
-  if (!repository.Config("core.hookspath") ||
-      !repository.hooks_dir().starts_with(repository.WorkFile(""))) {
+// The index alone cannot tell: there is none during a clone, and the folder may be added later.
+bool HooksShowInStatus(const Repository& repository) {
+  const std::string& directory = repository.hooks_dir();
+  if (!repository.Config("core.hookspath") || repository.work_tree().empty() ||
+      !directory.starts_with(repository.WorkFile("")) ||
+      directory.starts_with(repository.common_dir() + "/")) {
     return false;
   }
+  const Result<Completed> ignored =
+      repository.git().Try({"check-ignore", "--quiet", "--", directory + "/pre-push"});
+  constexpr int kNotIgnored = 1;
+  if (ignored.ok() && ignored->exit_code == kNotIgnored) return true;
   const Result<std::string> files =
-      repository.git().Run({"ls-files", "--", ":(literal)" + repository.hooks_dir()});
+      repository.git().Run({"ls-files", "--", ":(literal)" + directory});
   return files.ok() && !files->empty();
 }
 
@@ -136,7 +143,7 @@ Status InstallHook(const Repository& repository) {
     target = repository.Config(kForwardedKey).value();
   } else if (IsHookInstalled(repository)) {
     return {};
-  } else if (HooksAreVersioned(repository)) {
+  } else if (HooksShowInStatus(repository)) {
     // A change there would show in `git status`, and be committed.
     DOCEX_ASSIGN(target, git.RunForLine({"config", "--path", "core.hooksPath"}));
     DOCEX_TRY(git.Run({"config", "--local", "--", kForwardedKey, target}));

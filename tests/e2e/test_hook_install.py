@@ -45,6 +45,18 @@ def test_an_existing_hook_keeps_running(box, remote, place):
     assert not list(hook.parent.glob("*docex*"))
 
 
+@pytest.mark.parametrize("place", [".githooks", "not yet there", ".git/own hooks"])
+def test_a_clone_with_a_hooks_path_stays_clean(box, work, remote, place):
+    work.write(b"#!/bin/sh\ntouch ../ran\n", ".githooks/pre-push").chmod(0o755)
+    work.commit(V[0])
+    work.git("push")
+    clone = remote.clone("clone", "-c", f"core.hooksPath={place}")
+    assert clone.is_clean()
+    clone.commit(V[1])
+    clone.git("push")
+    assert remote.has(BASES) and (box.root / "ran").exists() == (place == ".githooks")
+
+
 @pytest.mark.parametrize(
     "script",
     [
