@@ -245,7 +245,7 @@ def test_no_blob_exceeds_the_limit(work, remote):
     work.commit(rewritten)
     assert (work.info()["depth"], work.info()["parts"]) == (1, 2)
     work.collect_garbage()
-    assert "docex:" not in work.says("push")
+    assert "publishing" not in work.says("push")
     assert max(remote.object_sizes()) <= 16 * KIB
     assert remote.clone("clone", "--depth=1").read() == rewritten
 

@@ -259,7 +259,7 @@ def test_the_next_push_restores_a_lost_branch(work, remote, loss):
 def test_discarded_content_is_announced_or_refused(work, remote):
     work.commit(V[0])
     work.commit(V[1])
-    assert "docex:" not in work.says("push")
+    assert "publishing" not in work.says("push")
     work.commit(V[2])
     work.commit(V[3], amend=True)
     draft = work.info()["base"]
