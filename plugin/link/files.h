@@ -51,6 +51,8 @@ Result<int> SendFiles(Link& link, const std::vector<Outgoing>& files,
 
 struct Incoming {
   std::optional<uint64_t> size;  // If it is agreed, a file of any other size is refused.
+  // If set, it may refuse the size that the sender claims, each time before more work is done.
+  std::function<Status(uint64_t size)> admit;
   // The old version is this earlier file of the batch, or else what `load_old` gives.
   std::optional<size_t> follows;
   Loader load_old;

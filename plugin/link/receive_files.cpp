@@ -101,7 +101,7 @@ class Receiving {
   }
 
   Status CheckSize(uint64_t size) const {
-    if (file_.size.value_or(size) == size) return {};
+    if (file_.size.value_or(size) == size) return file_.admit ? file_.admit(size) : Status();
     return link_.Violation("a file of another size than it offered");
   }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <climits>
+#include <tuple>
 
 #include "plugin/io/output.h"
 #include "plugin/link/files.h"
@@ -42,23 +43,43 @@ Result<SyncReport> Send(Link& link, const Content& source, const Progress& progr
   return SyncReport{.file_size = source->view().size(), .round_trips = round_trips};
 }
 
+// Differs once a regular file is created, written to or replaced. Input::CheckUnchanged would miss
+// a small file, and one that an editor saves by renaming.
+auto StampOf(const std::string& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) status = {};
+  return std::tuple(status.st_ino, status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
+}
+
 Result<SyncReport> Receive(Link& link, const std::string& path, const Progress& progress) {
+  const auto check_unchanged = [&path, stamp = StampOf(path)]() -> Status {
+    if (StampOf(path) == stamp) return {};
+    return Error{Fault::kIo, fmt::format("'{}' changed during the sync, so it was not replaced; "
+                                         "try again when nothing is writing to it",
+                                         path)};
+  };
   // Find out before the transfer, not after it, that the folder cannot be written.
   DOCEX_ASSIGN(Output first, Output::Create(path));
-  auto unused = std::make_unique<Output>(std::move(first));
+  auto output = std::make_unique<Output>(std::move(first));
   SyncReport report;
+  const auto admit = [&](uint64_t size) -> Status {
+    report.file_size = size;
+    DOCEX_TRY(check_unchanged());
+    return output->CheckRoom(size);
+  };
   const auto keep = [&](const Producer& rebuild, ByteView /*old*/) -> Result<Content> {
-    DOCEX_ASSIGN(Output output, unused ? Result<Output>(std::move(*unused)) : Output::Create(path));
-    unused.reset();
-    report.file_size = 0;
-    DOCEX_TRY(rebuild([&](ByteView piece) {
-      report.file_size += piece.size();
-      return output.Write(piece);
-    }));
-    DOCEX_TRY(output.Commit());
+    if (const Status rebuilt = rebuild(output->sink()); !rebuilt.ok()) {
+      DOCEX_ASSIGN(Output fresh, Output::Create(path));
+      output = std::make_unique<Output>(std::move(fresh));
+      return rebuilt.error();
+    }
+    // Whatever was written to the old file meanwhile would be lost with it.
+    DOCEX_TRY(output->Sync());
+    DOCEX_TRY(check_unchanged());
+    DOCEX_TRY(output->Commit());
     return Content();
   };
-  const Incoming file{.load_old = [&] { return OpenOld(path); }, .keep = keep};
+  const Incoming file{.admit = admit, .load_old = [&] { return OpenOld(path); }, .keep = keep};
   DOCEX_ASSIGN(report.round_trips, ReceiveFiles(link, {file}, progress));
   return report;
 }

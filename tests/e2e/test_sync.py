@@ -2,6 +2,8 @@
 
 import os
 import re
+import shutil
+import zlib
 
 import pytest
 
@@ -139,3 +141,42 @@ def test_a_faulty_line_leaves_old_or_new(box, wire, direction, fault):
         # A file that fails its digest is asked for again.
         assert (done.returncode, box.read("old")) == ((0, new) if fault == "flip" else (1, old))
         assert not list(box.root.glob(".docex*"))
+
+
+@pytest.mark.parametrize("direction", [UP, DOWN])
+@pytest.mark.parametrize(
+    "old, change",
+    [
+        (OLD, "echo mine >>old"),
+        (OLD, "echo mine >old"),
+        (OLD, "echo mine >saved; mv saved old"),
+        (b"small", "echo mine >>old"),
+        (None, "echo mine >old"),
+    ],
+    ids=["appended", "truncated", "renamed over", "small", "created"],
+)
+def test_a_write_to_the_destination_is_not_lost(box, direction, old, change):
+    box.write("new", NEW)
+    if old is not None:
+        box.write("old", old)
+    # The receiver's eighth byte begins its first request.
+    meddle = f"{{ dd bs=1 count=8 2>/dev/null; {change}; cat; }}"
+    serve = 'sh -c "$last"'
+    line = f"{serve} | {meddle}" if direction == UP else f"{meddle} | {serve}"
+    box.write("ssh", f"for last; do :; done; {line}".encode())
+    done = box.run("docex", "sync", "-e", "sh ssh", *ends(box, direction), expect=1)
+    assert b"when nothing is writing to it" in done.stderr
+    assert box.read("old").endswith(b"mine\n")
+    assert not list(box.root.glob(".docex*"))
+
+
+def test_a_file_that_cannot_fit_is_refused_at_once(box, files):
+    if shutil.disk_usage(box.root).total >= 2**40:
+        pytest.skip("this disk may have room for the largest file")
+    claim = b"\xd0CX\x01\x00" + b"\x80" * 5 + b"\x20" + bytes(32)
+    summary = claim + zlib.crc32(claim).to_bytes(4, "little")
+    # The greeting, a name, and the summary in a frame whose head takes two bytes.
+    stdin = b"docex\x01\x01" + b"\x04x" + bytes([4 * len(summary), 1]) + summary
+    done = box.run("docex", "serve", "receive-file", "old", stdin=stdin, expect=1)
+    assert b"1099511627776 bytes do not fit" in done.stdout
+    assert box.read("old") == OLD
