@@ -1,6 +1,7 @@
 #include "plugin/lfs/lfs_store.h"
 
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "docex/digest.h"
@@ -9,6 +10,14 @@
 #include "plugin/lfs/pointers.h"
 
 namespace docex::remote {
+namespace {
+
+bool HasSize(const std::string& path, uint64_t size) {
+  struct stat status {};
+  return stat(path.c_str(), &status) == 0 && static_cast<uint64_t>(status.st_size) == size;
+}
+
+}  // namespace
 
 Result<std::string> FindLfsFolder(const Git& git, const Settings& settings) {
   const std::string storage = settings.Get("lfs.storage", "lfs");
@@ -23,8 +32,11 @@ LfsStore::LfsStore(Role role, std::string folder, Git git, std::function<Names()
 Result<IdSet> LfsStore::Held(const IdSet& ids) {
   IdSet held = ids;
   std::erase_if(held, [this](const std::string& id) { return !Exists(ObjectPath(id)); });
+  if (!held.contains(current_.id)) return held;
   // Git LFS asks again for an object that it has when its copy is bad.
-  if (role_ == Role::kClient) held.erase(current_.id);
+  // A copy of the wrong size is bad too, and must not pass for the one that is being uploaded.
+  if (role_ == Role::kClient || !HasSize(ObjectPath(current_.id), current_.size))
+    held.erase(current_.id);
   return held;
 }
 
@@ -58,6 +70,7 @@ Result<Content> LfsStore::Keep(const FileVersion& version, const Producer& rebui
   const std::string path = ArrivalPath(version.id);
   DOCEX_TRY(MakeDirectories(path.substr(0, path.rfind('/'))));
   DOCEX_ASSIGN(Output output, Output::Create(path));
+  DOCEX_TRY(output.CheckRoom(version.size));
   Digester digester;
   const Sink write = [&](ByteView piece) {
     digester.Update(piece);

@@ -72,6 +72,12 @@ def test_a_damaged_object_is_not_stored(box, world):
     assert not (box.root / object_path(SERVER, NEW)).exists()
 
 
+def test_a_push_mends_an_object_that_was_cut_short(box, world):
+    box.write(object_path(SERVER, OLD), OLD[:KIB])
+    box.git(AUTHOR, "lfs", "push", "--all", "origin")
+    assert box.read(object_path(SERVER, OLD)) == OLD
+
+
 def test_a_shared_repository(box, world):
     box.git(SERVER, "config", "core.sharedRepository", "group")
     publish_and_pull(box, {"data.bin": NEW})
