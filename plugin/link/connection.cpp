@@ -12,6 +12,11 @@ namespace {
 
 constexpr int kSshFailed = 255;
 
+// dash writes "sh: 1: " apart from the rest of its complaint.
+bool MayReportNoDocex(std::string_view text) {
+  return text.find("docex") != std::string_view::npos || text.ends_with("sh: 1: ");
+}
+
 }  // namespace
 
 // Passes on the far end's standard error. Until the greeting it holds back what comes from the
@@ -24,7 +29,7 @@ class Connection::ErrorRelay {
   Status Start() {
     return pump_.Start(errors_.get(), [this](ByteView piece) {
       const std::lock_guard lock(mutex_);
-      const bool suspect = !held_.empty() || AsText(piece).find("docex") != std::string_view::npos;
+      const bool suspect = !held_.empty() || MayReportNoDocex(AsText(piece));
       if (holding_ && suspect && held_.size() < kMaxFrameSize) {
         held_ += AsText(piece);
         return Status();

@@ -66,14 +66,17 @@ def test_a_host_without_docex(box):
     [
         'exec git-shell -c "$last"',
         r"""case $last in docex*) printf 'docex\002\002';; *) exec sh -c "$last";; esac""",
+        """case $last in docex*) printf 'sh: 1: ' >&2; sleep 0.2; echo 'docex: not found' >&2;;
+        *) exec sh -c "$last";; esac""",
     ],
-    ids=["git-shell", "newer protocol"],
+    ids=["git-shell", "newer protocol", "dash"],
 )
 def test_a_host_that_will_not_talk(box, world, far_end):
     box.env["GIT_SSH_COMMAND"] = f"run() {{ for last; do :; done; {far_end}; }}; run"
     for step in world.ordinary():
         first, second, *_ = git(box, step.repository, *step.command).stderr.decode().splitlines()
-        assert first.endswith("; using plain git") and second.startswith(("To ", "From "))
+        assert re.fullmatch("docex: .*; using plain git", first)
+        assert second.startswith(("To ", "From "))
         expect_blob(box, step.receiver, step.name, world.new)
 
 
