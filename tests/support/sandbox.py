@@ -38,6 +38,8 @@ class Sandbox:
             "GIT_CEILING_DIRECTORIES": str(root.parent),
             "GIT_TERMINAL_PROMPT": "0",
             "GIT_EDITOR": "true",
+            # Or what git prints would depend on how busy the machine is.
+            "GIT_PROGRESS_DELAY": "3600",
         }
 
     def write(self, name: str | Path, content: bytes) -> Path:
