@@ -99,7 +99,7 @@ ParityCode::ParityCode(uint64_t symbols, uint64_t cells, uint64_t key)
 uint64_t ParityCode::CellsFor(uint64_t unknowns) {
   if (unknowns == 0) return 0;
   // The share covers empty cells, and chance crowding, which a longer band meets more often.
-  return unknowns + 12 + unknowns * std::max(8, BitWidth(unknowns) - 4) / 400;
+  return unknowns + 12 + unknowns * std::clamp(2 * BitWidth(unknowns) - 14, 8, 20) / 400;
 }
 
 void ParityCode::Add(uint64_t first, uint64_t count, const uint8_t* symbols, size_t stride,
