@@ -57,9 +57,33 @@ include_directories(${PROJECT_SOURCE_DIR})
 # Every program that users run is a dependency of this target.
 add_custom_target(programs)
 
+include(GNUInstallDirs)
 add_subdirectory(core)
 add_subdirectory(plugin)
-include(cmake/install.cmake)
 if(DOCEX_TESTS)
   add_subdirectory(tests)
 endif()
+
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
+
+# The Debian package holds all that `cmake --install` does.
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR}/package)
+set(CPACK_PACKAGE_CONTACT "The docex maintainers")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "document exchange for git and for single files")
+set(CPACK_PACKAGE_DESCRIPTION "\
+A sender makes a small summary of a new file without seeing the old one, and
+anyone with a near version rebuilds the file from it. This package holds the
+patch tool, the git filter, the git remote helper and the C++ library.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION vcs)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# libcurl is loaded at run time, where dpkg-shlibdeps cannot see it.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "git, libcurl4 (>= 7.85)")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "ca-certificates, openssh-client")
+# Needed only to build against the library.
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libfmt-dev, libssl-dev, libzstd-dev, pkg-config, zlib1g-dev")
+include(CPack)

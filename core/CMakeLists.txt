@@ -60,3 +60,16 @@ target_include_directories(docex_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_S
 target_compile_features(docex_core PUBLIC cxx_std_20)
 target_link_libraries(docex_core
   PRIVATE fmt::fmt OpenSSL::Crypto PkgConfig::zstd Threads::Threads ZLIB::ZLIB)
+
+# The library, as docex::docex. It is position-independent so that a shared library can hold it.
+set_target_properties(docex_core PROPERTIES
+  EXPORT_NAME docex OUTPUT_NAME docex POSITION_INDEPENDENT_CODE ON)
+target_compile_options(docex_core PRIVATE -fno-semantic-interposition)
+include(CMakePackageConfigHelpers)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/docex)
+install(TARGETS docex_core EXPORT docex-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY include/docex TYPE INCLUDE)
+install(EXPORT docex-targets NAMESPACE docex:: DESTINATION ${package_folder})
+write_basic_package_version_file(docex-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES docex-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/docex-config-version.cmake
+  DESTINATION ${package_folder})

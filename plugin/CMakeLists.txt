@@ -10,3 +10,24 @@ add_subdirectory(tool)
 add_subdirectory(filter)
 add_subdirectory(${PROJECT_SOURCE_DIR}/hooks ${PROJECT_BINARY_DIR}/hooks)
 add_subdirectory(git_docex)
+
+get_target_property(programs programs MANUALLY_ADDED_DEPENDENCIES)
+install(TARGETS ${programs})
+
+# Each program prints its own manual page and completion.
+add_custom_target(manuals ALL)
+function(docex_generate program kind name destination)
+  set(file ${PROJECT_BINARY_DIR}/${kind}/${name})
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${kind})
+  add_custom_command(OUTPUT ${file}
+    COMMAND ${program} --generate-${kind} > ${file} DEPENDS ${program} VERBATIM)
+  target_sources(manuals PRIVATE ${file})
+  install(FILES ${file} DESTINATION ${destination})
+endfunction()
+foreach(program IN LISTS programs)
+  docex_generate(${program} manual ${program}.1 ${CMAKE_INSTALL_MANDIR}/man1)
+endforeach()
+foreach(program docex git-docex)
+  docex_generate(${program} completion ${program}
+    ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+endforeach()
