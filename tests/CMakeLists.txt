@@ -44,6 +44,10 @@ docex_test(paper_test SOURCES
   unit/paper/schemes_test.cpp
 )
 
+docex_test(io_test LIBRARIES docex_io SOURCES
+  unit/io/output_test.cpp
+)
+
 docex_test(filter_test LIBRARIES docex_hooks SOURCES
   unit/filter/base_choice_test.cpp
   unit/filter/push_command_test.cpp

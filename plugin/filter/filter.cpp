@@ -16,11 +16,6 @@ namespace {
 // A blob that is not remembered is made again, with the same bytes.
 constexpr size_t kMaxRecentBytes = 16 << 20;
 
-bool IsSameFile(const struct stat& a, const struct stat& b) {
-  return a.st_ino == b.st_ino && a.st_size == b.st_size && a.st_mtim.tv_sec == b.st_mtim.tv_sec &&
-         a.st_mtim.tv_nsec == b.st_mtim.tv_nsec;
-}
-
 Result<ObjectId> IdOfCheckedOut(const Git& git, ByteView blob) {
   const Bytes stored = IsStoredBlob(blob) ? UndoLineEndings(blob) : Bytes();
   return git.RunForLine({"hash-object", "--no-filters", "--stdin"},
@@ -90,10 +85,9 @@ Result<Input> Filter::Smudge(const std::string& path, const ObjectId& id, Input 
 Status Filter::Finish() { return Keep(store_.repository(), std::exchange(to_keep_, {})); }
 
 void Filter::ForgetIfIndexChanged() {
-  struct stat now {};
-  stat(store_.repository().index_file().c_str(), &now);
-  if (index_status_ && IsSameFile(*index_status_, now)) return;
-  index_status_ = now;
+  const Stamp now = Stamp::Of(store_.repository().index_file());
+  if (index_stamp_ == now) return;
+  index_stamp_ = now;
   index_.reset();
   recent_.clear();
   recent_bytes_ = 0;

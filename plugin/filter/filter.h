@@ -1,11 +1,10 @@
 // What the filter does with one file in either direction.
 #pragma once
 
-#include <sys/stat.h>
-
 #include "plugin/filter/encoder.h"
 #include "plugin/git/attributes.h"
 #include "plugin/git/listing.h"
+#include "plugin/io/stamp.h"
 
 namespace docex {
 
@@ -43,7 +42,7 @@ class Filter {
   Store& store_;
   Encoder encoder_;
   std::optional<AttributeReader> encodings_;
-  std::optional<struct stat> index_status_;
+  std::optional<Stamp> index_stamp_;
   std::optional<std::multimap<std::string, ObjectId>> index_;
   // git changes its index in memory, and may ask about a file again before it writes that.
   std::map<std::string, Recent> recent_;

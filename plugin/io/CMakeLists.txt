@@ -6,6 +6,8 @@ add_library(docex_io STATIC
   process.cpp
   pump.cpp
   spool.cpp
+  stamp.cpp
   stream.cpp
+  temporary_name.cpp
 )
 target_link_libraries(docex_io PUBLIC docex_core fmt::fmt Threads::Threads)

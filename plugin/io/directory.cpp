@@ -2,7 +2,9 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -14,6 +16,8 @@ namespace {
 
 constexpr int64_t kNanosecondsPerSecond = 1'000'000'000;
 constexpr int64_t kSecondsPerDay = 86'400;
+// A smaller file fails soon enough by itself.
+constexpr uint64_t kLeastCheckedSize = uint64_t{4} << 20;
 
 }  // namespace
 
@@ -30,6 +34,18 @@ Status MakeDirectories(const std::string& path) {
     if (mkdir(path.c_str(), 0777) == 0 || errno == EEXIST) return {};
   }
   return SystemError("create", path);
+}
+
+Status CheckRoomIn(const std::string& directory, uint64_t size, std::string_view name) {
+  struct statvfs disk {};
+  // Some file systems report no size at all.
+  if (size < kLeastCheckedSize || statvfs(directory.c_str(), &disk) != 0 || disk.f_blocks == 0 ||
+      size <= uint64_t{disk.f_bfree} * disk.f_frsize) {
+    return {};
+  }
+  return Error{Fault::kIo, fmt::format("cannot write {}: its {} bytes do not fit in '{}'; free "
+                                       "some space and try again",
+                                       name, size, directory)};
 }
 
 void RemoveAll(const std::string& path) {

@@ -14,6 +14,9 @@ bool Exists(const std::string& path);
 // Makes the folders on the way too. One that exists is no error.
 Status MakeDirectories(const std::string& path);
 
+// Fails if the disk that holds `directory` has no room for `size` bytes of what is called `name`.
+Status CheckRoomIn(const std::string& directory, uint64_t size, std::string_view name);
+
 // Removes a file, or a folder with all that it holds, as far as it can.
 void RemoveAll(const std::string& path);
 

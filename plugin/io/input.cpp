@@ -17,6 +17,15 @@ constexpr off_t kLeastMappedSize = 64 << 10;
 // Mapping all pages at once is quicker than a fault for every few, while they all fit in memory.
 constexpr off_t kMostPopulatedSize = 256 << 20;
 
+Status CheckStamp(const Descriptor& file, const Stamp& stamp, std::string_view name) {
+  struct stat now {};
+  if (fstat(file.get(), &now) != 0) return SystemError("read", name);
+  if (Stamp(now) == stamp) return {};
+  return Error{Fault::kIo, fmt::format("'{}' changed while it was read; try again when nothing "
+                                       "is writing to it",
+                                       name)};
+}
+
 }  // namespace
 
 Result<Input> Input::Open(const std::string& path) {
@@ -36,6 +45,7 @@ Result<Input> Input::FromDescriptor(Descriptor file, std::string name) {
   if (!S_ISREG(status.st_mode) || status.st_size < kLeastMappedSize) {
     Spool spool;
     DOCEX_TRY(ReadAll(file.get(), spool.sink(), name));
+    DOCEX_TRY(CheckStamp(file, Stamp(status), name));
     return spool.Finish();
   }
   const auto size = static_cast<size_t>(status.st_size);
@@ -46,7 +56,7 @@ Result<Input> Input::FromDescriptor(Descriptor file, std::string name) {
   input.name_ = std::move(name);
   input.mapping_ = {address, Unmap{size}};
   input.start_ = std::clamp<off_t>(lseek(file.get(), 0, SEEK_CUR), 0, status.st_size);
-  input.modified_ = status.st_mtim;
+  input.stamp_ = Stamp(status);
   if (status.st_nlink > 0) input.file_ = std::move(file);
   return input;
 }
@@ -58,16 +68,7 @@ ByteView Input::view() const {
 }
 
 Status Input::CheckUnchanged() const {
-  if (!file_.is_open()) return {};
-  struct stat now {};
-  if (fstat(file_.get(), &now) != 0) return SystemError("read", name_);
-  if (static_cast<size_t>(now.st_size) == mapping_.get_deleter().size &&
-      now.st_mtim.tv_sec == modified_.tv_sec && now.st_mtim.tv_nsec == modified_.tv_nsec) {
-    return {};
-  }
-  return Error{Fault::kIo, fmt::format("'{}' changed while it was read; try again when nothing "
-                                       "is writing to it",
-                                       name_)};
+  return file_.is_open() ? CheckStamp(file_, stamp_, name_) : Status();
 }
 
 void Input::Unmap::operator()(void* address) const { munmap(address, size); }

@@ -1,11 +1,10 @@
 // A whole input as one view, without holding it on the heap.
 #pragma once
 
-#include <sys/stat.h>
-
 #include <memory>
 
 #include "plugin/io/descriptor.h"
+#include "plugin/io/stamp.h"
 
 namespace docex {
 
@@ -38,7 +37,7 @@ class Input {
   std::unique_ptr<void, Unmap> mapping_{nullptr, Unmap{0}};
   size_t start_ = 0;
   Descriptor file_;  // Open only while others can reach the file.
-  timespec modified_{};
+  Stamp stamp_;
 };
 
 }  // namespace docex

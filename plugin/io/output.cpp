@@ -2,14 +2,14 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
-#include <atomic>
 #include <cerrno>
 #include <charconv>
-#include <chrono>
 #include <climits>
+
+#include "plugin/io/directory.h"
+#include "plugin/io/temporary_name.h"
 
 namespace docex {
 namespace {
@@ -32,11 +32,6 @@ std::string FollowLinks(std::string path) {
     path = (target[0] == '/' ? "" : DirectoryOf(path)) + target.substr(0, size);
   }
   return path;
-}
-
-std::string TemporaryBeside(const std::string& path) {
-  static std::atomic<uint64_t> serial = std::chrono::system_clock::now().time_since_epoch().count();
-  return fmt::format("{}.docex-{}-{:x}.tmp", DirectoryOf(path), getpid(), serial++);
 }
 
 std::string ProcessLink(const Descriptor& file) {
@@ -104,23 +99,20 @@ Output::~Output() {
 Status Output::OpenBeside() {
   file_ = Descriptor(open(DirectoryOf(path_).c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666));
   if (file_.is_open() && access(ProcessLink(file_).c_str(), F_OK) == 0) return {};
-  temporary_ = TemporaryBeside(path_);
-  file_ = Descriptor(open(temporary_.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666));
-  if (!file_.is_open()) return SystemError("write", name_);
-  return {};
+  RemoveAbandoned(DirectoryOf(path_));
+  temporary_ = TemporaryName(DirectoryOf(path_));
+  file_ = CreateLocked(temporary_);
+  if (file_.is_open()) return {};
+  const bool closed = errno == EACCES || errno == EROFS;
+  Error error = SystemError("write", name_);
+  if (closed)
+    error.message += "; docex writes a new file beside it, so its folder must be writable";
+  return error;
 }
 
 Status Output::CheckRoom(uint64_t size) const {
-  const std::string directory = spool_ ? TemporaryRoot() : DirectoryOf(path_);
-  struct statvfs disk {};
-  // Some file systems report no size at all, and a small file fails soon enough by itself.
-  if (size <= kFlushStep || statvfs(directory.c_str(), &disk) != 0 || disk.f_blocks == 0 ||
-      size <= uint64_t{disk.f_bfree} * disk.f_frsize) {
-    return {};
-  }
-  return Error{Fault::kIo, fmt::format("cannot write '{}': its {} bytes do not fit in '{}'; free "
-                                       "some space and try again",
-                                       name_, size, directory)};
+  if (spool_) return spool_->CheckRoom(size);
+  return CheckRoomIn(DirectoryOf(path_), size, "'" + name_ + "'");
 }
 
 Status Output::Write(ByteView piece) {
@@ -134,21 +126,38 @@ Status Output::Write(ByteView piece) {
   return {};
 }
 
+Status Output::Commit() {
+  if (spool_) {
+    DOCEX_ASSIGN(const Input content, spool_->Finish());
+    return WriteAll(file_.get(), content.view(), name_);
+  }
+  DOCEX_TRY(Sync());
+  return Publish();
+}
+
+Status Output::CommitOver(const Stamp& replaced) {
+  if (spool_) return Commit();
+  // The slow part comes first, so that the check is right before the rename.
+  DOCEX_TRY(Sync());
+  DOCEX_TRY(CheckStill(replaced));
+  return Publish();
+}
+
+Status Output::CheckStill(const Stamp& replaced) const {
+  if (spool_ || Stamp::Of(path_) == replaced) return {};
+  return Error{Fault::kIo, fmt::format("'{}' changed meanwhile, so it was not replaced; try again "
+                                       "when nothing is writing to it",
+                                       name_)};
+}
+
 Status Output::Sync() {
-  if (spool_ || durability_ != Durability::kSynced || fsync(file_.get()) == 0) return {};
+  if (durability_ != Durability::kSynced || fsync(file_.get()) == 0) return {};
   return SystemError("write", name_);
 }
 
-Status Output::Commit() {
-  if (!spool_) return Publish();
-  DOCEX_ASSIGN(const Input content, spool_->Finish());
-  return WriteAll(file_.get(), content.view(), name_);
-}
-
 Status Output::Publish() {
-  DOCEX_TRY(Sync());
   if (temporary_.empty()) {
-    temporary_ = TemporaryBeside(path_);
+    temporary_ = TemporaryName(DirectoryOf(path_));
     if (linkat(AT_FDCWD, ProcessLink(file_).c_str(), AT_FDCWD, temporary_.c_str(),
                AT_SYMLINK_FOLLOW) != 0) {
       return SystemError("write", name_);

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "plugin/io/spool.h"
+#include "plugin/io/stamp.h"
 
 namespace docex {
 
@@ -32,14 +33,18 @@ class Output {
   Sink sink() {
     return [this](ByteView piece) { return Write(piece); };
   }
-  // Does the slow part of Commit, so that a last check can come right before the rename.
-  Status Sync();
   Status Commit();
+  // Commit, unless the destination has changed since it had this stamp: for a result made from the
+  // file that it replaces, since whatever was written to that meanwhile would be lost.
+  Status CommitOver(const Stamp& replaced);
+  // The check that CommitOver makes.
+  Status CheckStill(const Stamp& replaced) const;
 
  private:
   Output() = default;
   static Output ToStream(Descriptor stream, std::string name);
   Status OpenBeside();
+  Status Sync();
   Status Publish();
 
   std::string name_;       // As the user gave it.

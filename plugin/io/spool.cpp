@@ -5,6 +5,8 @@
 
 #include <cstdlib>
 
+#include "plugin/io/directory.h"
+
 namespace docex {
 namespace {
 
@@ -23,6 +25,10 @@ Result<Descriptor> CreateNameless(const std::string& directory) {
 std::string TemporaryRoot() {
   const char* preferred = std::getenv("TMPDIR");
   return preferred != nullptr && *preferred != '\0' ? preferred : "/tmp";
+}
+
+Status Spool::CheckRoom(uint64_t size) const {
+  return CheckRoomIn(directory_.empty() ? TemporaryRoot() : directory_, size, "a temporary file");
 }
 
 Status Spool::Write(ByteView piece) {

@@ -21,6 +21,8 @@ class Spool {
     return spool;
   }
 
+  // Fails at once if the disk has no room for `size` bytes.
+  Status CheckRoom(uint64_t size) const;
   Status Write(ByteView piece);
   // Valid until the Spool is moved or destroyed.
   Sink sink() {

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <climits>
-#include <tuple>
 
 #include "plugin/io/output.h"
 #include "plugin/link/files.h"
@@ -43,28 +42,15 @@ Result<SyncReport> Send(Link& link, const Content& source, const Progress& progr
   return SyncReport{.file_size = source->view().size(), .round_trips = round_trips};
 }
 
-// Differs once a regular file is created, written to or replaced. Input::CheckUnchanged would miss
-// a small file, and one that an editor saves by renaming.
-auto StampOf(const std::string& path) {
-  struct stat status {};
-  if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) status = {};
-  return std::tuple(status.st_ino, status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
-}
-
 Result<SyncReport> Receive(Link& link, const std::string& path, const Progress& progress) {
-  const auto check_unchanged = [&path, stamp = StampOf(path)]() -> Status {
-    if (StampOf(path) == stamp) return {};
-    return Error{Fault::kIo, fmt::format("'{}' changed during the sync, so it was not replaced; "
-                                         "try again when nothing is writing to it",
-                                         path)};
-  };
+  const Stamp replaced = Stamp::Of(path);
   // Find out before the transfer, not after it, that the folder cannot be written.
   DOCEX_ASSIGN(Output first, Output::Create(path));
   auto output = std::make_unique<Output>(std::move(first));
   SyncReport report;
   const auto admit = [&](uint64_t size) -> Status {
     report.file_size = size;
-    DOCEX_TRY(check_unchanged());
+    DOCEX_TRY(output->CheckStill(replaced));
     return output->CheckRoom(size);
   };
   const auto keep = [&](const Producer& rebuild, ByteView /*old*/) -> Result<Content> {
@@ -73,10 +59,7 @@ Result<SyncReport> Receive(Link& link, const std::string& path, const Progress& 
       output = std::make_unique<Output>(std::move(fresh));
       return rebuilt.error();
     }
-    // Whatever was written to the old file meanwhile would be lost with it.
-    DOCEX_TRY(output->Sync());
-    DOCEX_TRY(check_unchanged());
-    DOCEX_TRY(output->Commit());
+    DOCEX_TRY(output->CommitOver(replaced));
     return Content();
   };
   const Incoming file{.admit = admit, .load_old = [&] { return OpenOld(path); }, .keep = keep};

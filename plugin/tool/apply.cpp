@@ -17,6 +17,8 @@ Status RunApply(const Arguments& arguments) {
   if (arguments.old == "-" && arguments.summary == "-") {
     return Error{Fault::kUsage, "only one input can be standard input"};
   }
+  const bool in_place = WouldReplace(arguments.output, arguments.old);
+  const Stamp replaced = Stamp::Of(arguments.output);
   DOCEX_ASSIGN(const Input old, Input::OpenArgument(arguments.old));
   DOCEX_ASSIGN(const Input summary, Input::OpenArgument(arguments.summary));
   const std::string subject = "'" + arguments.summary + "'";
@@ -28,13 +30,7 @@ Status RunApply(const Arguments& arguments) {
   const Status applied = Apply(old.view(), summary.view(), output.sink(),
                                arguments.quiet ? Progress() : bar.callback());
   bar.Erase();
-  if (applied.ok()) {
-    if (!WouldReplace(arguments.output, arguments.old)) return output.Commit();
-    // Whatever was written to the old file meanwhile would be lost with it.
-    DOCEX_TRY(output.Sync());
-    DOCEX_TRY(old.CheckUnchanged());
-    return output.Commit();
-  }
+  if (applied.ok()) return in_place ? output.CommitOver(replaced) : output.Commit();
   DOCEX_TRY(old.CheckUnchanged());
   if (applied.error().fault == Fault::kIo) return applied.error();
   if (applied.error().fault != Fault::kTooManyChanges) return applied.error().About(subject);

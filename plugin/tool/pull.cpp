@@ -59,6 +59,8 @@ Result<Input> OpenBase(const Arguments& arguments) {
 
 Status RunPull(const Arguments& arguments) {
   DOCEX_ASSIGN(DownloadOptions options, ReadOptions(arguments));
+  const bool in_place = WouldReplace(arguments.output, arguments.base.value_or(arguments.output));
+  const Stamp replaced = Stamp::Of(arguments.output);
   DOCEX_ASSIGN(const Input base, OpenBase(arguments));
   ProgressBar bar("pulling");
   if (!arguments.quiet) options.pull.progress = bar.callback();
@@ -72,7 +74,7 @@ Status RunPull(const Arguments& arguments) {
   bar.Erase();
   DOCEX_TRY(base.CheckUnchanged());
   DOCEX_TRY(downloaded);
-  DOCEX_TRY(output->Commit());
+  DOCEX_TRY(in_place ? output->CommitOver(replaced) : output->Commit());
   if (!arguments.quiet) {
     Tell(fmt::format("{} in {} for a file of {}{}", FormatCount(downloaded->traffic.bytes, "byte"),
                      FormatCount(downloaded->traffic.requests, "request"),

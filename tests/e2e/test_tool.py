@@ -13,6 +13,7 @@ import zlib
 import pytest
 
 from tests.support.samples import KIB, MIB, edit, random_bytes
+from tests.support.sandbox import OBEYING_MODES
 
 OLD = random_bytes(300 * KIB)
 NEW = edit(OLD, 5)
@@ -256,16 +257,31 @@ def test_in_place_loses_nothing_that_is_appended_meanwhile(box, large):
     with open(box.root / "old", "ab") as file:
         file.write(b"more")
     process.send_signal(signal.SIGCONT)
-    assert b"changed while it was read" in process.communicate()[1]
+    assert b"changed meanwhile, so it was not replaced" in process.communicate()[1]
     assert box.read("old") == large[0] + b"more"
 
 
-def test_a_failing_disk_loses_nothing(box):
+WRITERS = ["apply old summary", "summarize new --scheme whole", "encode new --edits 1"]
+
+
+@pytest.mark.parametrize("command", WRITERS)
+def test_a_failing_disk_loses_nothing(box, command):
     summarize(box)
     before = files(box)
-    script = "ulimit -f 100; docex apply old summary -o old"
-    assert b"cannot write 'old'" in box.run("bash", "-c", script, expect=1).stderr
+    said = box.run("bash", "-c", f"ulimit -f 20; docex {command} -o old", expect=1).stderr
+    assert b"cannot write 'old'" in said
     assert box.read("old") == OLD and files(box) == before
+    said = box.run("docex", *command.split(), "-o", "/dev/full", expect=1).stderr
+    assert b"No space left on device; free some space" in said
+
+
+@pytest.mark.parametrize("command", WRITERS)
+def test_a_read_only_folder_loses_nothing(box, command):
+    summarize(box)
+    with box.read_only("."):
+        said = box.run(*OBEYING_MODES, "docex", *command.split(), "-o", "old", expect=1).stderr
+    assert b"cannot write 'old': Permission denied; docex writes a new file beside it" in said
+    assert box.read("old") == OLD
 
 
 def test_long_work_shows_a_bar_on_a_terminal_only(box, large):

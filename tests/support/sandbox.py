@@ -2,12 +2,17 @@
 
 import os
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
 PROGRAMS = Path(os.environ.get("DOCEX_BIN", PROJECT / "build" / "bin"))
 
 Argument = str | bytes | int | Path
+
+# Put before a command, so that file modes bind it even when the tests run as root.
+OBEYING_MODES = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
 
 GIT_CONFIG = """\
 [user]
@@ -50,6 +55,18 @@ class Sandbox:
 
     def read(self, name: str | Path) -> bytes:
         return (self.root / name).read_bytes()
+
+    @contextmanager
+    def read_only(self, name: str | Path) -> Iterator[None]:
+        """Closes a folder, and those in it, to commands that start with OBEYING_MODES."""
+        modes = {folder: os.stat(folder).st_mode for folder, _, _ in os.walk(self.root / name)}
+        for folder in modes:
+            os.chmod(folder, 0o555)
+        try:
+            yield
+        finally:
+            for folder, mode in modes.items():
+                os.chmod(folder, mode)
 
     def run(
         self,
