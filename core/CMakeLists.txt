@@ -36,6 +36,8 @@ add_library(docex_core STATIC
   fast/tables/planner.cpp
   fast/tables/rehearsal.cpp
   fast/tables/sizing.cpp
+  format/envelope.cpp
+  format/errors.cpp
   paper/codec.cpp
   paper/colouring.cpp
   paper/field.cpp
@@ -52,7 +54,6 @@ add_library(docex_core STATIC
   paper/reed_solomon.cpp
   paper/seed_search.cpp
   paper/witness.cpp
-  summary/envelope.cpp
   summary/schemes.cpp
   summary/summary.cpp
 )

@@ -21,10 +21,6 @@ function(docex_test name)
   add_dependencies(unit_tests ${name})
 endfunction()
 
-docex_test(core_test SOURCES
-  unit/core/wire_test.cpp
-)
-
 docex_test(fast_test SOURCES
   unit/fast/code_test.cpp
   unit/fast/exchange_test.cpp
@@ -43,6 +39,14 @@ docex_test(paper_test SOURCES
   unit/paper/parts_test.cpp
   unit/paper/schemes_test.cpp
 )
+
+docex_test(format_test LIBRARIES docex_io SOURCES
+  unit/format/damage_test.cpp
+  unit/format/golden_test.cpp
+  unit/format/wire_test.cpp
+)
+set_source_files_properties(unit/format/golden_test.cpp PROPERTIES
+  COMPILE_DEFINITIONS DOCEX_GOLDEN_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/golden")
 
 docex_test(io_test LIBRARIES docex_io SOURCES
   unit/io/output_test.cpp

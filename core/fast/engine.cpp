@@ -14,6 +14,27 @@ constexpr uint64_t kLeastDefaultBudget = 1024;
 
 using MaybePayload = std::optional<Bytes>;
 
+// Nothing if the whole file, compressed, is no larger.
+std::optional<Layout> LayoutFor(ByteView file, const Tolerance& tolerance, uint64_t seed) {
+  std::optional<Layout> layout = SizeForTolerance(file.size(), tolerance, seed);
+  if (layout && (layout->Size() >= file.size() || CompressesTo(file, layout->Size()))) {
+    layout.reset();
+  }
+  return layout;
+}
+
+Error BudgetTooSmall(ByteView file, uint64_t seed) {
+  const std::optional<Layout> layout = LayoutFor(file, {.edits = 1, .bytes = 1}, seed);
+  Bytes whole;
+  if (const Status made = layout ? Status() : Compress(file, {}, AppendTo(whole)); !made.ok()) {
+    return made.error();
+  }
+  return {Fault::kUsage,
+          fmt::format("the budget is too small for even one edit to this file; "
+                      "give at least {} bytes",
+                      EnvelopeSize(file.size()) + (layout ? layout->Size() : whole.size()))};
+}
+
 Result<MaybePayload> WithinBudget(ByteView file, const SummaryOptions& options) {
   const uint64_t budget = options.budget.value_or(std::max(kLeastDefaultBudget, file.size() / 100));
   const uint64_t room = budget - std::min(budget, EnvelopeSize(file.size()));
@@ -22,20 +43,7 @@ Result<MaybePayload> WithinBudget(ByteView file, const SummaryOptions& options) 
   if (layout && layout->tolerance->edits > 0) {
     return MaybePayload(Encode(file, *layout, options.progress));
   }
-  DOCEX_ASSIGN(const SummaryInfo least,
-               Summarize(file, {.edits = 1, .seed = options.seed}, Discard));
-  return Error{Fault::kUsage, fmt::format("the budget is too small for even one edit to this file; "
-                                          "give at least {} bytes",
-                                          least.summary_size)};
-}
-
-MaybePayload ForTolerance(ByteView file, const Tolerance& tolerance,
-                          const SummaryOptions& options) {
-  const std::optional<Layout> layout = SizeForTolerance(file.size(), tolerance, options.seed);
-  if (!layout || layout->Size() >= file.size() || CompressesTo(file, layout->Size())) {
-    return std::nullopt;
-  }
-  return Encode(file, *layout, options.progress);
+  return BudgetTooSmall(file, options.seed);
 }
 
 }  // namespace
@@ -45,7 +53,8 @@ Result<MaybePayload> MakePayload(ByteView file, const SummaryOptions& options) {
   if (options.edits) tolerance = {*options.edits, options.bytes.value_or(*options.edits)};
   if (options.against.empty()) {
     if (!tolerance) return WithinBudget(file, options);
-    return ForTolerance(file, *tolerance, options);
+    const std::optional<Layout> layout = LayoutFor(file, *tolerance, options.seed);
+    return layout ? MaybePayload(Encode(file, *layout, options.progress)) : std::nullopt;
   }
   if (tolerance && tolerance->edits == 0) tolerance.reset();
   MaybePayload payload = Fit(file, options, tolerance);

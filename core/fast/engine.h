@@ -1,7 +1,7 @@
 // The default engine, as the table of schemes sees it.
 #pragma once
 
-#include "core/summary/envelope.h"
+#include "core/format/envelope.h"
 
 namespace docex::fast {
 

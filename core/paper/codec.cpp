@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/format/errors.h"
 #include "core/paper/payload.h"
 
 namespace docex::paper {
@@ -37,7 +38,7 @@ Status Decode(ByteView old, const Envelope& envelope, const Sink& out,
               const Progress& /*progress*/) {
   DOCEX_ASSIGN(const Summary summary, Parse(envelope));
   const std::optional<Bytes> file = Recover(envelope.scheme, old, summary);
-  if (!file) return Error{Fault::kTooManyChanges, "the old file is too far from the new one"};
+  if (!file) return TooManyChanges();
   return out(*file);
 }
 

@@ -1,7 +1,7 @@
 // The entries that the paper's four schemes share in the table of schemes; see SchemeCodec.
 #pragma once
 
-#include "core/summary/envelope.h"
+#include "core/format/envelope.h"
 
 namespace docex::paper {
 

@@ -7,6 +7,7 @@
 #include <array>
 #include <numeric>
 
+#include "core/format/errors.h"
 #include "core/paper/packets.h"
 #include "core/paper/payload.h"
 #include "docex/wire.h"
@@ -121,14 +122,9 @@ Result<Bytes> DecodeCodeword(ByteView received, const CodeOptions& options) {
   if (!message) return TooDamaged(options);
 
   ByteReader reader(*message);
-  if (const uint8_t version = reader.Byte(); version > kVersion) {
-    return Error{Fault::kUnknownVersion,
-                 fmt::format("the codeword has format {}, and this docex reads up to format {}; "
-                             "upgrade docex",
-                             version, kVersion)};
-  } else if (version == 0) {
-    return TooDamaged(options);
-  }
+  const uint8_t version = reader.Byte();
+  DOCEX_TRY(CheckVersion("the codeword", version, kVersion));
+  if (version == 0) return TooDamaged(options);
   const uint64_t size = reader.Varint();
   const ByteView digest = reader.Take(Digest().size());
   const auto summary = paper::ParsePayload(alphabet.SubjectOf(size), reader.TakeRest());

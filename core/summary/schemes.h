@@ -1,7 +1,7 @@
 // The table of schemes: how each one's payload is made, described and decoded.
 #pragma once
 
-#include "core/summary/envelope.h"
+#include "core/format/envelope.h"
 
 namespace docex {
 

@@ -6,6 +6,7 @@
 #include "core/base/digest_pipe.h"
 #include "core/base/progress.h"
 #include "core/fast/engine.h"
+#include "core/format/errors.h"
 #include "core/summary/schemes.h"
 
 namespace docex {
@@ -15,7 +16,7 @@ constexpr uint64_t kMostCompressedHarder = uint64_t{24} << 20;
 
 Status CheckOptions(ByteView file, const SummaryOptions& options) {
   const auto refuse = [](std::string message) { return Error{Fault::kUsage, std::move(message)}; };
-  if (file.size() > kMaxFileSize) return refuse("the file is over 1 TiB; split it");
+  DOCEX_TRY(CheckFileSize(file.size()));
   if (options.bytes && !options.edits) return refuse("a number of bytes needs a number of edits");
   if (options.budget && (options.edits || !options.against.empty())) {
     return refuse("a budget sizes the summary alone; drop it, or the edits and old files");
@@ -42,11 +43,8 @@ Result<SummaryInfo> Describe(const Envelope& envelope, uint64_t summary_size) {
 }
 
 Result<SummaryInfo> WriteSummary(const Envelope& envelope, const Sink& out) {
-  EnvelopeWriter writer(out);
-  DOCEX_TRY(writer.Begin(envelope.scheme, envelope.file_size, envelope.digest));
-  DOCEX_TRY(writer.Write(envelope.payload));
-  DOCEX_TRY(writer.End());
-  return Describe(envelope, writer.size());
+  DOCEX_TRY(WriteEnvelope(envelope, out));
+  return Describe(envelope, EnvelopeSize(envelope.file_size) + envelope.payload.size());
 }
 
 Result<SummaryInfo> WriteWhole(ByteView file, const Digest& digest, const Sink& out,
@@ -62,20 +60,34 @@ Result<SummaryInfo> WriteWhole(ByteView file, const Digest& digest, const Sink& 
   return Describe({Scheme::kWhole, file.size(), digest}, writer.size());
 }
 
+Status Rebuild(ByteView old, const Envelope& envelope, const Sink& out, const Progress& progress) {
+  DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(envelope.scheme));
+  const double split = envelope.scheme == Scheme::kWhole ? 0 : 0.4;
+  const auto decode = [&](const Sink& sink) {
+    return codec->decode(old, envelope, sink, Stage(progress, 0, split));
+  };
+  DOCEX_ASSIGN(const Digest digest,
+               WriteDigested(envelope.file_size, decode, out, Stage(progress, split, 1)));
+  if (digest == envelope.digest) return {};
+  if (envelope.scheme == Scheme::kWhole) return DamagedSummary("its content fails its digest");
+  return TooManyChanges();
+}
+
 }  // namespace
 
 Result<SummaryInfo> Summarize(ByteView file, const SummaryOptions& options, const Sink& out) {
   DOCEX_TRY(CheckOptions(file, options));
-  std::future<Digest> digest = DigestInBackground(file);
-  std::optional<Bytes> payload;
-  if (options.scheme == Scheme::kFast) {
-    DOCEX_ASSIGN(payload, fast::MakePayload(file, options));
-  } else if (options.scheme != Scheme::kWhole) {
+  if (options.scheme == Scheme::kWhole) return WriteWhole(file, Sha256(file), out, options);
+  if (options.scheme != Scheme::kFast) {
+    // The digest comes second, so that a request past the scheme's limits is refused at once.
     DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(options.scheme));
-    DOCEX_ASSIGN(payload, codec->encode(file, options));
+    DOCEX_ASSIGN(const Bytes payload, codec->encode(file, options));
+    return WriteSummary({options.scheme, file.size(), Sha256(file), payload}, out);
   }
+  std::future<Digest> digest = DigestInBackground(file);
+  DOCEX_ASSIGN(const std::optional<Bytes> payload, fast::MakePayload(file, options));
   if (!payload) return WriteWhole(file, digest.get(), out, options);
-  return WriteSummary({options.scheme, file.size(), digest.get(), *payload}, out);
+  return WriteSummary({Scheme::kFast, file.size(), digest.get(), *payload}, out);
 }
 
 Result<Bytes> Summarize(ByteView file, const SummaryOptions& options) {
@@ -86,21 +98,19 @@ Result<Bytes> Summarize(ByteView file, const SummaryOptions& options) {
 
 Status Apply(ByteView old, ByteView summary, const Sink& out, const Progress& progress) {
   DOCEX_ASSIGN(const Envelope envelope, OpenEnvelope(summary));
-  DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(envelope.scheme));
-  const double split = envelope.scheme == Scheme::kWhole ? 0 : 0.4;
-  const auto decode = [&](const Sink& sink) {
-    return codec->decode(old, envelope, sink, Stage(progress, 0, split));
-  };
-  DOCEX_ASSIGN(const Digest digest,
-               WriteDigested(envelope.file_size, decode, out, Stage(progress, split, 1)));
-  if (digest == envelope.digest) return {};
-  if (envelope.scheme == Scheme::kWhole) return DamagedSummary("its content fails its digest");
-  return Error{Fault::kTooManyChanges, "the old file is too far from the new one"};
+  return Rebuild(old, envelope, out, progress);
 }
 
-Result<Bytes> Apply(ByteView old, ByteView summary) {
+Result<Bytes> Apply(ByteView old, ByteView summary, uint64_t max_size) {
+  DOCEX_ASSIGN(const Envelope envelope, OpenEnvelope(summary));
+  if (envelope.file_size > max_size) {
+    return Error{Fault::kUsage,
+                 fmt::format("the file has {} bytes, and at most {} are held in memory; raise "
+                             "max_size, or apply the summary to a sink",
+                             envelope.file_size, max_size)};
+  }
   Bytes file;
-  DOCEX_TRY(Apply(old, summary, AppendTo(file)));
+  DOCEX_TRY(Rebuild(old, envelope, AppendTo(file), {}));
   return file;
 }
 

@@ -17,13 +17,13 @@ Status RunApply(const Arguments& arguments) {
   if (arguments.old == "-" && arguments.summary == "-") {
     return Error{Fault::kUsage, "only one input can be standard input"};
   }
-  const bool in_place = WouldReplace(arguments.output, arguments.old);
-  const Stamp replaced = Stamp::Of(arguments.output);
-  DOCEX_ASSIGN(const Input old, Input::OpenArgument(arguments.old));
   DOCEX_ASSIGN(const Input summary, Input::OpenArgument(arguments.summary));
   const std::string subject = "'" + arguments.summary + "'";
   const Result<SummaryInfo> info = Inspect(summary.view());
   if (!info.ok()) return info.error().About(subject);
+  const bool in_place = WouldReplace(arguments.output, arguments.old);
+  const Stamp replaced = Stamp::Of(arguments.output);
+  DOCEX_ASSIGN(const Input old, Input::OpenArgument(arguments.old));
   DOCEX_ASSIGN(Output output, Output::CreateArgument(arguments.output));
   DOCEX_TRY(output.CheckRoom(info->file_size));
   ProgressBar bar("applying");

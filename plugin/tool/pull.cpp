@@ -65,6 +65,7 @@ Status RunPull(const Arguments& arguments) {
   ProgressBar bar("pulling");
   if (!arguments.quiet) options.pull.progress = bar.callback();
   std::unique_ptr<Output> output;
+  options.pull.admit = [&](uint64_t size) { return output->CheckRoom(size); };
   const Result<Downloaded> downloaded = Download(base.view(), options, [&]() -> Result<Sink> {
     // Opened before the last is dropped, so that the reader of a named pipe sees no early end.
     DOCEX_ASSIGN(Output next, Output::CreateArgument(arguments.output));

@@ -1,26 +1,31 @@
 // The published file. An input stands in for it, beside the real file.
 #include "docex/published.h"
 
-#include <algorithm>
-
+#include "core/base/checksum.h"
+#include "core/fast/match/grid.h"
+#include "docex/wire.h"
 #include "tests/fuzz/target.h"
+#include "tests/support/memory_server.h"
 
 namespace docex::fuzz {
 namespace {
 
-class MemorySource : public RangeSource {
- public:
-  explicit MemorySource(ByteView published) : published_(published) {}
-
-  Status Read(Part part, uint64_t offset, uint64_t size, const Sink& out) override {
-    const ByteView whole = part == Part::kFile ? ByteView(NewFile()) : published_;
-    const ByteView rest = whole.subspan(std::min<uint64_t>(offset, whole.size()));
-    return out(rest.first(std::min<uint64_t>(size, rest.size())));
-  }
-
- private:
-  ByteView published_;
-};
+// Or no changed header would get past its checksum.
+Bytes WithChecksum(ByteView input) {
+  ByteReader reader(input);
+  reader.Take(4);
+  const uint64_t size = reader.Varint();
+  reader.Take(sizeof(Digest));
+  const uint64_t hash_bits = reader.Byte();
+  const fast::Grid top{size, reader.Byte() % 64};
+  reader.Byte();
+  reader.Take(DivideUp(top.blocks() * hash_bits, 8));
+  Bytes published(input.begin(), input.end() - reader.remaining());
+  PutFixed(published, Checksum(0, published), kChecksumSize);
+  reader.Take(kChecksumSize);
+  PutBytes(published, reader.TakeRest());
+  return published;
+}
 
 }  // namespace
 
@@ -34,12 +39,15 @@ std::vector<Bytes> Seeds() {
 }
 
 void Run(ByteView input) {
+  static_cast<void>(test::MemoryServer(NewFile(), input).Pull({}));
+  const Bytes published = WithChecksum(input);
   // Free requests make Pull read every level, even of so small a file.
   for (const uint64_t request_cost : {0, 400}) {
-    MemorySource source(input);
+    test::MemoryServer server(NewFile(), published);
     Bytes file;
-    const Status pulled = Pull(OldFile(), source, {.request_cost = request_cost}, SmallDisk(file));
-    Expect(!pulled.ok() || file == NewFile(), "no wrong file is pulled");
+    const Status pulled = Pull(OldFile(), server, {.request_cost = request_cost}, SmallDisk(file));
+    Expect(!pulled.ok() || AsText(published).find(AsText(Sha256(file))) != std::string_view::npos,
+           "the file has the published digest");
   }
 }
 

@@ -15,6 +15,7 @@ struct Change {
   uint64_t fair_cost;
 };
 
+// Golden summaries are made from these, so add to them but alter none.
 std::vector<Change> TypicalChanges();
 
 // `parts`, one after the other.

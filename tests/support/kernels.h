@@ -3,16 +3,25 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "core/fast/hash/kernels.h"
+#include "core/paper/field.h"
 
 namespace docex::test {
 
-// The fastest comes last, and so stays in use.
+// The default engine's kernels and the paper's advance side by side, as no code uses both. The
+// fastest come last, and so stay in use.
 template <typename Test>
 void WithEveryKernel(const Test& test) {
-  for (const fast::Kernel& kernel : fast::SupportedKernels()) {
-    SCOPED_TRACE(kernel.name);
+  const auto& hashing = fast::SupportedKernels();
+  const auto& fields = paper::FieldKernels();
+  for (size_t i = 0; i < std::max(hashing.size(), fields.size()); ++i) {
+    const fast::Kernel& kernel = hashing[std::min(i, hashing.size() - 1)];
+    const paper::FieldKernel& field = fields[std::min(i, fields.size() - 1)];
+    SCOPED_TRACE(std::string(kernel.name) + " and " + std::string(field.name));
     fast::UseKernel(kernel);
+    paper::UseFieldKernel(field);
     test();
   }
 }

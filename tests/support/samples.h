@@ -1,4 +1,4 @@
-// Seeded files and edits for the unit tests.
+// Seeded files and edits for the unit tests. Golden summaries depend on their exact bytes.
 #pragma once
 
 #include "docex/bytes.h"

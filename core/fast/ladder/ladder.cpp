@@ -4,6 +4,7 @@
 
 #include "core/base/checksum.h"
 #include "core/fast/match/search.h"
+#include "core/format/errors.h"
 #include "docex/summary.h"
 #include "docex/wire.h"
 
@@ -61,12 +62,7 @@ Result<Ladder> Ladder::Read(ByteView start) {
   if (!std::ranges::equal(reader.Take(kMagic.size()), kMagic)) {
     return Damaged("not a published docex file");
   }
-  if (const uint8_t version = reader.Byte(); version > kVersion) {
-    return Error{Fault::kUnknownVersion,
-                 fmt::format("the published file has format {}, and this docex reads up to format "
-                             "{}; upgrade docex",
-                             version, kVersion)};
-  }
+  DOCEX_TRY(CheckVersion("the published file", reader.Byte(), kVersion));
   Ladder ladder;
   ladder.file_size = reader.Varint();
   std::ranges::copy(reader.Take(ladder.digest.size()), ladder.digest.begin());

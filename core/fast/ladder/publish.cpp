@@ -1,13 +1,13 @@
 #include "core/base/progress.h"
 #include "core/fast/ladder/ladder.h"
 #include "core/fast/match/matching.h"
+#include "core/format/errors.h"
 #include "docex/published.h"
-#include "docex/summary.h"
 
 namespace docex {
 
 Status Publish(ByteView file, const PublishOptions& options, const Sink& out) {
-  if (file.size() > kMaxFileSize) return Error{Fault::kUsage, "the file is over 1 TiB; split it"};
+  DOCEX_TRY(CheckFileSize(file.size()));
   const uint64_t budget = options.budget.value_or(std::max<uint64_t>(256, file.size() / 5));
   DOCEX_ASSIGN(fast::Ladder ladder, fast::Ladder::Plan(file.size(), budget));
   ladder.digest = Sha256(file);

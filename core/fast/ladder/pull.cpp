@@ -187,6 +187,7 @@ Status Pull(ByteView old, RangeSource& source, const PullOptions& options, const
                  fmt::format("the published file has SHA-256 {}, not the {} asked for",
                              ToHex(ladder.digest), ToHex(*options.digest))};
   }
+  if (options.admit) DOCEX_TRY(options.admit(ladder.file_size));
   const bool current = old.size() == ladder.file_size && Sha256(old) == ladder.digest;
   fast::Puller puller(old, ladder, fetcher);
   if (!current) DOCEX_TRY(puller.Descend(Stage(options.progress, 0, 0.3)));

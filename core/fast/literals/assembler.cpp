@@ -2,11 +2,9 @@
 
 #include <algorithm>
 
-namespace docex::fast {
+#include "core/format/errors.h"
 
-Error TooManyChanges() {
-  return {Fault::kTooManyChanges, "the old file is too far from the new one"};
-}
+namespace docex::fast {
 
 KnownBytes::KnownBytes(std::vector<Piece> pieces) : pieces_(std::move(pieces)) {
   std::ranges::sort(pieces_, {}, &Piece::position);

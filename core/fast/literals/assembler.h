@@ -5,9 +5,6 @@
 
 namespace docex::fast {
 
-// The error of a receiver whose old file does not serve.
-Error TooManyChanges();
-
 // The parts of the new file that the receiver has.
 class KnownBytes {
  public:

@@ -1,6 +1,7 @@
 #include "core/fast/literals/literals.h"
 
 #include "core/base/compression.h"
+#include "core/format/errors.h"
 #include "docex/wire.h"
 
 namespace docex::fast {

@@ -15,6 +15,8 @@ inline constexpr size_t kLiveSnippets = 64;
 inline constexpr int kSnippetCountBits = 7;
 inline constexpr int kLiveMargin = 8;
 inline constexpr int kCheckBits = 20;
+// Bounds memory at both ends.
+inline constexpr uint64_t kMaxOpenBlocks = uint64_t{1} << 22;
 
 // The hashes are short enough to match falsely now and then. So the receiver sends a check of each
 // group of its matches, by a second hash, and the sender names the groups that fail.

@@ -6,6 +6,7 @@
 #include "core/fast/live/messages.h"
 #include "core/fast/match/probe.h"
 #include "core/fast/match/search.h"
+#include "core/format/errors.h"
 #include "docex/exchange.h"
 #include "docex/summary.h"
 #include "docex/wire.h"
@@ -86,6 +87,8 @@ class Receiver {
     const int steps = static_cast<int>(reader.Get(kStepBits));
     const int level = (matching_ ? matching_->grid() : Grid::Root(file_size_)).level - steps;
     if (steps == 0 || level < kMinLevel) return false;
+    const uint64_t missing = matching_ ? TotalSize(matching_->Missing()) : file_size_;
+    if (DivideUp(missing, uint64_t{1} << level) > kMaxOpenBlocks) return false;
     if (!hashes_) hashes_.emplace(file_size_);
     const int bits = hashes_->blocks().bits();
     if (!matching_) {

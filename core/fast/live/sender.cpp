@@ -6,8 +6,8 @@
 #include "core/fast/live/strategy.h"
 #include "core/fast/match/matching.h"
 #include "core/fast/match/probe.h"
+#include "core/format/errors.h"
 #include "docex/exchange.h"
-#include "docex/summary.h"
 
 namespace docex {
 namespace fast {
@@ -22,8 +22,7 @@ class Sender {
         open_(grid_.blocks()) {}
 
   Status Answer(ByteView request, const Sink& out) {
-    if (file_.size() > kMaxFileSize)
-      return Error{Fault::kUsage, "the file is over 1 TiB; split it"};
+    DOCEX_TRY(CheckFileSize(file_.size()));
     BitReader reader(request);
     BitWriter writer;
     if (!ReadRequest(reader, writer) || !reader.ok() || !reader.TakeRest().empty()) {

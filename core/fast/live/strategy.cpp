@@ -12,8 +12,6 @@ constexpr int kTargetLevel = 4;
 constexpr int kFirstSteps = 4;
 constexpr int kFirstLevel = 20;
 constexpr int kSnippetLevel = CeilLog2(kSnippetSize);
-// Bounds memory at both ends.
-constexpr uint64_t kMostBlocks = uint64_t{1} << 22;
 constexpr uint64_t kRoundBytes = 10;
 constexpr uint64_t kLeastProbedLiterals = 16 << 10;
 
@@ -50,7 +48,7 @@ Strategy::Choice Strategy::Choose(const Grid& grid, std::span<const Range> holes
   if (found_ == 0 && grid.level > 10) steps = std::max(steps, grid.level > 17 ? 3 : 2);
   if (first && grid.level > 10) steps = std::max({steps, kFirstSteps, grid.level - kFirstLevel});
   steps = std::min(steps, static_cast<int>(LowBits(kStepBits)));
-  if (missing >> (grid.level - steps) > kMostBlocks) return {};
+  if (DivideUp(missing, grid.block_size() >> steps) > kMaxOpenBlocks) return {};
 
   const bool may_probe = !probed_ && rounds > 2 && grid.level > kSnippetLevel + 1;
   // Estimating takes time, and few files compress a hundredfold.

@@ -4,6 +4,7 @@
 #include "core/base/progress.h"
 #include "core/fast/code/recovery.h"
 #include "core/fast/literals/literals.h"
+#include "core/format/errors.h"
 
 namespace docex::fast {
 namespace {

@@ -9,6 +9,7 @@
 #include "core/fast/tables/codec.h"
 #include "core/fast/tables/planner.h"
 #include "core/fast/tables/sizing.h"
+#include "core/format/errors.h"
 #include "docex/wire.h"
 
 namespace docex::fast {

@@ -1,7 +1,7 @@
 #include "core/fast/tables/payload.h"
 
 #include "core/base/rising.h"
-#include "core/summary/envelope.h"
+#include "core/format/errors.h"
 
 namespace docex::fast {
 namespace {

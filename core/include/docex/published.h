@@ -33,6 +33,8 @@ struct PullOptions {
   std::optional<Digest> digest;
   // What a request costs beyond its content, in bytes. Ranges closer than this are read as one.
   uint64_t request_cost = 400;
+  // Is told the file's size before more than the header is read, and may refuse it. May be empty.
+  std::function<Status(uint64_t)> admit;
   Progress progress;
 };
 

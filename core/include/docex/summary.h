@@ -74,8 +74,9 @@ Result<Bytes> Summarize(ByteView file, const SummaryOptions& options);
 // succeeds, since the digest is checked last: publish nothing before. Fails with kTooManyChanges,
 // kCorrupt, kUnknownVersion, or the sink's error.
 Status Apply(ByteView old, ByteView summary, const Sink& out, const Progress& progress = {});
-// Any bytes returned match the summary's digest.
-Result<Bytes> Apply(ByteView old, ByteView summary);
+// Any bytes returned match the summary's digest. A small summary can describe a huge file, so one
+// over `max_size` is refused with kUsage before any work.
+Result<Bytes> Apply(ByteView old, ByteView summary, uint64_t max_size = uint64_t{4} << 30);
 
 // Checks a summary's checksum and describes it.
 Result<SummaryInfo> Inspect(ByteView summary);

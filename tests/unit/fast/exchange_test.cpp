@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "core/fast/live/messages.h"
 #include "tests/support/changes.h"
 #include "tests/support/samples.h"
 
@@ -79,6 +80,26 @@ TEST(Exchange, NoDamagedMessageGivesAWrongFile) {
     EXPECT_TRUE(!traffic.file.ok() || *traffic.file == file) << target;
   }
   EXPECT_GT(refused, 32);
+}
+
+TEST(Exchange, RefusesAnAnswerThatOpensTooManyBlocks) {
+  constexpr uint64_t kSize = uint64_t{1} << 40;
+  const int hash_bits = fast::LiveHashes(kSize).blocks().bits();
+  const auto with_hashes = [&](BitWriter writer, int steps, uint64_t count) {
+    writer.Put(static_cast<uint64_t>(fast::AnswerKind::kHashes), fast::kAnswerKindBits);
+    writer.Put(steps, fast::kStepBits);
+    Bytes answer = writer.bytes();
+    answer.resize(DivideUp(writer.bits() + count * hash_bits, 8));
+    return answer;
+  };
+  ExchangeReceiver receiver({});
+  BitWriter size;
+  size.PutNumber(kSize, 16);
+  ASSERT_TRUE(receiver.Accept(with_hashes(size, 8, 1 << 8)).ok());
+  BitWriter no_failures;
+  no_failures.PutNumber(0);
+  const Bytes answer = with_hashes(no_failures, 15, 2 * fast::kMaxOpenBlocks - (1 << 8));
+  EXPECT_EQ(receiver.Accept(answer).error().fault, Fault::kCorrupt);
 }
 
 }  // namespace

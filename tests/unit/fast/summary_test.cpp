@@ -185,16 +185,5 @@ TEST(Against, WithEditsServesFilesNearTheOldOnes) {
   }
 }
 
-TEST(Summary, AnyDamageIsNamedAsDamage) {
-  const Bytes old = MakeFile(Content::kRandom, 20'000, 1);
-  const Bytes summary = *Summarize(Edit(old, 2, 1), {.against = {old}});
-  for (size_t i = 0; i < summary.size(); ++i) {
-    EXPECT_EQ(Apply(old, ByteView(summary).first(i)).error().fault, Fault::kCorrupt) << i;
-    Bytes changed = summary;
-    changed[i] ^= 0x10;
-    EXPECT_EQ(Apply(old, changed).error().fault, i == 3 ? Fault::kUnknownVersion : Fault::kCorrupt);
-  }
-}
-
 }  // namespace
 }  // namespace docex

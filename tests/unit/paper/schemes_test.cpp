@@ -6,7 +6,7 @@
 
 #include "core/base/random.h"
 #include "core/paper/payload.h"
-#include "core/summary/envelope.h"
+#include "tests/support/kernels.h"
 #include "tests/support/samples.h"
 
 namespace docex {
@@ -90,36 +90,6 @@ TEST_P(PaperScheme, DependsOnTheSeedUnlessDeterministic) {
             GetParam() == Scheme::kDeterministic);
 }
 
-Result<Bytes> ApplyForged(ByteView old, const Envelope& envelope) {
-  Bytes summary;
-  EnvelopeWriter writer(AppendTo(summary));
-  DOCEX_TRY(writer.Begin(envelope.scheme, envelope.file_size, envelope.digest));
-  DOCEX_TRY(writer.Write(envelope.payload));
-  DOCEX_TRY(writer.End());
-  return Apply(old, summary);
-}
-
-TEST_P(PaperScheme, ADamagedPayloadUnderAGoodChecksumGivesNoWrongFile) {
-  const Bytes file = MakeFile(Content::kRandom, 200, 1);
-  const Bytes old = test::Edit(file, 1, 1);
-  const Bytes payload = paper::MakePayload({GetParam(), file.size()}, file, 1, 0);
-  const Envelope good{GetParam(), file.size(), Sha256(file), payload};
-  ASSERT_TRUE(ApplyForged(old, good).ok());
-  for (size_t i = 0; i < payload.size(); ++i) {
-    Envelope forged = good;
-    forged.payload = good.payload.first(i);
-    EXPECT_EQ(ApplyForged(old, forged).error().fault, Fault::kCorrupt) << "cut at " << i;
-    Bytes changed = payload;
-    changed[i] ^= 1 << i % 8;
-    forged.payload = changed;
-    const Result<Bytes> rebuilt = ApplyForged(old, forged);
-    EXPECT_TRUE(!rebuilt.ok() || *rebuilt == file) << "changed at " << i;
-  }
-  Envelope huge = good;
-  huge.file_size = kMaxFileSize;
-  EXPECT_EQ(ApplyForged(old, huge).error().fault, Fault::kCorrupt);
-}
-
 // Summaries are kept for good, so these bytes may change only with a new format.
 TEST_P(PaperScheme, KeepsItsFormatUnderEveryKernel) {
   const std::map<Scheme, std::string> digests = {{Scheme::kIms, "ce81aeef992060c5"},
@@ -127,11 +97,10 @@ TEST_P(PaperScheme, KeepsItsFormatUnderEveryKernel) {
                                                  {Scheme::kOptimal, "0ce055390270834d"},
                                                  {Scheme::kDeterministic, "fd086343b439576f"}};
   const Bytes file = MakeFile(Content::kRandom, 10000, 1);
-  for (const paper::FieldKernel& kernel : paper::FieldKernels()) {
-    paper::UseFieldKernel(kernel);
+  test::WithEveryKernel([&] {
     const Bytes payload = paper::MakePayload({GetParam(), file.size()}, file, 20, 1);
-    EXPECT_EQ(ToHex(Sha256(payload)).substr(0, 16), digests.at(GetParam())) << kernel.name;
-  }
+    EXPECT_EQ(ToHex(Sha256(payload)).substr(0, 16), digests.at(GetParam()));
+  });
 }
 
 TEST(PaperSizes, OptimalGrowsAsKLogNOverK) {

@@ -31,10 +31,9 @@ class EnvelopeWriter {
   uint64_t size_ = 0;
 };
 
+Status WriteEnvelope(const Envelope& envelope, const Sink& out);
+
 // Checks the magic, the version and the checksum. The scheme may still be unknown.
 Result<Envelope> OpenEnvelope(ByteView summary);
-
-// The error for a payload that its scheme cannot have written.
-Error DamagedSummary(std::string_view what);
 
 }  // namespace docex

@@ -1,10 +1,9 @@
-#include "core/summary/envelope.h"
-
-#include <fmt/core.h>
+#include "core/format/envelope.h"
 
 #include <algorithm>
 
 #include "core/base/checksum.h"
+#include "core/format/errors.h"
 #include "docex/wire.h"
 
 namespace docex {
@@ -45,19 +44,21 @@ Status EnvelopeWriter::End() {
   return Write(trailer);
 }
 
+Status WriteEnvelope(const Envelope& envelope, const Sink& out) {
+  EnvelopeWriter writer(out);
+  DOCEX_TRY(writer.Begin(envelope.scheme, envelope.file_size, envelope.digest));
+  DOCEX_TRY(writer.Write(envelope.payload));
+  return writer.End();
+}
+
 Result<Envelope> OpenEnvelope(ByteView summary) {
   ByteReader reader(summary);
   if (!std::ranges::equal(reader.Take(kMagic.size()), kMagic)) {
     return Error{Fault::kCorrupt, "not a docex summary; make one with `docex summarize`"};
   }
-  if (const uint8_t version = reader.Byte(); version > kVersion) {
-    return Error{Fault::kUnknownVersion,
-                 fmt::format("the summary has format {}, and this docex reads up to format {}; "
-                             "upgrade docex",
-                             version, kVersion)};
-  } else if (version == 0) {
-    return DamagedSummary("it names no format");
-  }
+  const uint8_t version = reader.Byte();
+  DOCEX_TRY(CheckVersion("the summary", version, kVersion));
+  if (version == 0) return DamagedSummary("it names no format");
   Envelope envelope;
   envelope.scheme = static_cast<Scheme>(reader.Byte());
   envelope.file_size = reader.Varint();
@@ -69,10 +70,6 @@ Result<Envelope> OpenEnvelope(ByteView summary) {
   }
   if (envelope.file_size > kMaxFileSize) return DamagedSummary("it claims a file over 1 TiB");
   return envelope;
-}
-
-Error DamagedSummary(std::string_view what) {
-  return {Fault::kCorrupt, fmt::format("the summary is damaged: {}; get it again", what)};
 }
 
 }  // namespace docex
