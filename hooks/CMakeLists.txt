@@ -3,13 +3,18 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS pre-push)
 configure_file(script.h.in script.h @ONLY)
 
 add_library(docex_hooks STATIC
+  base_commits.cpp
   branch_guard.cpp
+  checked.cpp
+  displaced_hook.cpp
   installation.cpp
   pre_push.cpp
   publish.cpp
   push_command.cpp
   remote.cpp
+  script_file.cpp
   survey.cpp
+  untracked_warning.cpp
 )
 target_include_directories(docex_hooks PRIVATE ${PROJECT_BINARY_DIR})
 target_link_libraries(docex_hooks PUBLIC docex_filter)

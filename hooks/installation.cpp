@@ -6,27 +6,20 @@
 #include <unistd.h>
 
 #include "hooks/script.h"
+#include "hooks/script_file.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
 
 namespace docex {
 namespace {
 
-constexpr const char* kDisplaced = ".before-docex";
 constexpr const char* kForwarders = "/docex-hooks";
 // Where core.hooksPath pointed before it was turned to our forwarders.
 constexpr const char* kForwardedKey = "docex.forwardedhooks";
 
-std::string ReadText(const std::string& path) {
-  const Result<Input> file = Input::Open(path);
-  return file.ok() ? std::string(AsText(file->view())) : std::string();
-}
-
-bool IsExecutable(const std::string& path) { return access(path.c_str(), X_OK) == 0; }
-
 // True of ours, and of a user's own hook that calls us.
 bool CallsUs(const std::string& hook) {
-  return IsExecutable(hook) && ReadText(hook).find("docex pre-push") != std::string::npos;
+  return IsExecutable(hook) && ReadScript(hook).find("docex pre-push") != std::string::npos;
 }
 
 Status Rename(const std::string& from, const std::string& to) {
@@ -36,7 +29,7 @@ Status Rename(const std::string& from, const std::string& to) {
 
 // git must never see it half written or not yet executable.
 Status WriteScript(const std::string& path, std::string_view text) {
-  if (IsExecutable(path) && ReadText(path) == text) return {};
+  if (IsExecutable(path) && ReadScript(path) == text) return {};
   const std::string draft = path + ".docex-draft";
   DOCEX_TRY(ReplaceFile(draft, AsBytes(text)));
   if (chmod(draft.c_str(), 0755) != 0) return SystemError("make executable", draft);
@@ -56,7 +49,7 @@ Status InstallIn(const std::string& directory) {
   DOCEX_ASSIGN(const Descriptor lock, LockDirectory(directory));
   const std::string hook = directory + "/pre-push";
   if (CallsUs(hook)) return {};
-  if (Exists(hook) && ReadText(hook) != kHookScript) {
+  if (Exists(hook) && ReadScript(hook) != kHookScript) {
     // Another tool wrote over ours. It meant to replace what we had displaced, which is set aside.
     const std::string displaced = hook + kDisplaced;
     std::string spare = displaced;
@@ -114,26 +107,6 @@ bool HooksShowInStatus(const Repository& repository) {
   return files.ok() && !files->empty();
 }
 
-// A script run under another name may not find its helpers, so a shell is told the old one.
-std::vector<std::string> CommandFor(const std::string& hook, const std::string& displaced) {
-  const std::string text = ReadText(displaced);
-  if (!text.starts_with("#!")) return {"/bin/sh", "-c", R"("$0" "$@")", displaced};
-  std::vector<std::string> command;
-  const std::string line = text.substr(2, text.find('\n') - 2);
-  for (const std::string_view word : Split(line, ' ')) {
-    if (!word.empty()) command.emplace_back(word);
-  }
-  const std::string shell = "/" + (command.empty() ? "" : command.back());
-  const auto mentions = [&](const char* word) { return text.find(word) != std::string::npos; };
-  // These would look for the script itself under that name, and find ours.
-  if ((!shell.ends_with("/sh") && !shell.ends_with("/bash")) || mentions("BASH_SOURCE") ||
-      mentions("readlink") || mentions("realpath")) {
-    return {displaced};
-  }
-  command.insert(command.end(), {"-c", fmt::format(". \"$0{}\"", kDisplaced), hook});
-  return command;
-}
-
 }  // namespace
 
 Status InstallHook(const Repository& repository) {
@@ -166,7 +139,7 @@ Status UninstallHook(const Repository& repository) {
     RemoveAll(ForwardersDirectory(repository));
   }
   const std::string hook = repository.hooks_dir() + "/pre-push";
-  if (ReadText(hook) != kHookScript) return {};
+  if (ReadScript(hook) != kHookScript) return {};
   if (Exists(hook + kDisplaced)) return Rename(hook + kDisplaced, hook);
   if (unlink(hook.c_str()) != 0) return SystemError("remove", hook);
   return {};
@@ -174,26 +147,6 @@ Status UninstallHook(const Repository& repository) {
 
 bool IsHookInstalled(const Repository& repository) {
   return CallsUs(repository.hooks_dir() + "/pre-push");
-}
-
-Status RunDisplacedHook(const Repository& repository, const std::string& hook,
-                        const std::vector<std::string>& arguments, std::string_view input) {
-  const std::string displaced = hook + kDisplaced;
-  Invocation invocation{.output = Invocation::Stream::kInherit};
-  if (IsExecutable(displaced)) {
-    invocation.arguments = CommandFor(hook, displaced);
-  } else if (!Exists(displaced) && hook.ends_with("/pre-push") &&
-             repository.Config("filter.lfs.process") &&
-             Exists(repository.common_dir() + "/lfs/objects")) {
-    // Git LFS installs its hook only in an empty place, and loses files without it.
-    invocation.arguments = {"git", "lfs", "pre-push"};
-  } else {
-    return {};
-  }
-  invocation.arguments.insert(invocation.arguments.end(), arguments.begin(), arguments.end());
-  DOCEX_ASSIGN(const Completed completed, Run(invocation, input));
-  // It has said why.
-  return completed.exit_code == 0 ? Status() : Error{Fault::kIo, ""};
 }
 
 }  // namespace docex

@@ -11,8 +11,4 @@ Status InstallHook(const Repository& repository);
 Status UninstallHook(const Repository& repository);
 bool IsHookInstalled(const Repository& repository);
 
-// Runs the hook that the one at `hook` displaced, as git would have, and fails if that does.
-Status RunDisplacedHook(const Repository& repository, const std::string& hook,
-                        const std::vector<std::string>& arguments, std::string_view input);
-
 }  // namespace docex

@@ -1,16 +1,11 @@
 #include "hooks/push_command.h"
 
-#include <fmt/core.h>
-#include <unistd.h>
-
 #include <algorithm>
-#include <cstdlib>
+
+#include "plugin/git/command.h"
 
 namespace docex {
 namespace {
-
-// Room for the wrappers of a hook manager.
-constexpr int kMaxAncestors = 16;
 
 // git takes any unambiguous start of an option's name.
 void ReadLongOption(std::string_view name, PushOptions& options) {
@@ -28,18 +23,6 @@ bool TakesNextWord(std::string_view name) {
   return std::ranges::any_of(
       std::initializer_list<std::string_view>{"push-option", "repo", "receive-pack", "exec"},
       [&](std::string_view full) { return full.starts_with(name); });
-}
-
-std::string ReadProcessFile(pid_t pid, std::string_view name) {
-  const Result<Input> file = Input::Open(fmt::format("/proc/{}/{}", pid, name));
-  return file.ok() ? std::string(AsText(file->view())) : std::string();
-}
-
-pid_t ParentOf(pid_t pid) {
-  constexpr std::string_view kField = "\nPPid:";
-  const std::string status = ReadProcessFile(pid, "status");
-  const size_t at = status.find(kField);
-  return at == std::string::npos ? 0 : std::atoi(&status[at + kField.size()]);
 }
 
 }  // namespace
@@ -61,24 +44,10 @@ Result<std::vector<RefUpdate>> ParseRefUpdates(std::string_view input) {
   return updates;
 }
 
-std::optional<PushOptions> ParsePushOptions(const std::vector<std::string_view>& words) {
-  if (words.empty()) return std::nullopt;
-  const std::string_view program = words[0].substr(words[0].rfind('/') + 1);
-  size_t at = 0;
-  if (program != "git-push") {
-    if (program != "git") return std::nullopt;
-    for (at = 1; at < words.size() && words[at].starts_with('-'); ++at) {
-      const std::string_view word = words[at];
-      if (word == "-c" || word == "-C" || word == "--git-dir" || word == "--work-tree" ||
-          word == "--namespace" || word == "--config-env") {
-        ++at;
-      }
-    }
-    if (at >= words.size() || words[at] != "push") return std::nullopt;
-  }
+PushOptions ParsePushOptions(const std::vector<std::string>& arguments) {
   PushOptions options;
-  for (++at; at < words.size(); ++at) {
-    const std::string_view word = words[at];
+  for (size_t at = 0; at < arguments.size(); ++at) {
+    const std::string_view word = arguments[at];
     if (word == "--" || word == "--end-of-options") break;
     if (word.starts_with("--")) {
       ReadLongOption(word.substr(2), options);
@@ -91,15 +60,6 @@ std::optional<PushOptions> ParsePushOptions(const std::vector<std::string_view>&
     }
   }
   return options;
-}
-
-std::optional<PushOptions> FindPushOptions() {
-  pid_t pid = getppid();
-  for (int i = 0; i < kMaxAncestors && pid > 0; ++i, pid = ParentOf(pid)) {
-    const std::string command_line = ReadProcessFile(pid, "cmdline");
-    if (const auto options = ParsePushOptions(Split(command_line, '\0'))) return options;
-  }
-  return std::nullopt;
 }
 
 }  // namespace docex

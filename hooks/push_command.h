@@ -1,7 +1,10 @@
 // What a pre-push hook can learn about the `git push` that runs it.
 #pragma once
 
-#include "plugin/git/object_store.h"
+#include <vector>
+
+#include "docex/result.h"
+#include "plugin/git/object_id.h"
 
 namespace docex {
 
@@ -20,10 +23,7 @@ struct PushOptions {
   bool prune = false;
 };
 
-// Nothing if `words` is not a command line of `git push`.
-std::optional<PushOptions> ParsePushOptions(const std::vector<std::string_view>& words);
-
-// git tells a hook none of them, so they are read from the nearest ancestor that is a `git push`.
-std::optional<PushOptions> FindPushOptions();
+// `arguments` are those after `git push`.
+PushOptions ParsePushOptions(const std::vector<std::string>& arguments);
 
 }  // namespace docex

@@ -1,7 +1,7 @@
 // One URL of a remote: what it really holds, and its branch of bases.
 #pragma once
 
-#include "plugin/filter/settings.h"
+#include "plugin/filter/places.h"
 #include "plugin/git/listing.h"
 
 namespace docex {

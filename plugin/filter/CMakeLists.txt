@@ -1,12 +1,14 @@
 add_library(docex_filter STATIC
   attributes_file.cpp
   base_choice.cpp
+  base_list.cpp
   cache.cpp
   drivers.cpp
   encoder.cpp
   fetch.cpp
   filter.cpp
   keep.cpp
+  places.cpp
   protocol.cpp
   settings.cpp
   sketch.cpp

@@ -5,6 +5,9 @@
 
 namespace docex {
 
+// The longest chain that we write. With the version on top of it, that makes 12 decodes.
+inline constexpr size_t kChainLimit = 11;
+
 // For a version whose chain is full, given the summary sizes of it and its bases, nearest first:
 // how many steps down the chain to go for the new base. At least 1.
 size_t StepsBack(const std::vector<uint64_t>& summary_sizes);

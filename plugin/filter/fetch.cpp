@@ -2,8 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "plugin/filter/settings.h"
-#include "plugin/git/listing.h"
+#include "plugin/filter/places.h"
 
 namespace docex {
 namespace {

@@ -7,19 +7,16 @@
 
 #include <cerrno>
 
-#include "docex/digest.h"
-#include "plugin/filter/settings.h"
+#include "plugin/filter/base_list.h"
+#include "plugin/filter/places.h"
 #include "plugin/git/listing.h"
-#include "plugin/io/directory.h"
-#include "plugin/io/output.h"
 
 namespace docex {
 namespace {
 
 constexpr int kAttempts = 50;
 constexpr int kPauseMicroseconds = 2000;
-constexpr std::string_view kListPrefix = "list-";
-constexpr std::string_view kListFolder = "list-1/";
+constexpr const char* kKeptTipsNote = "kept-tips";
 
 enum class Change { kAdd, kRemove };
 
@@ -106,31 +103,10 @@ Status KeepFetched(Repository& repository) {
         repository.objects().ReadRef(fmt::format("refs/remotes/{}/{}", remote, kBaseBranch));
     if (tip.ok() && !tip->empty()) tips.insert(*tip);
   }
-  const std::string record = StateDirectory(repository) + "/kept-tips";
-  const Result<Input> done = Input::Open(record);
-  if (tips.empty() || (done.ok() && AsText(done->view()) == Lines(tips))) return {};
+  if (tips.empty() || ReadNote(repository, kKeptTipsNote) == Lines(tips)) return {};
   for (const ObjectId& tip : tips) DOCEX_TRY(KeepListed(repository, tip));
-  DOCEX_TRY(MakeDirectories(StateDirectory(repository)));
-  return ReplaceFile(record, AsBytes(Lines(tips)));
-}
-
-Result<ObjectIds> ReadBaseList(const Git& git, const ObjectId& commit) {
-  DOCEX_ASSIGN(const std::vector<Entry> entries, ListTree(git, commit));
-  ObjectIds listed;
-  for (const Entry& entry : entries) {
-    if (!entry.path.starts_with(kListPrefix)) continue;
-    if (!entry.path.starts_with(kListFolder)) {
-      return Error{Fault::kUnknownVersion,
-                   fmt::format("a newer docex wrote branch {}; upgrade docex", kBaseBranch)};
-    }
-    const ObjectId blob = entry.path.substr(entry.path.rfind('/') + 1);
-    if (blob.size() == commit.size() && FromHex(blob)) listed.insert(blob);
-  }
-  return listed;
-}
-
-std::string BaseListPath(const ObjectId& blob) {
-  return fmt::format("{}{}/{}", kListFolder, blob[0], blob);
+  WriteNote(repository, kKeptTipsNote, Lines(tips));
+  return {};
 }
 
 Descriptor ShareKeepLock(const Repository& repository) {

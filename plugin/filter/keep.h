@@ -16,11 +16,6 @@ Status KeepListed(Repository& repository, const ObjectId& commit);
 // Does so for each remote's base branch as last fetched, which may be pruned or removed next.
 Status KeepFetched(Repository& repository);
 
-// The blobs that a commit of the base branch lists. Fails if a newer docex wrote it.
-Result<ObjectIds> ReadBaseList(const Git& git, const ObjectId& commit);
-// The empty file whose name lists `blob` there.
-std::string BaseListPath(const ObjectId& blob);
-
 // Held by whoever may have kept a blob for an index that git has yet to write.
 Descriptor ShareKeepLock(const Repository& repository);
 // Needed to release blobs. Fails while the other is held.

@@ -94,7 +94,7 @@ class Server {
       content = store_.Load(id);
       if (!content.ok()) return Reply(path, content);
     } else if (ValueOf(request, "can-delay") == "1" && IsStoredBlob(content->view()) &&
-               LacksBases(id)) {
+               !id.empty() && store_.LacksBases(id)) {
       delayed_[path] = id;
       unannounced_.push_back(path);
       return Send({"status=delayed"});
@@ -111,14 +111,6 @@ class Server {
       return Status();
     }));
     return spooled.ok() ? spool.Finish() : Result<Input>(spooled.error());
-  }
-
-  bool LacksBases(const ObjectId& id) {
-    if (id.empty()) return false;
-    const Result<const StoredHeader*> header = store_.HeaderOf(id);
-    if (!header.ok() || *header == nullptr) return false;
-    const Result<Needs> needs = store_.NeedsOf(**header);
-    return needs.ok() && !needs->missing.empty();
   }
 
   // git asks for each announced file again; one whose bases did not come fails then.

@@ -80,6 +80,13 @@ Result<Needs> Store::NeedsOf(const StoredHeader& header) {
   return needs;
 }
 
+bool Store::LacksBases(const ObjectId& blob) {
+  const Result<const StoredHeader*> header = HeaderOf(blob);
+  if (!header.ok() || *header == nullptr) return false;
+  const Result<Needs> needs = NeedsOf(**header);
+  return needs.ok() && !needs->missing.empty();
+}
+
 Status Store::FetchNeeds(const std::vector<const StoredHeader*>& headers) {
   for (;;) {
     ObjectIds missing;

@@ -3,6 +3,7 @@
 
 #include "plugin/filter/cache.h"
 #include "plugin/filter/fetch.h"
+#include "plugin/filter/places.h"
 #include "plugin/filter/settings.h"
 #include "plugin/filter/stored_blob.h"
 #include "plugin/io/spool.h"
@@ -34,6 +35,8 @@ class Store {
   Result<const StoredHeader*> HeaderOf(const ObjectId& blob);
 
   Result<Needs> NeedsOf(const StoredHeader& header);
+  // False for a damaged blob, which no fetch would mend.
+  bool LacksBases(const ObjectId& blob);
   // Fetches and keeps what these need, in two requests at most: bases, then the parts of those.
   // What no remote has stays missing.
   Status FetchNeeds(const std::vector<const StoredHeader*>& headers);

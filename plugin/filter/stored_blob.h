@@ -3,7 +3,7 @@
 
 #include "docex/digest.h"
 #include "plugin/filter/sketch.h"
-#include "plugin/git/object_store.h"
+#include "plugin/git/object_id.h"
 
 namespace docex {
 

@@ -9,9 +9,11 @@ target_link_libraries(docex_git PUBLIC docex_io)
 add_library(docex_repository STATIC
   attributes.cpp
   listing.cpp
+  object_id.cpp
   object_store.cpp
   object_store_libgit2.cpp
   object_store_plumbing.cpp
   repository.cpp
+  running_command.cpp
 )
 target_link_libraries(docex_repository PUBLIC docex_git PRIVATE PkgConfig::libgit2)

@@ -1,7 +1,8 @@
 // What git lists: the index, trees, and the blobs of a history.
 #pragma once
 
-#include "plugin/git/object_store.h"
+#include "plugin/git/command.h"
+#include "plugin/git/object_id.h"
 
 namespace docex {
 
@@ -40,14 +41,5 @@ struct FoundBlob {
 // The tags that `range` names are among them.
 Status WalkBlobs(const Git& git, const Range& range,
                  const std::function<Result<bool>(const FoundBlob&)>& visit);
-
-using BlobPaths = std::map<ObjectId, std::string>;
-
-ObjectIds IdsOf(const BlobPaths& blobs);
-ObjectIds Union(ObjectIds a, const ObjectIds& b);
-ObjectIds Difference(ObjectIds a, const ObjectIds& b);
-
-// One id a line, as git's commands read them.
-std::string Lines(const ObjectIds& ids);
 
 }  // namespace docex

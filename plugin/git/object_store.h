@@ -2,16 +2,12 @@
 #pragma once
 
 #include <memory>
-#include <set>
 
 #include "plugin/git/command.h"
+#include "plugin/git/object_id.h"
 #include "plugin/io/input.h"
 
 namespace docex {
-
-// In lower-case hexadecimal: 40 digits, or 64 in a SHA-256 repository.
-using ObjectId = std::string;
-using ObjectIds = std::set<ObjectId>;
 
 struct TreeEntry {
   ObjectId id;
@@ -49,7 +45,6 @@ class ObjectStore {
  protected:
   struct Description {
     std::string type;  // As git names it. Empty for an absent object.
-
     uint64_t size = 0;
   };
 

@@ -1,17 +1,22 @@
 add_executable(git-docex
   cat.cpp
   detach.cpp
+  drivers.cpp
+  env.cpp
+  filter_process.cpp
+  footprint.cpp
   fsck.cpp
   install.cpp
   lfs.cpp
   ls_files.cpp
   main.cpp
-  plumbing.cpp
+  pre_push.cpp
   prune.cpp
   push.cpp
-  shared.cpp
+  remotes.cpp
   status.cpp
   track.cpp
+  tracked_files.cpp
 )
 target_link_libraries(git-docex PRIVATE docex_hooks docex_lfs nlohmann_json::nlohmann_json)
 add_dependencies(programs git-docex)

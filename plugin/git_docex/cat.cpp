@@ -1,8 +1,9 @@
 #include <fmt/core.h>
 
 #include "plugin/cli/program.h"
+#include "plugin/git/listing.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/shared.h"
+#include "plugin/git_docex/with_store.h"
 
 namespace docex {
 namespace {

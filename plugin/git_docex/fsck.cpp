@@ -6,7 +6,8 @@
 #include "plugin/cli/units.h"
 #include "plugin/filter/keep.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/shared.h"
+#include "plugin/git_docex/remotes.h"
+#include "plugin/git_docex/with_store.h"
 
 namespace docex {
 namespace {

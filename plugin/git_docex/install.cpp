@@ -6,7 +6,8 @@
 #include "plugin/cli/units.h"
 #include "plugin/filter/keep.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/shared.h"
+#include "plugin/git_docex/driver_config.h"
+#include "plugin/git_docex/tracked_files.h"
 
 namespace docex {
 namespace {

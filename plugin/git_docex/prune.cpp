@@ -3,8 +3,9 @@
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/keep.h"
+#include "plugin/git/listing.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/shared.h"
+#include "plugin/git_docex/with_store.h"
 
 namespace docex {
 namespace {

@@ -1,12 +1,13 @@
-// `status` and `env`.
 #include <fmt/core.h>
 
 #include "hooks/installation.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
-#include "plugin/filter/keep.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/shared.h"
+#include "plugin/git_docex/driver_config.h"
+#include "plugin/git_docex/footprint.h"
+#include "plugin/git_docex/tracked_files.h"
+#include "plugin/git_docex/with_store.h"
 
 namespace docex {
 namespace {
@@ -40,13 +41,6 @@ Result<ObjectIds> ListUnpushed(const Git& git) {
   return blobs;
 }
 
-bool LacksBases(Store& store, const Entry& file) {
-  const StoredHeader* header = Measure(store, file.id).header;
-  if (header == nullptr) return false;
-  const Result<Needs> needs = store.NeedsOf(*header);
-  return !needs.ok() || !needs->missing.empty();
-}
-
 Status RunStatus(Store& store) {
   const Repository& repository = store.repository();
   DOCEX_TRY(RequireWorkTree(repository));
@@ -62,7 +56,7 @@ Status RunStatus(Store& store) {
     if (letters[0] != ' ') staged += Describe(store, file);
     if (letters[1] != ' ') unstaged += line;
     if (left) unsmudged += line;
-    if (LacksBases(store, file)) incomplete += line;
+    if (store.LacksBases(file.id)) incomplete += line;
   }
   std::string report = FormatCount(files.size(), "tracked file") + ".\n";
   if (!IsFilterInstalled(repository) || !IsHookInstalled(repository)) {
@@ -80,37 +74,12 @@ Status RunStatus(Store& store) {
   return Print(report);
 }
 
-Status RunEnv() {
-  DOCEX_ASSIGN(const std::string git_version, Git().Run({"version"}));
-  DOCEX_TRY(Print(fmt::format("docex {}\n{}", Version(), git_version)));
-  for (const auto& [key, wanted] : kDriverConfig) {
-    const Result<std::string> value = Git().RunForLine({"config", key});
-    DOCEX_TRY(Print(fmt::format("{} = {}\n", key, value.ok() ? *value : "(not set)")));
-  }
-  if (!Repository::Open().ok()) return {};
-  DOCEX_ASSIGN(const std::unique_ptr<Store> store, Store::Open());
-  Repository& repository = store->repository();
-  const Settings& settings = store->settings();
-  DOCEX_ASSIGN(const ObjectIds kept, ListKept(repository));
-  return Print(fmt::format(
-      "docex.maxBlobSize = {}\ndocex.cacheSize = {}\ndocex.publishDiscarded = {}\n"
-      "hook = {}/pre-push ({})\ncache = {} ({})\nkept bases = {} ({})\nbase branch = {}\n",
-      FormatSize(settings.max_blob_size), FormatSize(settings.cache_size),
-      settings.publish_discarded, repository.hooks_dir(),
-      IsHookInstalled(repository) ? "installed" : "not installed", store->cache().directory(),
-      FormatSize(store->cache().Size()), kKeepRef, FormatCount(kept.size(), "blob"), kBaseBranch));
-}
-
 }  // namespace
 
 Command StatusCommand() {
   return {.name = "status",
           .summary = "Show which tracked files are changed, staged or unpushed, and their cost",
           .run = WithStore(RunStatus)};
-}
-
-Command EnvCommand() {
-  return {.name = "env", .summary = "Show the versions, settings and paths in use", .run = RunEnv};
 }
 
 }  // namespace docex

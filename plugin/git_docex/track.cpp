@@ -6,7 +6,9 @@
 #include "plugin/cli/program.h"
 #include "plugin/filter/attributes_file.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/shared.h"
+#include "plugin/git_docex/driver_config.h"
+#include "plugin/git_docex/tracked_files.h"
+#include "plugin/git_docex/with_store.h"
 #include "plugin/io/output.h"
 
 namespace docex {

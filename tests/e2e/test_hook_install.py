@@ -11,7 +11,7 @@ from tests.support.samples import versions
 V = versions(5)
 
 
-@pytest.mark.parametrize("place", [".git/hooks", "../shared hooks", "versioned"])
+@pytest.mark.parametrize("place", [".git/hooks", "../common hooks", "versioned"])
 def test_an_existing_hook_keeps_running(box, remote, place):
     box.git(".", "init", "work")
     work = repos.Repo(box, "work")

@@ -1,15 +1,18 @@
 #include "hooks/push_command.h"
 
 #include <gtest/gtest.h>
+#include "plugin/git/command.h"
+#include "plugin/git/running_command.h"
 
 namespace docex {
 namespace {
 
 std::string Flags(std::string_view line) {
-  const std::optional<PushOptions> options = ParsePushOptions(Split(line, ' '));
-  if (!options) return "no push";
-  return std::string(options->dry_run ? "n" : "") + (options->mirror ? "m" : "") +
-         (options->prune ? "p" : "");
+  const auto arguments = ArgumentsOf("push", Split(line, ' '));
+  if (!arguments) return "no push";
+  const PushOptions options = ParsePushOptions(*arguments);
+  return std::string(options.dry_run ? "n" : "") + (options.mirror ? "m" : "") +
+         (options.prune ? "p" : "");
 }
 
 // Taking a real push for a dry run would leave its bases behind.

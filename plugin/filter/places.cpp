@@ -1,0 +1,25 @@
+#include "plugin/filter/places.h"
+
+#include "plugin/io/output.h"
+
+namespace docex {
+
+std::string StateDirectory(const Repository& repository) {
+  return repository.common_dir() + "/docex";
+}
+
+Result<TemporaryDirectory> NewScratchDirectory(const Repository& repository) {
+  return TemporaryDirectory::Create(StateDirectory(repository) + "/tmp");
+}
+
+std::string ReadNote(const Repository& repository, const std::string& name) {
+  const Result<Input> note = Input::Open(StateDirectory(repository) + "/" + name);
+  return note.ok() ? std::string(AsText(note->view())) : std::string();
+}
+
+void WriteNote(const Repository& repository, const std::string& name, std::string_view text) {
+  if (!MakeDirectories(StateDirectory(repository)).ok()) return;
+  static_cast<void>(ReplaceFile(StateDirectory(repository) + "/" + name, AsBytes(text)));
+}
+
+}  // namespace docex

@@ -1,0 +1,27 @@
+// Where docex keeps things, in a clone and on a remote. docs/filter-format.md lists them.
+#pragma once
+
+#include "plugin/git/repository.h"
+#include "plugin/io/directory.h"
+
+namespace docex {
+
+// Of the filter, the diff driver and the merge driver.
+inline constexpr std::string_view kDriverName = "docex";
+
+// Keeps the bases on a remote.
+inline constexpr const char* kBaseBranch = "docex-bases";
+inline constexpr const char* kBaseBranchRef = "refs/heads/docex-bases";
+
+// Keeps the bases here. Like refs/stash it has one level, so `push --mirror` does not publish it.
+inline constexpr const char* kKeepRef = "refs/docex-keep";
+
+// Holds only what can be made again. It may not exist yet.
+std::string StateDirectory(const Repository& repository);
+Result<TemporaryDirectory> NewScratchDirectory(const Repository& repository);
+
+// A note only saves work, so neither of these fails. One that cannot be read is empty.
+std::string ReadNote(const Repository& repository, const std::string& name);
+void WriteNote(const Repository& repository, const std::string& name, std::string_view text);
+
+}  // namespace docex

@@ -1,0 +1,17 @@
+// The git command that we run under, for what git does not tell its hooks and filters.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace docex {
+
+// What follows `command` in a command line of git. Nothing for any other command or program.
+std::optional<std::vector<std::string>> ArgumentsOf(std::string_view command,
+                                                    const std::vector<std::string_view>& words);
+
+// The arguments of our nearest ancestor that is `git <command>`, as far as /proc shows them.
+std::optional<std::vector<std::string>> FindRunningCommand(std::string_view command);
+
+}  // namespace docex

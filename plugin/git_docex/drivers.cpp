@@ -1,0 +1,49 @@
+// `textconv` and `merge-driver`.
+#include "plugin/filter/drivers.h"
+
+#include "plugin/cli/program.h"
+#include "plugin/filter/keep.h"
+#include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/with_store.h"
+
+namespace docex {
+namespace {
+
+Status RunTextconv(const std::string& path) {
+  DOCEX_ASSIGN(const Input file, Input::Open(path));
+  return ShowForDiff(file.view(), [](ByteView piece) { return Print(AsText(piece)); });
+}
+
+Status RunMergeDriver(Store& store, const MergeRequest& request) {
+  const Descriptor lock = ShareKeepLock(store.repository());
+  const Result<bool> clean = Merge(store, request);
+  if (!clean.ok()) return clean.error().About("'" + request.path + "'");
+  // git reports the conflict.
+  return *clean ? Status() : Error{Fault::kIo, ""};
+}
+
+}  // namespace
+
+Command TextconvCommand() {
+  const auto path = std::make_shared<std::string>();
+  return {.name = "textconv",
+          .summary = "Show a file for git diff",
+          .options = {{"FILE", path.get(), "A file that git has smudged", "", true}},
+          .run = [path] { return RunTextconv(*path); },
+          .hidden = true};
+}
+
+Command MergeDriverCommand() {
+  const auto request = std::make_shared<MergeRequest>();
+  return {.name = "merge-driver",
+          .summary = "Merge two stored versions for git",
+          .options = {{"ANCESTOR", &request->ancestor, "%O", "", true},
+                      {"OURS", &request->ours, "%A", "", true},
+                      {"THEIRS", &request->theirs, "%B", "", true},
+                      {"MARKER_SIZE", &request->marker_size, "%L", "", true},
+                      {"PATH", &request->path, "%P", "", true}},
+          .run = WithStore([request](Store& store) { return RunMergeDriver(store, *request); }),
+          .hidden = true};
+}
+
+}  // namespace docex

@@ -1,0 +1,41 @@
+#include <fmt/core.h>
+
+#include "hooks/installation.h"
+#include "plugin/cli/program.h"
+#include "plugin/cli/units.h"
+#include "plugin/filter/keep.h"
+#include "plugin/filter/store.h"
+#include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/driver_config.h"
+
+namespace docex {
+namespace {
+
+Status RunEnv() {
+  DOCEX_ASSIGN(const std::string git_version, Git().Run({"version"}));
+  DOCEX_TRY(Print(fmt::format("docex {}\n{}", Version(), git_version)));
+  for (const auto& [key, wanted] : kDriverConfig) {
+    const Result<std::string> value = Git().RunForLine({"config", key});
+    DOCEX_TRY(Print(fmt::format("{} = {}\n", key, value.ok() ? *value : "(not set)")));
+  }
+  if (!Repository::Open().ok()) return {};
+  DOCEX_ASSIGN(const std::unique_ptr<Store> store, Store::Open());
+  Repository& repository = store->repository();
+  const Settings& settings = store->settings();
+  DOCEX_ASSIGN(const ObjectIds kept, ListKept(repository));
+  return Print(fmt::format(
+      "docex.maxBlobSize = {}\ndocex.cacheSize = {}\ndocex.publishDiscarded = {}\n"
+      "hook = {}/pre-push ({})\ncache = {} ({})\nkept bases = {} ({})\nbase branch = {}\n",
+      FormatSize(settings.max_blob_size), FormatSize(settings.cache_size),
+      settings.publish_discarded, repository.hooks_dir(),
+      IsHookInstalled(repository) ? "installed" : "not installed", store->cache().directory(),
+      FormatSize(store->cache().Size()), kKeepRef, FormatCount(kept.size(), "blob"), kBaseBranch));
+}
+
+}  // namespace
+
+Command EnvCommand() {
+  return {.name = "env", .summary = "Show the versions, settings and paths in use", .run = RunEnv};
+}
+
+}  // namespace docex

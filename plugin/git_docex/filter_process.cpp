@@ -1,0 +1,44 @@
+#include <unistd.h>
+
+#include "hooks/installation.h"
+#include "plugin/cli/program.h"
+#include "plugin/filter/keep.h"
+#include "plugin/filter/protocol.h"
+#include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/with_store.h"
+
+namespace docex {
+namespace {
+
+// A failure here must not stop a checkout.
+void PrepareRepository(Repository& repository) {
+  if (repository.work_tree().empty() || !MakeDirectories(StateDirectory(repository)).ok()) return;
+  // /dev/null is how hooks are turned off on purpose.
+  const Status hooked = repository.hooks_dir() == "/dev/null" ? Status() : InstallHook(repository);
+  if (!hooked.ok()) {
+    Tell("warning: the pre-push hook is not installed, so run `git docex push` after each push: " +
+         hooked.error().message);
+  }
+  if (const Status kept = KeepFetched(repository); !kept.ok()) {
+    Tell("warning: " + kept.error().message);
+  }
+}
+
+Status RunFilterProcess(Store& store) {
+  const Descriptor lock = ShareKeepLock(store.repository());
+  PrepareRepository(store.repository());
+  StreamReader in(STDIN_FILENO, "git");
+  StreamWriter out(STDOUT_FILENO, "git");
+  return ServeFilter(store, in, out);
+}
+
+}  // namespace
+
+Command FilterProcessCommand() {
+  return {.name = "filter-process",
+          .summary = "Clean and smudge files for git",
+          .run = WithStore(RunFilterProcess),
+          .hidden = true};
+}
+
+}  // namespace docex

@@ -1,0 +1,18 @@
+#include "plugin/git_docex/footprint.h"
+
+namespace docex {
+
+Footprint Measure(Store& store, const ObjectId& blob) {
+  const Result<std::optional<uint64_t>> size = store.repository().objects().BlobSize(blob);
+  const Result<const StoredHeader*> found = store.HeaderOf(blob);
+  if (!size.ok() || !found.ok()) return {"damaged"};
+  if (!*size) return {"absent"};
+  const StoredHeader* header = *found;
+  if (header == nullptr) return {"plain", **size, **size};
+  const size_t parts = header->parts.size();
+  const uint64_t in_parts = parts == 0 ? 0 : header->summary_size + parts * kPartLine.size();
+  return {header->chain.empty() ? "whole" : "summary", header->file_size, **size + in_parts,
+          header->chain.size(), header};
+}
+
+}  // namespace docex
