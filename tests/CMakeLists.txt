@@ -59,8 +59,8 @@ docex_test(filter_test LIBRARIES docex_hooks SOURCES
 )
 
 docex_test(remote_test LIBRARIES docex_remote SOURCES
-  unit/remote/address_test.cpp
-  unit/remote/delivery_test.cpp
+  unit/link/address_test.cpp
+  unit/link/delivery_test.cpp
+  unit/link/link_test.cpp
   unit/remote/git_delta_test.cpp
-  unit/remote/link_test.cpp
 )

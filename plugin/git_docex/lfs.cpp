@@ -11,12 +11,12 @@ namespace docex {
 namespace {
 
 Status Enable(const std::string& name) {
-  DOCEX_ASSIGN(const std::string enabled, remote::EnableLfs(name));
+  DOCEX_ASSIGN(const std::string enabled, lfs::Enable(name));
   return Print(fmt::format("Git LFS now transfers to and from '{}' through docex.\n", enabled));
 }
 
 Status Disable(const std::string& name) {
-  DOCEX_ASSIGN(const std::vector<std::string> disabled, remote::DisableLfs(name));
+  DOCEX_ASSIGN(const std::vector<std::string> disabled, lfs::Disable(name));
   if (disabled.empty()) return Print("docex was not enabled; nothing changed.\n");
   for (const std::string& each : disabled) {
     DOCEX_TRY(Print(fmt::format("Git LFS no longer uses docex for '{}'.\n", each)));
@@ -48,7 +48,7 @@ Example:
            .run = [name] { return Disable(*name); }},
           {.name = "agent",
            .summary = "Be the transfer agent; Git LFS runs this",
-           .run = remote::RunLfsAgent,
+           .run = lfs::RunAgent,
            .hidden = true},
       }};
 }

@@ -7,8 +7,9 @@
 #include "docex/digest.h"
 #include "plugin/cli/program.h"
 #include "plugin/lfs/client.h"
+#include "plugin/link/peer_text.h"
 
-namespace docex::remote {
+namespace docex::lfs {
 namespace {
 
 using Json = nlohmann::json;
@@ -51,7 +52,7 @@ class Meter {
 };
 
 // Returns the downloaded file's path, or nothing for an upload.
-Result<std::string> Carry(LfsClient& client, const Json& request, Meter& meter) {
+Result<std::string> Carry(Client& client, const Json& request, Meter& meter) {
   const std::optional<Digest> digest = ParseDigest(Text(request, "oid"));
   if (!digest) return Error{Fault::kUsage, "an object's id must be a SHA-256"};
   const Progress progress = [&](double done) { static_cast<void>(meter.Show(done)); };
@@ -61,7 +62,7 @@ Result<std::string> Carry(LfsClient& client, const Json& request, Meter& meter) 
 }
 
 // A transfer that fails is reported, and the agent goes on.
-Status Transfer(LfsClient& client, const Json& request) {
+Status Transfer(Client& client, const Json& request) {
   Meter meter(request);
   const Result<std::string> path = Carry(client, request, meter);
   Json completion{{"event", "complete"}, {"oid", Text(request, "oid")}};
@@ -76,9 +77,9 @@ Status Transfer(LfsClient& client, const Json& request) {
 
 }  // namespace
 
-Status RunLfsAgent() {
+Status RunAgent() {
   StreamReader requests(STDIN_FILENO, "Git LFS");
-  std::unique_ptr<LfsClient> client;
+  std::unique_ptr<Client> client;
   std::string operation;
   for (;;) {
     DOCEX_ASSIGN(const std::optional<std::string> line, requests.ReadLine());
@@ -88,17 +89,16 @@ Status RunLfsAgent() {
     if (event == "terminate") return {};
     if (event == "init") {
       operation = Text(request, "operation");
-      auto opened =
-          LfsClient::Open(Text(request, "remote"),
-                          operation == "upload" ? LfsDirection::kUpload : LfsDirection::kDownload);
+      auto opened = Client::Open(Text(request, "remote"),
+                                 operation == "upload" ? Direction::kUpload : Direction::kDownload);
       DOCEX_TRY(Say(opened.ok() ? Json::object() : Json{{"error", ErrorField(opened.error())}}));
       client = opened.ok() ? *std::move(opened) : nullptr;
     } else if (client && event == operation) {
       DOCEX_TRY(Transfer(*client, request));
     } else {
-      return Error{Fault::kUsage, "Git LFS sent an unexpected request: " + Excerpt(*line)};
+      return Error{Fault::kUsage, "Git LFS sent an unexpected request: " + link::Excerpt(*line)};
     }
   }
 }
 
-}  // namespace docex::remote
+}  // namespace docex::lfs

@@ -3,9 +3,9 @@
 
 #include "docex/result.h"
 
-namespace docex::remote {
+namespace docex::lfs {
 
 // Answers Git LFS's lines of JSON on standard input and output, until it says "terminate".
-Status RunLfsAgent();
+Status RunAgent();
 
-}  // namespace docex::remote
+}  // namespace docex::lfs

@@ -1,19 +1,19 @@
 // The near end of Git LFS transfers.
 #pragma once
 
-#include "plugin/lfs/lfs_store.h"
+#include "plugin/lfs/store.h"
 
-namespace docex::remote {
+namespace docex::lfs {
 
-enum class LfsDirection { kUpload, kDownload };
+enum class Direction { kUpload, kDownload };
 
 // After a failed transfer, the next one connects again.
-class LfsClient {
+class Client {
  public:
   // `remote` is a remote's name or a URL. Connects, to see that docex and the repository are there.
-  static Result<std::unique_ptr<LfsClient>> Open(const std::string& remote, LfsDirection direction);
+  static Result<std::unique_ptr<Client>> Open(const std::string& remote, Direction direction);
 
-  LfsClient(Route route, LfsDirection direction, std::string folder);
+  Client(link::Route route, Direction direction, std::string folder);
 
   // `path` holds the object.
   Status Upload(const std::string& id, const std::string& path, const Progress& progress);
@@ -21,12 +21,12 @@ class LfsClient {
   Result<std::string> Download(const std::string& id, const Progress& progress);
 
  private:
-  Status WithLink(const std::function<Status(Link&)>& talk);
+  Status WithLink(const std::function<Status(link::Link&)>& talk);
 
-  Route route_;
-  LfsDirection direction_;
-  LfsStore store_;
-  std::unique_ptr<Connection> connection_;
+  link::Route route_;
+  Direction direction_;
+  Store store_;
+  std::unique_ptr<link::Connection> connection_;
 };
 
-}  // namespace docex::remote
+}  // namespace docex::lfs

@@ -4,7 +4,7 @@
 #include "plugin/cli/units.h"
 #include "plugin/git/object_reader.h"
 
-namespace docex::remote {
+namespace docex::lfs {
 namespace {
 
 constexpr std::string_view kVersionKey = "version https://";
@@ -18,7 +18,7 @@ constexpr uint64_t kMostPointerSize = 320;
 
 }  // namespace
 
-std::optional<FileVersion> ParsePointer(std::string_view text) {
+std::optional<link::FileVersion> ParsePointer(std::string_view text) {
   if (!text.starts_with(kVersionKey)) return std::nullopt;
   std::optional<Digest> id;
   std::optional<uint64_t> size;
@@ -30,21 +30,21 @@ std::optional<FileVersion> ParsePointer(std::string_view text) {
     }
   }
   if (!id || !size) return std::nullopt;
-  return FileVersion{.id = ToHex(*id), .size = *size};
+  return link::FileVersion{.id = ToHex(*id), .size = *size};
 }
 
-Result<std::vector<FileVersion>> ListPointers(const Git& git, const Names& tips) {
+Result<std::vector<link::FileVersion>> ListPointers(const Git& git, const remote::Names& tips) {
   DOCEX_ASSIGN(ObjectReader reader, ObjectReader::Start(git));
-  std::vector<FileVersion> objects;
-  for (const ListedBlob& blob : BlobsOf(git, RecentCommits(git, tips))) {
+  std::vector<link::FileVersion> objects;
+  for (const remote::ListedBlob& blob : remote::BlobsOf(git, remote::RecentCommits(git, tips))) {
     if (blob.size < kLeastPointerSize || blob.size > kMostPointerSize) continue;
     Bytes text;
     DOCEX_TRY(reader.Read(blob.id, AppendTo(text)));
-    if (const std::optional<FileVersion> object = ParsePointer(AsText(text))) {
+    if (const std::optional<link::FileVersion> object = ParsePointer(AsText(text))) {
       objects.push_back({object->id, object->size, blob.path});
     }
   }
   return objects;
 }
 
-}  // namespace docex::remote
+}  // namespace docex::lfs

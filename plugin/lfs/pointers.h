@@ -3,12 +3,12 @@
 
 #include "plugin/remote/history.h"
 
-namespace docex::remote {
+namespace docex::lfs {
 
 // The id and size of the object that `text` points to, if it is a pointer.
-std::optional<FileVersion> ParsePointer(std::string_view text);
+std::optional<link::FileVersion> ParsePointer(std::string_view text);
 
 // The objects that recent commits from `tips` point to, with their paths, the newest first.
-Result<std::vector<FileVersion>> ListPointers(const Git& git, const Names& tips);
+Result<std::vector<link::FileVersion>> ListPointers(const Git& git, const remote::Names& tips);
 
-}  // namespace docex::remote
+}  // namespace docex::lfs

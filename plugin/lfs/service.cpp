@@ -5,10 +5,10 @@
 #include <charconv>
 
 #include "docex/digest.h"
-#include "plugin/lfs/lfs_store.h"
-#include "plugin/remote/far_repository.h"
+#include "plugin/lfs/store.h"
+#include "plugin/remote/server/repository.h"
 
-namespace docex::remote {
+namespace docex::lfs {
 namespace {
 
 // Applies core.sharedRepository, so that the repository's other users can add objects too.
@@ -28,14 +28,15 @@ void ShareAsConfigured(const std::string& setting) {
   umask(mask);
 }
 
-Status ServeObjects(Link& link, const std::string& path, Status (*serve_one)(Link&, LfsStore&)) {
-  DOCEX_ASSIGN(const std::string directory, FindGitDirectory(path));
-  const Git git = GitIn(directory);
-  DOCEX_ASSIGN(const Settings settings, Settings::Read(git));
-  DOCEX_ASSIGN(std::string folder, FindLfsFolder(git, settings));
+Status ServeObjects(link::Link& link, const std::string& path,
+                    Status (*serve_one)(link::Link&, Store&)) {
+  DOCEX_ASSIGN(const std::string directory, remote::FindGitDirectory(path));
+  const Git git = remote::GitIn(directory);
+  DOCEX_ASSIGN(const remote::Settings settings, remote::Settings::Read(git));
+  DOCEX_ASSIGN(std::string folder, FindFolder(git, settings));
   ShareAsConfigured(settings.Get("core.sharedrepository"));
-  LfsStore store(LfsStore::Role::kServer, std::move(folder), git,
-                 [&] { return VisibleTips(directory); });
+  Store store(Store::Role::kServer, std::move(folder), git,
+              [&] { return remote::VisibleTips(directory); });
   DOCEX_TRY(link.SendNow({}));
   for (;;) {
     DOCEX_ASSIGN(const bool done, link.AtEnd());
@@ -44,12 +45,12 @@ Status ServeObjects(Link& link, const std::string& path, Status (*serve_one)(Lin
   }
 }
 
-Status TakeObject(Link& link, LfsStore& store) {
-  DOCEX_TRY(AcceptFiles(link, store));
+Status TakeObject(link::Link& link, Store& store) {
+  DOCEX_TRY(link::AcceptFiles(link, store));
   return {};
 }
 
-Status GiveObject(Link& link, LfsStore& store) {
+Status GiveObject(link::Link& link, Store& store) {
   DOCEX_ASSIGN(const Bytes wanted, link.Receive(sizeof(Digest)));
   if (wanted.size() != sizeof(Digest)) return link.Violation("an id that is too short");
   const std::string id = ToHex(wanted);
@@ -57,18 +58,19 @@ Status GiveObject(Link& link, LfsStore& store) {
   const uint8_t found = stat(store.ObjectPath(id).c_str(), &status) == 0 ? 1 : 0;
   DOCEX_TRY(link.SendNow({&found, 1}));
   if (found == 0) return {};
-  DOCEX_TRY(OfferFiles(link, {{{.id = id, .size = static_cast<uint64_t>(status.st_size)}}}, store));
+  DOCEX_TRY(
+      link::OfferFiles(link, {{{.id = id, .size = static_cast<uint64_t>(status.st_size)}}}, store));
   return {};
 }
 
 }  // namespace
 
-Status ServeLfsUpload(Link& link, const std::string& path) {
+Status ServeUpload(link::Link& link, const std::string& path) {
   return ServeObjects(link, path, TakeObject);
 }
 
-Status ServeLfsDownload(Link& link, const std::string& path) {
+Status ServeDownload(link::Link& link, const std::string& path) {
   return ServeObjects(link, path, GiveObject);
 }
 
-}  // namespace docex::remote
+}  // namespace docex::lfs

@@ -4,14 +4,14 @@
 
 #include "plugin/link/link.h"
 
-namespace docex::remote {
+namespace docex::lfs {
 
-inline constexpr const char* kLfsUploadService = "lfs-upload";
-inline constexpr const char* kLfsDownloadService = "lfs-download";
+inline constexpr const char* kUploadService = "lfs-upload";
+inline constexpr const char* kDownloadService = "lfs-download";
 
 // The client offers each object.
-Status ServeLfsUpload(Link& link, const std::string& path);
+Status ServeUpload(link::Link& link, const std::string& path);
 // The client sends an object's id. The answer is one byte, 1 if the offer follows and 0 if not.
-Status ServeLfsDownload(Link& link, const std::string& path);
+Status ServeDownload(link::Link& link, const std::string& path);
 
-}  // namespace docex::remote
+}  // namespace docex::lfs

@@ -7,7 +7,7 @@
 
 #include "plugin/lfs/client.h"
 
-namespace docex::remote {
+namespace docex::lfs {
 namespace {
 
 // Git LFS picks an agent by the endpoint's URL, so an endpoint of our own picks it for just the
@@ -34,17 +34,17 @@ std::string EndpointKey(const std::string& remote) {
   return fmt::format("remote.{}.lfsurl", remote);
 }
 
-Result<Names> Remotes() {
+Result<remote::Names> Remotes() {
   DOCEX_ASSIGN(const std::string listed, Git().Run({"remote"}));
   const std::vector<std::string_view> names = Split(listed, '\n');
-  return Names(names.begin(), names.end());
+  return remote::Names(names.begin(), names.end());
 }
 
 Status CheckNoOtherEndpoint(const std::string& remote) {
   DOCEX_ASSIGN(const std::string top, Git().RunForLine({"rev-parse", "--show-cdup"}));
-  DOCEX_ASSIGN(const Settings settings, Settings::Read());
-  for (const std::string& key : Names{"lfs.url", "lfs.pushurl", EndpointKey(remote),
-                                      fmt::format("remote.{}.lfspushurl", remote)}) {
+  DOCEX_ASSIGN(const remote::Settings settings, remote::Settings::Read());
+  for (const std::string& key : remote::Names{"lfs.url", "lfs.pushurl", EndpointKey(remote),
+                                              fmt::format("remote.{}.lfspushurl", remote)}) {
     const Result<std::string> shared =
         Git().RunForLine({"config", "--file", top + ".lfsconfig", key});
     const std::string url = settings.Get(key, shared.ok() ? *shared : "");
@@ -59,14 +59,14 @@ Status CheckNoOtherEndpoint(const std::string& remote) {
 
 }  // namespace
 
-Result<std::string> EnableLfs(std::string remote) {
-  DOCEX_ASSIGN(const Names remotes, Remotes());
+Result<std::string> Enable(std::string remote) {
+  DOCEX_ASSIGN(const remote::Names remotes, Remotes());
   if (remote.empty()) remote = remotes.size() == 1 ? remotes[0] : "origin";
   if (std::ranges::count(remotes, remote) == 0) {
     return Error{Fault::kUsage, fmt::format("there is no remote '{}'; see `git remote`", remote)};
   }
   DOCEX_TRY(CheckNoOtherEndpoint(remote));
-  DOCEX_TRY(LfsClient::Open(remote, LfsDirection::kDownload));
+  DOCEX_TRY(Client::Open(remote, Direction::kDownload));
   for (const auto& [section, name, value] : kSettings) {
     DOCEX_TRY(Git().Run({"config", "--local", fmt::format("{}.{}", section, name), value}));
   }
@@ -74,10 +74,10 @@ Result<std::string> EnableLfs(std::string remote) {
   return remote;
 }
 
-Result<Names> DisableLfs(const std::string& remote) {
-  DOCEX_ASSIGN(const Names remotes, Remotes());
-  DOCEX_ASSIGN(const Settings settings, Settings::Read());
-  Names disabled;
+Result<remote::Names> Disable(const std::string& remote) {
+  DOCEX_ASSIGN(const remote::Names remotes, Remotes());
+  DOCEX_ASSIGN(const remote::Settings settings, remote::Settings::Read());
+  remote::Names disabled;
   bool still_used = false;
   for (const std::string& name : remotes) {
     if (settings.Get(EndpointKey(name)) != kEndpoint) continue;
@@ -96,4 +96,4 @@ Result<Names> DisableLfs(const std::string& remote) {
   return disabled;
 }
 
-}  // namespace docex::remote
+}  // namespace docex::lfs

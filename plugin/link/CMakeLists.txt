@@ -1,14 +1,16 @@
 add_library(docex_link STATIC
-  accept_files.cpp
   address.cpp
-  candidates.cpp
+  batch/receiver.cpp
+  batch/sender.cpp
   connection.cpp
+  delivery/candidates.cpp
+  delivery/messages.cpp
+  delivery/receiver.cpp
+  delivery/samples.cpp
+  delivery/sender.cpp
   link.cpp
-  offer.cpp
-  offer_files.cpp
-  receive_files.cpp
-  samples.cpp
-  send_files.cpp
+  peer_text.cpp
+  server.cpp
   ssh.cpp
   sync.cpp
 )

@@ -9,7 +9,7 @@
 
 #include "docex/digest.h"
 
-namespace docex::remote {
+namespace docex::link {
 namespace {
 
 constexpr std::string_view kSchemeEnd = "://";
@@ -100,4 +100,4 @@ std::string ExpandHome(const std::string& path) {
   return home != nullptr ? home + path.substr(end) : path;
 }
 
-}  // namespace docex::remote
+}  // namespace docex::link

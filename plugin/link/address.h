@@ -6,7 +6,7 @@
 
 #include "docex/result.h"
 
-namespace docex::remote {
+namespace docex::link {
 
 struct Address {
   std::string host;  // With "user@" if one was given. Empty for this machine.
@@ -27,4 +27,4 @@ Result<Address> ParseAddress(std::string_view text);
 // Expands a leading "~" or "~user", since the far end's shell gets paths in quotes.
 std::string ExpandHome(const std::string& path);
 
-}  // namespace docex::remote
+}  // namespace docex::link

@@ -6,8 +6,9 @@
 #include <climits>
 
 #include "plugin/io/pump.h"
+#include "plugin/link/peer_text.h"
 
-namespace docex::remote {
+namespace docex::link {
 namespace {
 
 constexpr int kSshFailed = 255;
@@ -122,19 +123,6 @@ Status Connection::Close(const Status& outcome) {
   return status;
 }
 
-Status Serve(const std::function<Status(Link&)>& service) {
-  constexpr const char* kPeer = "the client";
-  const Error by_hand{Fault::kUsage, "`docex serve` is for docex to run, not for people"};
-  if (isatty(STDIN_FILENO) != 0) return by_hand;
-  Link link(StreamReader(STDIN_FILENO, kPeer), StreamWriter(STDOUT_FILENO, kPeer));
-  DOCEX_ASSIGN(const bool greeted, link.Greet());
-  if (!greeted) return by_hand;
-  const Status status = service(link);
-  if (status.ok()) return {};
-  if (!status.error().message.empty()) link.SendFailure(status.error());
-  return Error{status.error().fault, ""};
-}
-
 std::string LocalDocex() {
   std::string path(PATH_MAX, '\0');
   path.resize(std::max<ssize_t>(readlink("/proc/self/exe", path.data(), path.size()), 0));
@@ -142,4 +130,4 @@ std::string LocalDocex() {
   return access(path.c_str(), X_OK) == 0 ? ShellQuote(path) : "docex";
 }
 
-}  // namespace docex::remote
+}  // namespace docex::link

@@ -1,4 +1,4 @@
-// The two ends of a link: the client starts `docex serve`, here or through ssh, and that serves.
+// The client's end of a link: it starts `docex serve`, here or through ssh.
 #pragma once
 
 #include <memory>
@@ -6,7 +6,7 @@
 #include "plugin/link/link.h"
 #include "plugin/link/ssh.h"
 
-namespace docex::remote {
+namespace docex::link {
 
 // How to reach docex at the far end.
 struct Route {
@@ -42,10 +42,7 @@ class Connection {
   std::unique_ptr<ErrorRelay> errors_;
 };
 
-// Greets the client on standard input and output, and runs `service`. Its error goes to the client.
-Status Serve(const std::function<Status(Link&)>& service);
-
 // The `docex` that was installed with the running program, as a word for the shell.
 std::string LocalDocex();
 
-}  // namespace docex::remote
+}  // namespace docex::link

@@ -6,8 +6,9 @@
 #include <array>
 
 #include "docex/wire.h"
+#include "plugin/link/peer_text.h"
 
-namespace docex::remote {
+namespace docex::link {
 namespace {
 
 constexpr std::string_view kMagic = "docex";
@@ -24,18 +25,6 @@ constexpr std::array kFaults{Fault::kIo, Fault::kUsage, Fault::kTooManyChanges, 
                              Fault::kUnknownVersion};
 
 }  // namespace
-
-std::string Printable(std::string_view text) {
-  std::string shown(text);
-  std::ranges::replace_if(
-      shown, [](uint8_t c) { return c < ' ' || c == 0x7f; }, '?');
-  return shown;
-}
-
-std::string Excerpt(std::string_view text) {
-  constexpr size_t kMostShown = 120;
-  return Printable(text.substr(0, std::min(text.find_first_of("\r\n"), kMostShown)));
-}
 
 Link::Link(StreamReader in, StreamWriter out)
     : in_(std::move(in)),
@@ -237,4 +226,4 @@ Error Link::Failure(ByteView payload) const {
   return Error{number < kFaults.size() ? kFaults[number] : Fault::kIo, message}.About(in_.name());
 }
 
-}  // namespace docex::remote
+}  // namespace docex::link

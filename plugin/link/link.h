@@ -6,7 +6,7 @@
 
 #include "plugin/io/stream.h"
 
-namespace docex::remote {
+namespace docex::link {
 
 inline constexpr size_t kMaxFrameSize = size_t{1} << 16;
 
@@ -25,11 +25,6 @@ struct Frame {
 
 // Writes something to a sink.
 using Producer = std::function<Status(const Sink&)>;
-
-// A peer's `text`, without the control characters that a terminal would obey.
-std::string Printable(std::string_view text);
-// The start of its first line, likewise.
-std::string Excerpt(std::string_view text);
 
 // One thread may read while any number write frames. Nothing that is read is trusted.
 class Link {
@@ -100,4 +95,4 @@ class Link {
   bool write_failed_ = false;
 };
 
-}  // namespace docex::remote
+}  // namespace docex::link

@@ -4,7 +4,7 @@
 #include <array>
 #include <cctype>
 
-namespace docex::remote {
+namespace docex::link {
 namespace {
 
 // What `git rev-parse --local-env-vars` lists.
@@ -104,4 +104,4 @@ Result<Invocation> InvocationAt(const Address& address, const SshOptions& ssh,
   return invocation;
 }
 
-}  // namespace docex::remote
+}  // namespace docex::link

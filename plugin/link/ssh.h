@@ -4,7 +4,7 @@
 #include "plugin/io/process.h"
 #include "plugin/link/address.h"
 
-namespace docex::remote {
+namespace docex::link {
 
 struct SshOptions {
   std::string command = "ssh";  // A command line for the shell.
@@ -20,4 +20,4 @@ struct SshOptions {
 Result<Invocation> InvocationAt(const Address& address, const SshOptions& ssh,
                                 const std::string& command_line);
 
-}  // namespace docex::remote
+}  // namespace docex::link

@@ -5,9 +5,9 @@
 #include <climits>
 
 #include "plugin/io/output.h"
-#include "plugin/link/files.h"
+#include "plugin/link/batch/batch.h"
 
-namespace docex::remote {
+namespace docex::link {
 namespace {
 
 std::string FileName(const std::string& path) { return path.substr(path.rfind('/') + 1); }
@@ -116,4 +116,4 @@ Status ServeSendFile(Link& link, const std::string& path) {
   return {};
 }
 
-}  // namespace docex::remote
+}  // namespace docex::link

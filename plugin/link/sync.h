@@ -3,7 +3,7 @@
 
 #include "plugin/link/connection.h"
 
-namespace docex::remote {
+namespace docex::link {
 
 struct SyncReport {
   uint64_t file_size = 0;
@@ -25,4 +25,4 @@ inline constexpr const char* kSendFileService = "send-file";
 Status ServeReceiveFile(Link& link, const std::string& path);
 Status ServeSendFile(Link& link, const std::string& path);
 
-}  // namespace docex::remote
+}  // namespace docex::link

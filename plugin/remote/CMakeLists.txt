@@ -1,18 +1,20 @@
 # What both ends of a git transfer share, and the far end's services.
 add_library(docex_remote STATIC
   advertisement.cpp
+  blob_destination.cpp
   blob_store.cpp
-  far_repository.cpp
-  git_delta.cpp
   history.cpp
-  pack_entries.cpp
-  pack_hook.cpp
-  pack_splicer.cpp
-  plan.cpp
-  receive_pack.cpp
-  services.cpp
+  omission.cpp
+  opening.cpp
+  pack/entries.cpp
+  pack/git_delta.cpp
+  pack/splicer.cpp
+  server/pack_hook.cpp
+  server/receive_pack.cpp
+  server/relay.cpp
+  server/repository.cpp
+  server/upload_pack.cpp
   settings.cpp
-  upload_pack.cpp
 )
 target_link_libraries(docex_remote PUBLIC docex_cli docex_git docex_link
   PRIVATE OpenSSL::Crypto ZLIB::ZLIB)

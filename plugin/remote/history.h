@@ -4,7 +4,7 @@
 #pragma once
 
 #include "plugin/git/command.h"
-#include "plugin/link/offer.h"
+#include "plugin/link/delivery/messages.h"
 
 namespace docex::remote {
 
@@ -13,7 +13,7 @@ using Names = std::vector<std::string>;
 // Runs git as its own transfers see objects: without replacements, and without lazy fetches.
 Git PlainObjectsGit(Invocation base = {});
 
-struct ListedBlob : FileVersion {
+struct ListedBlob : link::FileVersion {
   std::string delta_base;  // The object that it is stored as a delta of, if any.
 };
 

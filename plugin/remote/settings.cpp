@@ -33,9 +33,9 @@ std::string Settings::Get(const std::string& key, const std::string& fallback) c
   return found != values_.end() ? found->second : fallback;
 }
 
-Result<Route> Settings::RouteTo(const std::string& url) const {
-  Route route;
-  DOCEX_ASSIGN(route.address, ParseAddress(url));
+Result<link::Route> Settings::RouteTo(const std::string& url) const {
+  link::Route route;
+  DOCEX_ASSIGN(route.address, link::ParseAddress(url));
   if (route.address.path.empty() || route.address.path.starts_with('-')) {
     return Error{Fault::kUsage, fmt::format("cannot use '{}': it needs a path, and one that does "
                                             "not begin with '-'",

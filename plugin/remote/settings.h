@@ -19,7 +19,7 @@ class Settings {
   std::string Get(const std::string& key, const std::string& fallback = {}) const;
 
   // Refuses a kind of URL that git's protocol.allow settings would refuse without the prefix.
-  Result<Route> RouteTo(const std::string& url) const;
+  Result<link::Route> RouteTo(const std::string& url) const;
   Result<uint64_t> MinBlobSize() const;
   // The version of git's protocol to fetch with.
   int GitProtocol() const;

@@ -1,12 +1,14 @@
 #include "plugin/lfs/service.h"
+#include "plugin/link/server.h"
 #include "plugin/link/sync.h"
-#include "plugin/remote/services.h"
+#include "plugin/remote/opening.h"
+#include "plugin/remote/server/services.h"
 #include "plugin/tool/commands.h"
 
 namespace docex {
 namespace {
 
-using Service = Status (*)(remote::Link&, const std::string& path);
+using Service = Status (*)(link::Link&, const std::string& path);
 
 // The service and the path are on the command line, where a forced ssh command can check them.
 Command ServiceCommand(std::string name, std::string summary, Service service) {
@@ -15,8 +17,8 @@ Command ServiceCommand(std::string name, std::string summary, Service service) {
           .summary = std::move(summary),
           .options = {{"PATH", path.get(), "The repository or the file", "", true}},
           .run = [path, service] {
-            return remote::Serve(
-                [&](remote::Link& link) { return service(link, remote::ExpandHome(*path)); });
+            return link::Serve(
+                [&](link::Link& link) { return service(link, link::ExpandHome(*path)); });
           }};
 }
 
@@ -43,13 +45,12 @@ Example, as the client runs it:
           ServiceCommand(remote::kUploadPackService, "Serve a git fetch", remote::ServeUploadPack),
           ServiceCommand(remote::kReceivePackService, "Serve a git push", remote::ServeReceivePack),
           PackHookCommand(),
-          ServiceCommand(remote::kLfsDownloadService, "Send Git LFS objects",
-                         remote::ServeLfsDownload),
-          ServiceCommand(remote::kLfsUploadService, "Take Git LFS objects", remote::ServeLfsUpload),
-          ServiceCommand(remote::kSendFileService, "Send a file to `docex sync`",
-                         remote::ServeSendFile),
-          ServiceCommand(remote::kReceiveFileService, "Take a file from `docex sync`",
-                         remote::ServeReceiveFile),
+          ServiceCommand(lfs::kDownloadService, "Send Git LFS objects", lfs::ServeDownload),
+          ServiceCommand(lfs::kUploadService, "Take Git LFS objects", lfs::ServeUpload),
+          ServiceCommand(link::kSendFileService, "Send a file to `docex sync`",
+                         link::ServeSendFile),
+          ServiceCommand(link::kReceiveFileService, "Take a file from `docex sync`",
+                         link::ServeReceiveFile),
       }};
 }
 

@@ -13,12 +13,12 @@ namespace {
 struct Arguments {
   std::string source;
   std::string destination;
-  remote::Route route;
+  link::Route route;
   bool stats = false;
   bool quiet = false;
 };
 
-Status PrintStats(const remote::SyncReport& report) {
+Status PrintStats(const link::SyncReport& report) {
   return Print(
       fmt::format("File size:      {}\nBytes sent:     {}\nBytes received: {}\nTotal bytes:    {}\n"
                   "Round trips:    {}\n",
@@ -31,19 +31,19 @@ Status RunSync(const Arguments& arguments) {
   if (arguments.source.empty() || arguments.destination.empty()) {
     return Error{Fault::kUsage, "SRC and DST cannot be empty"};
   }
-  DOCEX_ASSIGN(const remote::Address source, remote::ParseAddress(arguments.source));
-  DOCEX_ASSIGN(const remote::Address destination, remote::ParseAddress(arguments.destination));
+  DOCEX_ASSIGN(const link::Address source, link::ParseAddress(arguments.source));
+  DOCEX_ASSIGN(const link::Address destination, link::ParseAddress(arguments.destination));
   if (!source.is_local() && !destination.is_local()) {
     return Error{Fault::kUsage,
                  "SRC or DST must be on this machine; write a local name with a colon as ./NAME"};
   }
-  remote::Route route = arguments.route;
+  link::Route route = arguments.route;
   route.address = source.is_local() ? destination : source;
   ProgressBar bar("syncing");
   const Progress progress = arguments.quiet ? Progress() : bar.callback();
-  DOCEX_ASSIGN(const remote::SyncReport report,
-               source.is_local() ? remote::SyncTo(source.path, route, progress)
-                                 : remote::SyncFrom(route, destination.path, progress));
+  DOCEX_ASSIGN(const link::SyncReport report,
+               source.is_local() ? link::SyncTo(source.path, route, progress)
+                                 : link::SyncFrom(route, destination.path, progress));
   bar.Erase();
   return arguments.stats ? PrintStats(report) : Status();
 }

@@ -5,7 +5,7 @@
 
 namespace docex::fuzz {
 
-using namespace remote;
+using namespace link;
 
 std::vector<Bytes> Seeds() {
   return TextSeeds({"ssh://user@host:22/~/a%20b", "ssh://[::1]:22/a", "user@host:path",

@@ -1,11 +1,12 @@
 // The messages that choose old versions. An input is a byte that picks the message, then that.
-#include "plugin/link/offer.h"
-#include "plugin/link/samples.h"
-#include "plugin/remote/services.h"
+#include "plugin/link/delivery/messages.h"
+#include "plugin/link/delivery/samples.h"
+#include "plugin/remote/opening.h"
 #include "tests/fuzz/target.h"
 
 namespace docex::fuzz {
 
+using namespace link;
 using namespace remote;
 
 namespace {

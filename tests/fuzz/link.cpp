@@ -5,12 +5,12 @@
 
 #include <thread>
 
-#include "plugin/link/files.h"
+#include "plugin/link/batch/batch.h"
 #include "tests/fuzz/target.h"
 
 namespace docex::fuzz {
 
-using namespace remote;
+using namespace link;
 
 namespace {
 

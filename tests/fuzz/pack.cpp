@@ -2,7 +2,7 @@
 #include "docex/digest.h"
 #include "docex/wire.h"
 #include "plugin/remote/advertisement.h"
-#include "plugin/remote/pack_splicer.h"
+#include "plugin/remote/pack/splicer.h"
 #include "tests/fuzz/target.h"
 
 namespace docex::fuzz {

@@ -5,9 +5,9 @@
 #include "plugin/cli/progress_bar.h"
 #include "plugin/git/pkt_line.h"
 #include "plugin/io/pump.h"
-#include "plugin/remote/blob_store.h"
+#include "plugin/remote/blob_destination.h"
 #include "plugin/remote/helper/report.h"
-#include "plugin/remote/pack_splicer.h"
+#include "plugin/remote/pack/splicer.h"
 
 namespace docex::remote {
 namespace {
@@ -33,7 +33,7 @@ Status StoreAsPack(PackEntries& entries) {
 // Passes packets on to git, and appends the delivered blobs to the pack that follows them.
 class FetchRelay {
  public:
-  FetchRelay(Link& link, bool git_keeps_packs, const HelperOptions& options)
+  FetchRelay(link::Link& link, bool git_keeps_packs, const HelperOptions& options)
       : link_(link), git_keeps_packs_(git_keeps_packs), options_(options) {}
 
   Status Run() {
@@ -52,8 +52,8 @@ class FetchRelay {
     destination_ = std::make_unique<BlobDestination>();
     ProgressBar bar("rebuilding blobs");
     DOCEX_ASSIGN(
-        const Delivery delivery,
-        AcceptFiles(link_, *destination_, options_.progress ? bar.callback() : Progress()));
+        const link::Delivery delivery,
+        link::AcceptFiles(link_, *destination_, options_.progress ? bar.callback() : Progress()));
     bar.Erase();
     ReportDelivery(delivery, options_);
     if (git_keeps_packs_ || !destination_->entries().BestKeptPacked()) return {};
@@ -88,7 +88,7 @@ class FetchRelay {
     return {};
   }
 
-  Link& link_;
+  link::Link& link_;
   bool git_keeps_packs_;
   const HelperOptions& options_;
   StreamWriter to_git_{STDOUT_FILENO, "git"};
@@ -98,7 +98,7 @@ class FetchRelay {
 
 }  // namespace
 
-Status RelayFetch(Link& link, const FetchOpening& opening, bool partial_clone,
+Status RelayFetch(link::Link& link, const FetchOpening& opening, bool partial_clone,
                   const HelperOptions& options) {
   DOCEX_TRY(link.SendNow(EncodeFetchOpening(opening)));
   Pump from_git;

@@ -3,12 +3,12 @@
 
 #include "plugin/link/link.h"
 #include "plugin/remote/helper/options.h"
-#include "plugin/remote/services.h"
+#include "plugin/remote/opening.h"
 
 namespace docex::remote {
 
 // Joins git, on standard input and output, to the far `git upload-pack` until that ends.
-Status RelayFetch(Link& link, const FetchOpening& opening, bool partial_clone,
+Status RelayFetch(link::Link& link, const FetchOpening& opening, bool partial_clone,
                   const HelperOptions& options);
 
 }  // namespace docex::remote

@@ -15,21 +15,21 @@ Status Await(Process& process) { return process.Wait() == 0 ? Status() : Error{F
 
 }  // namespace
 
-Status ConnectPlainly(const Route& route, const std::string& service_program) {
+Status ConnectPlainly(const link::Route& route, const std::string& service_program) {
   const std::string command_line = service_program + " " + ShellQuote(route.address.path);
-  DOCEX_ASSIGN(Invocation invocation, InvocationAt(route.address, route.ssh, command_line));
+  DOCEX_ASSIGN(Invocation invocation, link::InvocationAt(route.address, route.ssh, command_line));
   invocation.input = invocation.output = Invocation::Stream::kInherit;
   DOCEX_ASSIGN(Process service, Process::Start(invocation));
   return Await(service);
 }
 
 bool HasOwnHelper(std::string_view url) {
-  const std::string_view scheme = SchemeOf(url);
+  const std::string_view scheme = link::SchemeOf(url);
   return scheme == "https" || scheme == "http" || scheme == "ftps" || scheme == "ftp";
 }
 
 Status HandOver(const std::string& remote, const std::string& url) {
-  const std::string scheme(SchemeOf(url));
+  const std::string scheme(link::SchemeOf(url));
   Invocation invocation = Git().Prepare({"remote-" + scheme, remote, url});
   invocation.output = Invocation::Stream::kInherit;
   DOCEX_ASSIGN(Process helper, Process::Start(invocation));

@@ -6,7 +6,7 @@
 namespace docex::remote {
 
 // Connects standard input and output to one of git's own services, as git would have.
-Status ConnectPlainly(const Route& route, const std::string& service_program);
+Status ConnectPlainly(const link::Route& route, const std::string& service_program);
 
 // Whether git reaches `url` through a helper of its own, as it does for https.
 bool HasOwnHelper(std::string_view url);

@@ -7,7 +7,7 @@
 #include "docex/wire.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/remote/helper/report.h"
-#include "plugin/remote/plan.h"
+#include "plugin/remote/omission.h"
 
 namespace docex::remote {
 namespace {

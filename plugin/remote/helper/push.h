@@ -11,7 +11,7 @@ namespace docex::remote {
 // `git send-pack` does the pushing. It is told that the far end has the blobs that we delivered.
 class Pusher {
  public:
-  Pusher(Link& link, const HelperOptions& options) : link_(link), options_(options) {}
+  Pusher(link::Link& link, const HelperOptions& options) : link_(link), options_(options) {}
 
   // Waits for the far end's refs.
   Status Begin();
@@ -29,7 +29,7 @@ class Pusher {
   Status DeliverLargeBlobs(const Names& sources, uint64_t min_blob_size);
   Result<std::string> Converse(Process& send_pack);
 
-  Link& link_;
+  link::Link& link_;
   const HelperOptions& options_;
   uint64_t max_total_size_ = 0;
   Advertisement advertisement_;

@@ -4,14 +4,15 @@
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
+#include "plugin/link/peer_text.h"
 
 namespace docex::remote {
 namespace {
 
-std::string Describe(const ChosenFile& file) {
+std::string Describe(const link::ChosenFile& file) {
   constexpr size_t kShownDigits = 12;
   const std::string name =
-      file.version.path.empty() ? file.version.id : Printable(file.version.path);
+      file.version.path.empty() ? file.version.id : link::Printable(file.version.path);
   std::string way = "rebuilt from " + file.base.substr(0, kShownDigits);
   if (file.base.empty()) way = "sent whole";
   if (file.base == file.version.id) way = "already there";
@@ -20,11 +21,11 @@ std::string Describe(const ChosenFile& file) {
 
 }  // namespace
 
-void ReportDelivery(const Delivery& delivery, const HelperOptions& options) {
+void ReportDelivery(const link::Delivery& delivery, const HelperOptions& options) {
   if (options.quiet() || delivery.files.empty()) return;
   const bool verbose = options.verbosity > 1;
   uint64_t size = 0;
-  for (const ChosenFile& file : delivery.files) {
+  for (const link::ChosenFile& file : delivery.files) {
     if (verbose) Tell(Describe(file));
     size += file.version.size;
   }

@@ -35,7 +35,7 @@ bool HasNoRefs() {
 
 class Session {
  public:
-  Session(std::string remote, std::string url, Settings settings, Route route)
+  Session(std::string remote, std::string url, Settings settings, link::Route route)
       : remote_(std::move(remote)),
         url_(std::move(url)),
         settings_(std::move(settings)),
@@ -79,12 +79,13 @@ class Session {
       return StandAside(service);
     }
     DOCEX_ASSIGN(min_blob_size_, settings_.MinBlobSize());
-    auto opened = Connection::Open(route_, fetching ? kUploadPackService : kReceivePackService);
+    auto opened =
+        link::Connection::Open(route_, fetching ? kUploadPackService : kReceivePackService);
     if (!opened.ok() && opened.error().fault == Fault::kUnknownVersion) {
       ReportPlainGit(opened.error().message, options_);
       return StandAside(service);
     }
-    DOCEX_ASSIGN(const std::unique_ptr<Connection> connection, std::move(opened));
+    DOCEX_ASSIGN(const std::unique_ptr<link::Connection> connection, std::move(opened));
     return connection->Close(fetching ? Fetch(connection->link()) : Push(connection->link()));
   }
 
@@ -97,7 +98,7 @@ class Session {
     return ConnectPlainly(route_, custom.empty() ? service : custom);
   }
 
-  Status Fetch(Link& link) {
+  Status Fetch(link::Link& link) {
     const FetchOpening opening{settings_.GitProtocol(), HasNoRefs(), min_blob_size_};
     if (opening.receiver_is_empty) DOCEX_TRY(AnchorClonedPath());
     DOCEX_TRY(Print("\n"));
@@ -122,7 +123,7 @@ class Session {
   }
 
   // Declining to connect makes git name its refspecs first, which `git send-pack` then pushes.
-  Status Push(Link& link) {
+  Status Push(link::Link& link) {
     Pusher pusher(link, options_);
     DOCEX_TRY(pusher.Begin());
     DOCEX_TRY(Print("fallback\n"));
@@ -153,7 +154,7 @@ class Session {
   std::string remote_;
   std::string url_;
   Settings settings_;
-  Route route_;
+  link::Route route_;
   HelperOptions options_;
   uint64_t min_blob_size_ = 0;
   StreamReader commands_{STDIN_FILENO, "git"};
@@ -164,7 +165,7 @@ class Session {
 Status RunHelper(const std::string& remote, const std::string& url) {
   if (HasOwnHelper(url)) return HandOver(remote, url);
   DOCEX_ASSIGN(Settings settings, Settings::Read());
-  DOCEX_ASSIGN(Route route, settings.RouteTo(url));
+  DOCEX_ASSIGN(link::Route route, settings.RouteTo(url));
   return Session(remote, url, std::move(settings), std::move(route)).Run();
 }
 

@@ -1,4 +1,4 @@
-#include "plugin/remote/git_delta.h"
+#include "plugin/remote/pack/git_delta.h"
 
 #include <gtest/gtest.h>
 

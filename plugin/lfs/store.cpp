@@ -1,0 +1,126 @@
+#include "plugin/lfs/store.h"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "docex/digest.h"
+#include "plugin/io/directory.h"
+#include "plugin/io/output.h"
+#include "plugin/lfs/pointers.h"
+
+namespace docex::lfs {
+namespace {
+
+bool HasSize(const std::string& path, uint64_t size) {
+  struct stat status {};
+  return stat(path.c_str(), &status) == 0 && static_cast<uint64_t>(status.st_size) == size;
+}
+
+}  // namespace
+
+Result<std::string> FindFolder(const Git& git, const remote::Settings& settings) {
+  const std::string storage = settings.Get("lfs.storage", "lfs");
+  DOCEX_ASSIGN(const std::string common,
+               git.RunForLine({"rev-parse", "--path-format=absolute", "--git-common-dir"}));
+  return storage.starts_with('/') ? storage : common + "/" + storage;
+}
+
+Store::Store(Role role, std::string folder, Git git, std::function<remote::Names()> tips)
+    : role_(role), folder_(std::move(folder)), git_(std::move(git)), tips_(std::move(tips)) {}
+
+Result<link::IdSet> Store::Held(const link::IdSet& ids) {
+  link::IdSet held = ids;
+  std::erase_if(held, [this](const std::string& id) { return !Exists(ObjectPath(id)); });
+  if (!held.contains(current_.id)) return held;
+  // Git LFS asks again for an object that it has when its copy is bad.
+  // A copy of the wrong size is bad too, and must not pass for the one that is being uploaded.
+  if (role_ == Role::kClient || !HasSize(ObjectPath(current_.id), current_.size))
+    held.erase(current_.id);
+  return held;
+}
+
+Result<link::Content> Store::Load(const std::string& id) {
+  return link::Share(Input::Open(ObjectPath(id)));
+}
+
+Status Store::Review(std::vector<link::Offer>& offers) {
+  if (offers.size() != 1 || !ParseDigest(offers[0].id)) {
+    return Error{Fault::kCorrupt, "expected the offer of one Git LFS object"};
+  }
+  if (role_ == Role::kClient) {
+    DOCEX_ASSIGN(const link::Offer described, Describe(offers[0].id, offers[0].size));
+    offers[0].path = described.path;
+  }
+  current_ = offers[0];
+  return {};
+}
+
+Result<std::vector<link::FileVersion>> Store::Inventory() {
+  DOCEX_TRY(ReadHistory());
+  std::vector<link::FileVersion> inventory = present_;
+  const auto arrived = arrived_.find(current_.path);
+  if (arrived != arrived_.end() && Exists(ObjectPath(arrived->second.id))) {
+    inventory.insert(inventory.begin(), arrived->second);
+  }
+  std::erase_if(inventory,
+                [this](const link::FileVersion& other) { return other.id == current_.id; });
+  return inventory;
+}
+
+Result<link::Content> Store::Keep(const link::FileVersion& version, const link::Producer& rebuild,
+                                  const link::Base& /*base*/) {
+  const std::string path = ArrivalPath(version.id);
+  DOCEX_TRY(MakeDirectories(path.substr(0, path.rfind('/'))));
+  DOCEX_ASSIGN(Output output, Output::Create(path));
+  DOCEX_TRY(output.CheckRoom(version.size));
+  Digester digester;
+  const Sink write = [&](ByteView piece) {
+    digester.Update(piece);
+    return output.Write(piece);
+  };
+  DOCEX_TRY(rebuild(write));
+  if (ToHex(digester.Finish()) != version.id) {
+    return Error{Fault::kCorrupt, fmt::format("the sender's copy of object {} is damaged; run `git "
+                                              "lfs fsck` there",
+                                              version.id)};
+  }
+  DOCEX_TRY(output.Commit());
+  arrived_[version.path] = version;
+  return link::Content();
+}
+
+Result<link::Offer> Store::Describe(const std::string& id, uint64_t size) {
+  DOCEX_TRY(ReadHistory());
+  link::Offer offer = described_[id];
+  offer.id = id;
+  offer.size = size;
+  return offer;
+}
+
+std::string Store::ObjectPath(const std::string& id) const {
+  return fmt::format("{}/objects/{}/{}/{}", folder_, id.substr(0, 2), id.substr(2, 2), id);
+}
+
+std::string Store::ArrivalPath(const std::string& id) const {
+  if (role_ == Role::kServer) return ObjectPath(id);
+  return fmt::format("{}/tmp/docex-{}-{}", folder_, getpid(), id);
+}
+
+Status Store::ReadHistory() {
+  if (!tips_) return {};
+  DOCEX_ASSIGN(const std::vector<link::FileVersion> objects, ListPointers(git_, tips_()));
+  tips_ = nullptr;
+  std::map<std::string_view, link::Offer*> newer_at_path;
+  for (const link::FileVersion& object : objects) {
+    const auto [entry, is_new] = described_.emplace(object.id, link::Offer{object});
+    if (!is_new) continue;
+    if (link::Offer* newer = std::exchange(newer_at_path[object.path], &entry->second)) {
+      newer->previous = object.id;
+    }
+    if (Exists(ObjectPath(object.id))) present_.push_back(object);
+  }
+  return {};
+}
+
+}  // namespace docex::lfs

@@ -1,0 +1,68 @@
+// Carries a batch of files over a link, in shared round trips. A file travels as one summary if the
+// sender holds the receiver's old version too, and otherwise by a live exchange.
+//
+// The two sides take turns, the sender first, and each turn has one message for every file that is
+// not yet done.
+#pragma once
+
+#include <memory>
+
+#include "docex/exchange.h"
+#include "plugin/io/input.h"
+#include "plugin/link/link.h"
+
+namespace docex::link {
+
+using Content = std::shared_ptr<const Input>;
+using Loader = std::function<Result<Content>()>;
+
+inline Result<Content> Share(Result<Input> input) {
+  if (!input.ok()) return input.error();
+  return std::make_shared<const Input>(*std::move(input));
+}
+
+// The first byte of each of the receiver's messages. The values are sent.
+enum class Reply : uint8_t {
+  kDone = 0,
+  kRequest = 1,  // A request of the live exchange follows.
+  kWhole = 2,    // The file could not be rebuilt: send it whole.
+};
+
+// An opening, the live exchange, and one more for a file that could not be rebuilt.
+inline constexpr int kMaxTurns = 1 + kMaxExchangeRounds + 1;
+
+// No message about a file of this size is longer.
+constexpr uint64_t MessageLimit(uint64_t file_size) { return 2 * file_size + (1U << 20); }
+
+// For a progress bar. The number of turns is not known ahead, so each fills a part of what is left.
+inline double ShareDone(int turns, size_t files_served, size_t files) {
+  return 1 - 1 / (1 + turns + static_cast<double>(files_served) / static_cast<double>(files));
+}
+
+struct Outgoing {
+  Loader load;
+  // The receiver's old version, which may be empty. Not set if the sender does not hold it.
+  Loader load_old;
+};
+
+// Returns how many round trips it took, once the receiver has kept every file.
+Result<int> SendFiles(Link& link, const std::vector<Outgoing>& files,
+                      const Progress& progress = {});
+
+struct Incoming {
+  std::optional<uint64_t> size;  // If it is agreed, a file of any other size is refused.
+  // If set, it may refuse the size that the sender claims, each time before more work is done.
+  std::function<Status(uint64_t size)> admit;
+  // The old version is this earlier file of the batch, or else what `load_old` gives.
+  std::optional<size_t> follows;
+  Loader load_old;
+  // Stores what `rebuild` writes. If that fails, it must keep nothing and return the error; it may
+  // then be called again. It returns the content, if another file can follow this one.
+  std::function<Result<Content>(const Producer& rebuild, ByteView old)> keep;
+};
+
+// Returns how many round trips it took.
+Result<int> ReceiveFiles(Link& link, const std::vector<Incoming>& files,
+                         const Progress& progress = {});
+
+}  // namespace docex::link

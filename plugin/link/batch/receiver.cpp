@@ -1,0 +1,147 @@
+#include <algorithm>
+
+#include "docex/summary.h"
+#include "docex/wire.h"
+#include "plugin/io/spool.h"
+#include "plugin/link/batch/batch.h"
+
+namespace docex::link {
+namespace {
+
+// The receiver's side of one file.
+class Receiving {
+ public:
+  // `predecessor` is the file that this one follows, if any.
+  Receiving(Link& link, const Incoming& file, Receiving* predecessor)
+      : link_(link), file_(file), predecessor_(predecessor) {
+    if (predecessor != nullptr) ++predecessor->followers_;
+  }
+
+  bool done() const { return done_; }
+
+  Status Listen() {
+    // Loading first overlaps it with the sender's work.
+    if (!old_ && predecessor_ == nullptr) {
+      DOCEX_ASSIGN(old_, file_.load_old());
+    }
+    Spool spool = Spool::OneOfMany();
+    DOCEX_TRY(link_.Receive(MessageLimit(file_.size.value_or(kMaxFileSize)), spool.sink()));
+    DOCEX_ASSIGN(message_, spool.Finish());
+    if (exchange_) return TakeAnswer();
+    if (message_.view().empty()) return BeginExchange();
+    // A summary that must wait for its predecessor is acknowledged now, and applied later.
+    waiting_ = predecessor_ != nullptr && !predecessor_->kept_;
+    reply_ = {static_cast<uint8_t>(Reply::kDone)};
+    return waiting_ ? Status() : Settle(ApplySummary());
+  }
+
+  // Applies a waiting summary, if its predecessor has come.
+  Status CatchUp() {
+    if (!waiting_ || !predecessor_->kept_) return {};
+    waiting_ = false;
+    return ApplySummary();
+  }
+
+  Status Speak() {
+    done_ = reply_[0] == static_cast<uint8_t>(Reply::kDone);
+    return link_.Send(reply_);
+  }
+
+ private:
+  Status BeginExchange() {
+    if (predecessor_ != nullptr || retried_) return link_.Violation("an empty summary");
+    exchange_ = std::make_unique<ExchangeReceiver>(old_->view());
+    Request(exchange_->Start());
+    return {};
+  }
+
+  Status TakeAnswer() {
+    const Result<std::optional<Bytes>> accepted = exchange_->Accept(message_.view());
+    if (!accepted.ok()) return Settle(accepted.error());
+    const uint64_t size = exchange_->file_size();
+    DOCEX_TRY(CheckSize(size));
+    if (const std::optional<Bytes>& request = *accepted) {
+      Request(*request);
+      return {};
+    }
+    return Settle(Keep([this](const Sink& out) { return exchange_->Finish(out); }));
+  }
+
+  Status ApplySummary() {
+    if (!old_) {
+      old_ = predecessor_->content_;
+      if (--predecessor_->followers_ == 0) predecessor_->content_.reset();
+    }
+    DOCEX_ASSIGN(const SummaryInfo info, Inspect(message_.view()));
+    DOCEX_TRY(CheckSize(info.file_size));
+    return Keep([this](const Sink& out) { return Apply(old_->view(), message_.view(), out); });
+  }
+
+  Status Keep(const Producer& rebuild) {
+    DOCEX_ASSIGN(content_, file_.keep(rebuild, old_->view()));
+    kept_ = true;
+    exchange_.reset();
+    old_.reset();
+    message_ = Input();
+    if (followers_ == 0) content_.reset();
+    return {};
+  }
+
+  // Chooses the reply to a file's last message. One that could not be rebuilt is asked for whole.
+  Status Settle(const Status& outcome) {
+    exchange_.reset();
+    reply_ = {static_cast<uint8_t>(outcome.ok() ? Reply::kDone : Reply::kWhole)};
+    if (outcome.ok() || outcome.error().fault == Fault::kIo) return outcome;
+    return std::exchange(retried_, true) ? outcome : Status();
+  }
+
+  void Request(ByteView request) {
+    reply_ = {static_cast<uint8_t>(Reply::kRequest)};
+    PutBytes(reply_, request);
+  }
+
+  Status CheckSize(uint64_t size) const {
+    if (file_.size.value_or(size) == size) return file_.admit ? file_.admit(size) : Status();
+    return link_.Violation("a file of another size than it offered");
+  }
+
+  Link& link_;
+  const Incoming& file_;
+  Receiving* predecessor_;
+  size_t followers_ = 0;  // Files that have yet to take this one as their old version.
+  Content old_;
+  Content content_;
+  Input message_;
+  Bytes reply_;
+  std::unique_ptr<ExchangeReceiver> exchange_;
+  bool waiting_ = false;
+  bool retried_ = false;
+  bool kept_ = false;
+  bool done_ = false;
+};
+
+}  // namespace
+
+Result<int> ReceiveFiles(Link& link, const std::vector<Incoming>& files, const Progress& progress) {
+  std::vector<Receiving> batch;
+  batch.reserve(files.size());  // Its elements point to each other.
+  for (const Incoming& file : files) {
+    batch.emplace_back(link, file, file.follows ? &batch.at(*file.follows) : nullptr);
+  }
+  int turns = 0;
+  for (; !std::ranges::all_of(batch, &Receiving::done); ++turns) {
+    if (turns == kMaxTurns) return link.Violation("too many answers");
+    // The whole turn is read before any reply is written, so that neither side blocks the other.
+    for (size_t i = 0; i < batch.size(); ++i) {
+      DOCEX_TRY(batch[i].done() ? batch[i].CatchUp() : batch[i].Listen());
+      if (progress) progress(ShareDone(turns, i + 1, batch.size()));
+    }
+    for (Receiving& file : batch) {
+      if (!file.done()) DOCEX_TRY(file.Speak());
+    }
+    DOCEX_TRY(link.Flush());
+  }
+  return turns;
+}
+
+}  // namespace docex::link

@@ -1,0 +1,69 @@
+#include "plugin/remote/blob_destination.h"
+
+#include <unordered_map>
+
+#include "plugin/io/spool.h"
+
+namespace docex::remote {
+
+BlobDestination::BlobDestination(const Git& git, std::function<Names()> visible_tips,
+                                 uint64_t max_total_size)
+    : git_(git),
+      visible_tips_(std::move(visible_tips)),
+      max_total_size_(max_total_size),
+      store_(git) {}
+
+Result<link::IdSet> BlobDestination::Held(const link::IdSet& ids) {
+  if (!visible_tips_) return store_.Held(ids);
+  link::IdSet held;
+  for (const link::FileVersion& version : Survey()) {
+    if (ids.contains(version.id)) held.insert(version.id);
+  }
+  return held;
+}
+
+Status BlobDestination::Review(std::vector<link::Offer>& offers) {
+  uint64_t total_size = 0;
+  std::unordered_map<std::string_view, link::Offer*> nameless;
+  for (link::Offer& offer : offers) {
+    total_size += offer.size;
+    if (offer.path.empty()) nameless.emplace(offer.id, &offer);
+  }
+  if (total_size > max_total_size_) {
+    return Error{Fault::kUsage, "the push is larger than receive.maxInputSize allows"};
+  }
+  if (nameless.empty()) return {};
+  // A lazy fetch names blobs by id alone, but our own trees say where they belong.
+  for (Change& change : ListChanges(git_, Commits())) {
+    if (const auto offer = nameless.extract(change.after)) {
+      offer.mapped()->path = std::move(change.path);
+    }
+  }
+  return {};
+}
+
+Result<link::Content> BlobDestination::Keep(const link::FileVersion& version,
+                                            const link::Producer& rebuild, const link::Base& base) {
+  Spool spool = Spool::OneOfMany();
+  DOCEX_TRY(rebuild(spool.sink()));
+  DOCEX_ASSIGN(link::Content content, link::Share(spool.Finish()));
+  // git computes the id itself, and misses the blob if the sender named it falsely.
+  DOCEX_TRY(entries_.Add(version.id, content->view(), base));
+  return content;
+}
+
+const Names& BlobDestination::Commits() {
+  if (commits_.empty())
+    commits_ = RecentCommits(git_, visible_tips_ ? visible_tips_() : AllTips(git_));
+  return commits_;
+}
+
+const std::vector<link::FileVersion>& BlobDestination::Survey() {
+  if (inventory_.empty()) {
+    const std::vector<ListedBlob> blobs = BlobsOf(git_, Commits());
+    inventory_.assign(blobs.begin(), blobs.end());
+  }
+  return inventory_;
+}
+
+}  // namespace docex::remote

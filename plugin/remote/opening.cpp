@@ -1,0 +1,29 @@
+#include "plugin/remote/opening.h"
+
+#include "docex/wire.h"
+
+namespace docex::remote {
+namespace {
+
+constexpr int kNewestGitProtocol = 2;
+
+}  // namespace
+
+Bytes EncodeFetchOpening(const FetchOpening& opening) {
+  Bytes message;
+  PutVarint(message, opening.git_protocol);
+  PutVarint(message, opening.receiver_is_empty ? 1 : 0);
+  PutVarint(message, opening.min_blob_size);
+  return message;
+}
+
+std::optional<FetchOpening> DecodeFetchOpening(ByteView message) {
+  ByteReader in(message);
+  const uint8_t git_protocol = in.Byte();
+  const uint8_t empty = in.Byte();
+  const uint64_t min_blob_size = in.Varint();
+  if (!in.finished() || git_protocol > kNewestGitProtocol || empty > 1) return std::nullopt;
+  return FetchOpening{git_protocol, empty == 1, min_blob_size};
+}
+
+}  // namespace docex::remote

@@ -1,0 +1,22 @@
+// How a fetch and a push begin: the service that the client names, and the first message.
+#pragma once
+
+#include <optional>
+
+#include "docex/bytes.h"
+
+namespace docex::remote {
+
+inline constexpr const char* kUploadPackService = "upload-pack";
+inline constexpr const char* kReceivePackService = "receive-pack";
+
+// The client's first message in a fetch.
+struct FetchOpening {
+  int git_protocol = 0;
+  bool receiver_is_empty = false;
+  uint64_t min_blob_size = 0;
+};
+Bytes EncodeFetchOpening(const FetchOpening& opening);
+std::optional<FetchOpening> DecodeFetchOpening(ByteView message);
+
+}  // namespace docex::remote

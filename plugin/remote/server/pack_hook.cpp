@@ -1,0 +1,73 @@
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "docex/digest.h"
+#include "plugin/cli/units.h"
+#include "plugin/remote/omission.h"
+#include "plugin/remote/opening.h"
+#include "plugin/remote/server/services.h"
+
+namespace docex::remote {
+namespace {
+
+constexpr size_t kOwnWords = 3;
+constexpr std::string_view kShallowPrefix = "--shallow ";
+constexpr std::string_view kNot = "--not";
+
+// `input` is what `git upload-pack` writes: shallow commits, wants, "--not", haves, an empty line.
+PackRequest ParseRequest(const Names& command, std::string_view input) {
+  PackRequest request;
+  for (const std::string& word : command) {
+    if (word.starts_with("--filter=")) request.options.push_back(word);
+    if (word == "--shallow") request.options.emplace_back("--objects-edge-aggressive");
+  }
+  std::string sign;
+  for (const std::string_view line : Split(input, '\n')) {
+    if (line.starts_with(kShallowPrefix)) {
+      request.shallow.emplace_back(line.substr(kShallowPrefix.size()));
+    } else if (line == kNot) {
+      sign = "^";
+    } else if (!line.empty()) {
+      request.revisions.push_back(sign + std::string(line));
+    }
+  }
+  return request;
+}
+
+Status PackObjects(Names command, const std::string& hosts_hook, std::string_view input) {
+  if (!hosts_hook.empty())
+    command.insert(command.begin(), {"sh", "-c", hosts_hook + " \"$@\"", "sh"});
+  DOCEX_ASSIGN(const Completed packed,
+               Run({.arguments = command, .output = Invocation::Stream::kInherit}, input));
+  return packed.exit_code == 0 ? Status() : Error{Fault::kIo, ""};
+}
+
+}  // namespace
+
+Status RunPackHook(const Names& words) {
+  const std::optional<FetchOpening> opening =
+      words.size() > kOwnWords ? DecodeFetchOpening(FromHex(words[1]).value_or(Bytes()))
+                               : std::nullopt;
+  if (!opening) return Error{Fault::kUsage, "only `docex serve upload-pack` runs this"};
+  DOCEX_ASSIGN(const int socket, ParseCount(words[0], "the socket"));
+  fcntl(socket, F_SETFD, FD_CLOEXEC);
+  link::Link link(StreamReader(socket, "the client"), StreamWriter(socket, "the client"));
+  const Names command(words.begin() + kOwnWords, words.end());
+  Bytes input;
+  DOCEX_TRY(ReadAll(STDIN_FILENO, AppendTo(input), "standard input"));
+
+  PackRequest request = ParseRequest(command, AsText(input));
+  request.min_blob_size = opening->min_blob_size;
+  request.receiver_is_empty = opening->receiver_is_empty;
+  const Result<Omission> omission = DeliverBlobs(link, request);
+  if (!omission.ok()) {
+    link.SendFailure(omission.error());
+    return Error{omission.error().fault, ""};
+  }
+  // They come first, where no "--not" has yet turned the meaning of "^".
+  std::string revised;
+  for (const std::string& id : omission->blobs) revised.append("^").append(id).append("\n");
+  return PackObjects(command, words[2], revised.append(AsText(input)));
+}
+
+}  // namespace docex::remote

@@ -1,0 +1,41 @@
+#include "plugin/remote/server/repository.h"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "plugin/remote/advertisement.h"
+
+namespace docex::remote {
+
+Result<std::string> FindGitDirectory(const std::string& path) {
+  const std::string stem = path.substr(0, path.find_last_not_of('/') + 1);
+  for (const char* suffix : {"/.git", "", ".git/.git", ".git"}) {
+    std::string candidate = (path.starts_with('/') ? "" : "./") + stem + suffix;
+    // A regular file names the directory, as in a linked worktree.
+    struct stat status {};
+    if (stat(candidate.c_str(), &status) != 0) continue;
+    if (S_ISREG(status.st_mode) || access((candidate + "/HEAD").c_str(), F_OK) == 0) {
+      return candidate;
+    }
+  }
+  return Error{Fault::kIo, fmt::format("'{}' does not appear to be a git repository", path)};
+}
+
+Git GitIn(const std::string& git_directory) {
+  return PlainObjectsGit({.environment = {{"GIT_DIR", git_directory}}});
+}
+
+Names VisibleTips(const std::string& git_directory) {
+  const Git git(Invocation{.environment = {{"GIT_PROTOCOL", std::nullopt}}});
+  const Result<std::string> packets = git.Run({"upload-pack", "--advertise-refs", git_directory});
+  if (!packets.ok()) return {};
+  StreamReader reader(AsBytes(*packets), "git upload-pack");
+  const Result<Advertisement> advertisement = ReadAdvertisement(reader);
+  if (!advertisement.ok()) return {};
+  Names tips;
+  for (const Advertisement::Ref& ref : advertisement->refs) tips.push_back(ref.id);
+  return tips;
+}
+
+}  // namespace docex::remote

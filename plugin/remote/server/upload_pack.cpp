@@ -1,0 +1,92 @@
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/socket.h>
+
+#include <array>
+#include <thread>
+
+#include "docex/digest.h"
+#include "plugin/link/connection.h"
+#include "plugin/remote/opening.h"
+#include "plugin/remote/server/relay.h"
+#include "plugin/remote/server/services.h"
+
+namespace docex::remote {
+namespace {
+
+constexpr size_t kMaxOpeningSize = 16;
+constexpr const char* kHookKey = "uploadpack.packObjectsHook";
+
+// git takes this setting from anywhere but the repository.
+std::string HostsOwnHook() {
+  const Git outside(Invocation{.environment = {{"GIT_DIR", "/dev/null"}}});
+  const Result<std::string> hook = outside.RunForLine({"config", "--get", kHookKey});
+  return hook.ok() ? *hook : "";
+}
+
+Result<Process> StartUploadPack(const std::string& path, const FetchOpening& opening,
+                                Descriptor hook_end) {
+  const std::string hook =
+      fmt::format("{}={} serve {} -- {} {} {}", kHookKey, link::LocalDocex(), kPackHookService,
+                  hook_end.get(), ToHex(EncodeFetchOpening(opening)), ShellQuote(HostsOwnHook()));
+  Invocation invocation = Git().Prepare({"-c", hook, "upload-pack", "--", path});
+  invocation.environment["GIT_PROTOCOL"] = fmt::format("version={}", opening.git_protocol);
+  fcntl(hook_end.get(), F_SETFD, 0);
+  return Process::Start(invocation);
+}
+
+// Passes the hook's frames to the client, until `git upload-pack` and its hook have gone.
+void RelayFromHook(link::Link& hook, link::Link& client, int socket) {
+  for (;;) {
+    Result<std::optional<link::Frame>> read = hook.ReadFrame();
+    const std::optional<link::Frame> frame = read.ok() ? *std::move(read) : std::nullopt;
+    if (!frame || !client.WriteFrame(frame->kind, frame->payload).ok() || !client.Flush().ok())
+      break;
+  }
+  shutdown(socket, SHUT_RDWR);
+}
+
+// Passes the client's stream to git and its messages to the hook, until it hangs up. The stream
+// ends first, because git closes its side once it has asked for the pack.
+Status RelayFromClient(link::Link& client, Descriptor& to_git, link::Link& hook) {
+  for (;;) {
+    DOCEX_ASSIGN(const std::optional<link::Frame> frame, client.ReadFrame());
+    if (!frame) return {};
+    if (frame->kind != link::Frame::Kind::kStream) {
+      if (!hook.WriteFrame(frame->kind, frame->payload).ok() || !hook.Flush().ok()) return {};
+    } else if (frame->payload.empty() || !WriteAll(to_git.get(), frame->payload, "").ok()) {
+      to_git.Close();
+    }
+  }
+}
+
+}  // namespace
+
+Status ServeUploadPack(link::Link& link, const std::string& path) {
+  DOCEX_ASSIGN(const Bytes message, link.Receive(kMaxOpeningSize));
+  const std::optional<FetchOpening> opening = DecodeFetchOpening(message);
+  if (!opening) return link.Violation("an opening that makes no sense");
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
+    return SystemError("create a socket");
+  }
+  const Descriptor socket(ends[0]);
+  DOCEX_ASSIGN(Process upload_pack, StartUploadPack(path, *opening, Descriptor(ends[1])));
+  link::Link hook(StreamReader(socket.get(), "the hook"), StreamWriter(socket.get(), "the hook"));
+  std::thread to_client([&] {
+    std::thread from_hook([&] { RelayFromHook(hook, link, socket.get()); });
+    RelayOutput(upload_pack, link);
+    // If the hook failed, its reason must reach the client before the end of the stream does.
+    shutdown(socket.get(), SHUT_RD);
+    from_hook.join();
+    static_cast<void>(link.EndStream());
+  });
+  const Status relayed = RelayFromClient(link, upload_pack.input(), hook);
+  upload_pack.input().Close();
+  shutdown(socket.get(), SHUT_WR);
+  to_client.join();
+  DOCEX_TRY(relayed);
+  return upload_pack.Wait() == 0 ? Status() : Error{Fault::kIo, ""};
+}
+
+}  // namespace docex::remote

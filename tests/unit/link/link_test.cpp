@@ -1,0 +1,52 @@
+#include "plugin/link/link.h"
+
+#include <gtest/gtest.h>
+
+namespace docex::link {
+namespace {
+
+// A link whose peer has sent `bytes`, and reads nothing.
+Link Hearing(std::string_view bytes) {
+  return {StreamReader(AsBytes(bytes), "peer"), StreamWriter(-1, "peer")};
+}
+
+TEST(Link, AgreesOnAVersionOrSaysWhyNot) {
+  EXPECT_TRUE(*Hearing("docex\1\1").Greet());
+  EXPECT_TRUE(*Hearing("docex\1\7").Greet());
+  EXPECT_EQ(Hearing("docex\2\7").Greet().error().fault, Fault::kUnknownVersion);
+  EXPECT_FALSE(*Hearing("").Greet());
+  EXPECT_EQ(Hearing("Hi!\n").Greet().error().message,
+            "peer sent 'Hi!' in place of docex's greeting");
+}
+
+// The example in docs/protocol.md.
+constexpr std::string_view kFrames = "\11he\12xy\14llo\2";
+
+TEST(Link, SeparatesMessagesFromTheStream) {
+  Link link = Hearing(kFrames);
+  EXPECT_EQ(AsText(*link.Receive(5)), "hello");
+  Bytes stream;
+  ASSERT_TRUE(link.stream().CopyRest(AppendTo(stream)).ok());
+  EXPECT_EQ(AsText(stream), "xy");
+}
+
+TEST(Link, NoticesEveryCut) {
+  for (size_t size = 0; size < kFrames.size(); ++size) {
+    Link link = Hearing(kFrames.substr(0, size));
+    EXPECT_FALSE(link.Receive(5).ok() && link.stream().CopyRest(Discard).ok()) << size;
+  }
+}
+
+TEST(Link, RefusesWhatIsTooLong) {
+  EXPECT_EQ(Hearing(kFrames).Receive(4).error().fault, Fault::kCorrupt);
+  EXPECT_EQ(Hearing("\x84\x80\x10").Receive(UINT64_MAX).error().fault, Fault::kCorrupt);
+}
+
+TEST(Link, PassesOnAFailureWithoutControlCharacters) {
+  const Error error = Hearing("\x13\1no\x1b").Receive(9).error();
+  EXPECT_EQ(error.fault, Fault::kUsage);
+  EXPECT_EQ(error.message, "peer: no?");
+}
+
+}  // namespace
+}  // namespace docex::link
