@@ -138,9 +138,9 @@ TEST_F(FastGolden, EveryKindOfChangeAndEveryPartOfTheFormat) {
   ExpectOpens("fitted and tolerant", test::Edit(noise, 5, 3), near,
               {.edits = 5, .against = {noise}});
   Bytes thinned = noise;
-  for (size_t cut = 40; cut > 0; --cut) {
-    const auto place = thinned.begin() + cut / 4 * 250'000 + cut % 4 * 3001;
-    thinned.erase(place, place + 40 * cut);
+  for (size_t i = 40; i > 0; --i) {
+    const auto place = thinned.begin() + i / 4 * 250'000 + i % 4 * 3001;
+    thinned.erase(place, place + 40 * i);
   }
   ExpectOpens("close deletions", noise, thinned, {.against = {noise}});
   const Bytes longer = test::Join({noise, test::MakeFile(Content::kRandom, 900, 2)});
