@@ -54,7 +54,7 @@ Status WriteEnvelope(const Envelope& envelope, const Sink& out) {
 Result<Envelope> OpenEnvelope(ByteView summary) {
   ByteReader reader(summary);
   if (!std::ranges::equal(reader.Take(kMagic.size()), kMagic)) {
-    return Error{Fault::kCorrupt, "not a docex summary; make one with `docex summarize`"};
+    return Error{Fault::kCorrupt, "not a docex summary; check that it is the right file"};
   }
   const uint8_t version = reader.Byte();
   DOCEX_TRY(CheckVersion("the summary", version, kVersion));

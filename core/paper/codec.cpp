@@ -21,7 +21,7 @@ Result<Bytes> Encode(ByteView file, const SummaryOptions& options) {
   const Subject subject{options.scheme, file.size()};
   const uint64_t edits = std::max<uint64_t>(options.edits.value_or(0), 1);
   if (const Status within = CheckLimits(subject, edits); !within.ok()) {
-    return Error{Fault::kUsage, fmt::format("scheme '{}' {}; use `--scheme fast`",
+    return Error{Fault::kUsage, fmt::format("scheme '{}' {}; use scheme 'fast'",
                                             SchemeName(options.scheme), within.error().message)};
   }
   return MakePayload(subject, file, edits, options.seed);

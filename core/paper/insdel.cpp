@@ -79,7 +79,7 @@ Result<paper::Channel> ChannelFor(const Alphabet& alphabet, uint64_t size, uint6
   if (const Status within = paper::CheckLimits(alphabet.SubjectOf(size), edits); !within.ok()) {
     return Error{Fault::kUsage,
                  fmt::format("the code {}; split the file and encode each part, or use a summary "
-                             "with `--scheme fast` if that can travel undamaged",
+                             "of scheme 'fast' if that can travel undamaged",
                              within.error().message)};
   }
   return paper::Channel{alphabet.radix(), std::max<uint64_t>(edits, 1)};

@@ -49,7 +49,7 @@ def test_past_its_limits_a_scheme_names_the_one_to_use(box, scheme, size, edits)
         file.truncate(size)
     command = ["summarize", "new", "--scheme", scheme, "--edits", edits, "-o", "summary"]
     done = box.run("docex", *command, expect=2)
-    assert b"up to" in done.stderr and b"--scheme fast" in done.stderr
+    assert b"up to" in done.stderr and b"use scheme 'fast'" in done.stderr
     assert not (box.root / "summary").exists()
 
 

@@ -12,7 +12,7 @@ import pytest
 from tests.support import nginx
 from tests.support.http_relay import relay_to
 from tests.support.samples import KIB, MIB, edit, random_bytes
-from tests.support.sandbox import PROJECT
+from tests.support.sandbox import OBEYING_MODES, PROJECT
 
 OLD = random_bytes(MIB)
 NEW = edit(OLD, 10)
@@ -374,6 +374,22 @@ def test_a_file_replaced_without_publishing_is_a_clear_error(box, serve):
     message = refused(box, server.url("f.docex"), "--base", "-", expect=4)
     assert "run `docex publish` again" in message
     assert [request.target for request in server.take_requests()].count("/f") == 2
+
+
+def test_a_failing_disk_or_a_read_only_folder_loses_nothing(box, serve):
+    server = serve()
+    published = (server.root / "f.docex").read_bytes()
+    box.write(server.root / "f", OLD)
+    before = sorted(box.root.rglob("*"))
+    for command in (f"publish {server.root}/f", f"pull {server.url('f.docex')} -o mine"):
+        said = box.run("bash", "-c", f"ulimit -f 20; docex {command}", expect=1).stderr
+        assert b"cannot write" in said
+        with box.read_only("."):
+            said = box.run(*OBEYING_MODES, "docex", *command.split(), expect=1).stderr
+        assert b"its folder must be writable" in said
+        assert box.read("mine") == OLD and sorted(box.root.rglob("*")) == before
+        assert (server.root / "f.docex").read_bytes() == published
+        box.write(server.root / "f", NEW)
 
 
 def test_a_published_file_that_ends_early_still_gives_the_file(box, serve):

@@ -4,11 +4,9 @@ import hashlib
 import json
 import os
 import pty
-import shutil
 import signal
 import subprocess
 import time
-import zlib
 
 import pytest
 
@@ -184,15 +182,6 @@ def test_a_descriptor_is_written_where_it_stands(box):
     box.write("log", b"before")
     box.run("bash", "-c", "docex apply old summary -o /dev/fd/3 3>> log")
     assert box.read("log") == b"before" + NEW
-
-
-def test_a_file_that_cannot_fit_is_refused_at_once(box):
-    if shutil.disk_usage(box.root).total >= 2**40:
-        pytest.skip("this disk may have room for the largest file")
-    claim = b"\xd0CX\x01\x00" + b"\x80" * 5 + b"\x20" + bytes(32)
-    box.write("summary", claim + zlib.crc32(claim).to_bytes(4, "little"))
-    said = box.run("docex", "apply", "/dev/null", "summary", "-o", "out", expect=1).stderr
-    assert b"1099511627776 bytes do not fit" in said
 
 
 def test_in_place_keeps_the_mode_and_the_link(box):

@@ -3,9 +3,7 @@
 namespace docex::fast {
 
 Error Mismatched() {
-  return {Fault::kCorrupt,
-          "the file does not match its published file; if neither was just replaced, publish it "
-          "again with `docex publish`"};
+  return {Fault::kCorrupt, "the file does not match its published file"};
 }
 
 Result<ByteView> Fetcher::Load(Range range) {

@@ -32,10 +32,6 @@ uint64_t SizeOf(const Ladder& ladder) {
   return tables.empty() ? HeaderSize(ladder) : tables.back().place.end;
 }
 
-Error Damaged(std::string_view what) {
-  return {Fault::kCorrupt, fmt::format("{}; publish the file again with `docex publish`", what)};
-}
-
 }  // namespace
 
 Result<Ladder> Ladder::Plan(uint64_t file_size, uint64_t budget) {
@@ -60,7 +56,7 @@ Result<Ladder> Ladder::Plan(uint64_t file_size, uint64_t budget) {
 Result<Ladder> Ladder::Read(ByteView start) {
   ByteReader reader(start);
   if (!std::ranges::equal(reader.Take(kMagic.size()), kMagic)) {
-    return Damaged("not a published docex file");
+    return Error{Fault::kCorrupt, "not a published docex file"};
   }
   DOCEX_TRY(CheckVersion("the published file", reader.Byte(), kVersion));
   Ladder ladder;
@@ -80,7 +76,7 @@ Result<Ladder> Ladder::Read(ByteView start) {
     // Writing it again checks the version, the padding and the checksum at once.
     if (bits.ok() && AsText(start).starts_with(AsText(ladder.Header()))) return ladder;
   }
-  return Damaged("the published file's header is damaged");
+  return Error{Fault::kCorrupt, "the published file's header is damaged"};
 }
 
 uint64_t Ladder::seed() const { return ByteReader(digest).Fixed(8); }
