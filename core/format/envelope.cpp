@@ -4,17 +4,16 @@
 
 #include "core/base/checksum.h"
 #include "core/format/errors.h"
+#include "core/format/magic.h"
 #include "docex/wire.h"
 
 namespace docex {
 namespace {
 
-// The first byte is not ASCII, so tools take the file for binary.
-constexpr std::array<uint8_t, 3> kMagic = {0xd0, 'C', 'X'};
 constexpr uint8_t kVersion = 1;
 
 Bytes Header(Scheme scheme, uint64_t file_size, const Digest& digest) {
-  Bytes header(kMagic.begin(), kMagic.end());
+  Bytes header(kSummaryMagic.begin(), kSummaryMagic.end());
   header.push_back(kVersion);
   header.push_back(static_cast<uint8_t>(scheme));
   PutVarint(header, file_size);
@@ -53,7 +52,11 @@ Status WriteEnvelope(const Envelope& envelope, const Sink& out) {
 
 Result<Envelope> OpenEnvelope(ByteView summary) {
   ByteReader reader(summary);
-  if (!std::ranges::equal(reader.Take(kMagic.size()), kMagic)) {
+  const ByteView magic = reader.Take(kSummaryMagic.size());
+  if (std::ranges::equal(magic, kPublishedMagic)) {
+    return Error{Fault::kCorrupt, "a published file, not a summary; pull it from its web server"};
+  }
+  if (!std::ranges::equal(magic, kSummaryMagic)) {
     return Error{Fault::kCorrupt, "not a docex summary; check that it is the right file"};
   }
   const uint8_t version = reader.Byte();

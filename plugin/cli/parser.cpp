@@ -1,6 +1,7 @@
 #include "plugin/cli/parser.h"
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
 
 namespace docex {
 namespace {
@@ -57,16 +58,43 @@ std::pair<const Command*, std::string> Chosen(const CLI::App& app, const Command
   return {&command, command.name};
 }
 
+// git takes `--help` after its subcommand's name for itself, but passes `-h` on.
+Error Misuse(const std::string& complaint, const std::string& command) {
+  return {Fault::kUsage, complaint + "; see `" + command + " -h`"};
+}
+
+// CLI11 would skip a stray word, and complain about the command after it.
+Status CheckCommandNames(const Command& program, const std::vector<std::string>& words) {
+  const Command* command = &program;
+  std::string name = program.name;
+  for (const std::string& word : words) {
+    if (command->run || word.starts_with('-')) break;
+    const auto child = std::ranges::find(command->subcommands, word, &Command::name);
+    if (child == command->subcommands.end()) {
+      return Misuse("there is no command '" + word + "'", name);
+    }
+    command = &*child;
+    name += " " + word;
+  }
+  return {};
+}
+
 }  // namespace
 
 Result<const Command*> ParseCommandLine(const Command& program, const std::string& version,
                                         int argc, const char* const* argv) {
+  std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+  if (!program.run && !words.empty() && words[0] == "help") {
+    words.erase(words.begin());
+    words.emplace_back("-h");
+  }
+  DOCEX_TRY(CheckCommandNames(program, words));
   CLI::App app(program.summary, program.name);
   app.set_version_flag("--version", version);
   Declare(app, program);
   std::string complaint = "name a command";
   try {
-    app.parse(argc, argv);
+    app.parse(std::vector(words.rbegin(), words.rend()));  // CLI11 takes them last first.
     if (const Command* command = Chosen(app, program).first; command->run) return command;
   } catch (const CLI::Success& request) {
     app.exit(request);
@@ -74,8 +102,7 @@ Result<const Command*> ParseCommandLine(const Command& program, const std::strin
   } catch (const CLI::ParseError& error) {
     complaint = error.what();
   }
-  // git takes `--help` after its subcommand's name for itself, but passes `-h` on.
-  return Error{Fault::kUsage, complaint + "; see `" + Chosen(app, program).second + " -h`"};
+  return Misuse(complaint, Chosen(app, program).second);
 }
 
 }  // namespace docex

@@ -111,6 +111,7 @@ def test_an_old_file_that_is_too_far_off(box, old):
         (lambda good: good[:3] + b"\x09" + good[4:], b"upgrade docex"),
         (lambda good: b"", b"not a docex summary"),
         (lambda good: OLD, b"not a docex summary"),
+        (lambda good: b"\xd0CP" + good[3:], b"a published file, not a summary"),
     ],
 )
 def test_a_damaged_summary(box, damage, message):
@@ -126,6 +127,7 @@ def test_a_damaged_summary(box, damage, message):
     "words, code, message",
     [
         ("", 2, "name a command"),
+        ("please apply", 2, "there is no command 'please'"),
         ("summarize new", 2, "--output"),
         ("summarize new -o s --edits -1", 2, "--edits"),
         ("summarize new -o s --edits many", 2, "whole number"),
@@ -289,6 +291,7 @@ def test_help_and_version(box):
     assert box.run("docex", "--version").stdout.startswith(b"docex 1.")
     for command in ([], ["summarize"], ["apply"], ["inspect"]):
         assert b"Examples:" in box.run("docex", *command, "--help").stdout
+        assert box.run("docex", "help", *command).stdout == box.run("docex", *command, "-h").stdout
 
 
 @pytest.mark.slow

@@ -5,13 +5,13 @@
 #include "core/base/checksum.h"
 #include "core/fast/match/search.h"
 #include "core/format/errors.h"
+#include "core/format/magic.h"
 #include "docex/summary.h"
 #include "docex/wire.h"
 
 namespace docex::fast {
 namespace {
 
-constexpr std::array<uint8_t, 3> kMagic = {0xd0, 'C', 'P'};
 constexpr uint8_t kVersion = 1;
 // The top level has at most 2^6 blocks.
 constexpr int kTopSteps = 6;
@@ -55,7 +55,7 @@ Result<Ladder> Ladder::Plan(uint64_t file_size, uint64_t budget) {
 
 Result<Ladder> Ladder::Read(ByteView start) {
   ByteReader reader(start);
-  if (!std::ranges::equal(reader.Take(kMagic.size()), kMagic)) {
+  if (!std::ranges::equal(reader.Take(kPublishedMagic.size()), kPublishedMagic)) {
     return Error{Fault::kCorrupt, "not a published docex file"};
   }
   DOCEX_TRY(CheckVersion("the published file", reader.Byte(), kVersion));
@@ -82,7 +82,7 @@ Result<Ladder> Ladder::Read(ByteView start) {
 uint64_t Ladder::seed() const { return ByteReader(digest).Fixed(8); }
 
 Bytes Ladder::Header() const {
-  Bytes header(kMagic.begin(), kMagic.end());
+  Bytes header(kPublishedMagic.begin(), kPublishedMagic.end());
   header.push_back(kVersion);
   PutVarint(header, file_size);
   PutBytes(header, digest);
