@@ -63,4 +63,5 @@ docex_test(remote_test LIBRARIES docex_remote SOURCES
   unit/link/delivery_test.cpp
   unit/link/link_test.cpp
   unit/remote/git_delta_test.cpp
+  unit/remote/pack_test.cpp
 )

@@ -30,13 +30,15 @@ std::string Text(const Json& message, const char* key) {
   return field != message.end() && field->is_string() ? field->get<std::string>() : "";
 }
 
+uint64_t Size(const Json& request) {
+  const auto size = request.find("size");
+  return size != request.end() && size->is_number_unsigned() ? size->get<uint64_t>() : 0;
+}
+
 // Reports progress in bytes of the object, however few of them travel.
 class Meter {
  public:
-  explicit Meter(const Json& request) : id_(Text(request, "oid")) {
-    const auto size = request.find("size");
-    if (size != request.end() && size->is_number_unsigned()) size_ = size->get<uint64_t>();
-  }
+  explicit Meter(const Json& request) : id_(Text(request, "oid")), size_(Size(request)) {}
 
   Status Show(double done) {
     const uint64_t bytes = done < 1 ? static_cast<uint64_t>(done * size_) : size_;
@@ -47,7 +49,7 @@ class Meter {
 
  private:
   std::string id_;
-  uint64_t size_ = 0;
+  uint64_t size_;
   uint64_t shown_ = 0;
 };
 
@@ -56,7 +58,9 @@ Result<std::string> Carry(Client& client, const Json& request, Meter& meter) {
   const std::optional<Digest> digest = ParseDigest(Text(request, "oid"));
   if (!digest) return Error{Fault::kUsage, "an object's id must be a SHA-256"};
   const Progress progress = [&](double done) { static_cast<void>(meter.Show(done)); };
-  if (Text(request, "event") == "download") return client.Download(ToHex(*digest), progress);
+  if (Text(request, "event") == "download") {
+    return client.Download({ToHex(*digest), Size(request)}, progress);
+  }
   DOCEX_TRY(client.Upload(ToHex(*digest), Text(request, "path"), progress));
   return std::string();
 }

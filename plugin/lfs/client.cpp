@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "docex/digest.h"
+#include "plugin/io/directory.h"
 #include "plugin/lfs/service.h"
 
 namespace docex::lfs {
@@ -69,18 +70,23 @@ Status Client::Upload(const std::string& id, const std::string& path, const Prog
   });
 }
 
-Result<std::string> Client::Download(const std::string& id, const Progress& progress) {
+Result<std::string> Client::Download(const link::FileVersion& object, const Progress& progress) {
+  store_.Expect(object);
   bool found = false;
   const auto request = [&](link::Link& link) -> Status {
-    DOCEX_TRY(link.SendNow(FromHex(id).value_or(Bytes())));
+    DOCEX_TRY(link.SendNow(FromHex(object.id).value_or(Bytes())));
     DOCEX_ASSIGN(const Bytes answer, link.Receive(1));
     found = answer == Bytes{1};
-    if (!found) return {};
-    DOCEX_ASSIGN(const link::Delivery delivery, link::AcceptFiles(link, store_, progress));
-    return delivery.files.at(0).version.id == id ? Status() : link.Violation("another object");
+    if (!found && answer != Bytes{0}) return link.Violation("an answer that makes no sense");
+    if (found) DOCEX_TRY(link::AcceptFiles(link, store_, progress));
+    return {};
   };
-  DOCEX_TRY(WithLink(request));
-  if (found) return store_.ArrivalPath(id);
+  if (const Status status = WithLink(request); !status.ok()) {
+    // The line may have failed after the object came, and Git LFS will not take it from there.
+    RemoveAll(store_.ArrivalPath(object.id));
+    return status.error();
+  }
+  if (found) return store_.ArrivalPath(object.id);
   return Error{Fault::kIo,
                "the remote does not have this object; run `git lfs push --all` in a "
                "clone that has it"};

@@ -18,7 +18,7 @@ class Client {
   // `path` holds the object.
   Status Upload(const std::string& id, const std::string& path, const Progress& progress);
   // Returns a new file that holds the object.
-  Result<std::string> Download(const std::string& id, const Progress& progress);
+  Result<std::string> Download(const link::FileVersion& object, const Progress& progress);
 
  private:
   Status WithLink(const std::function<Status(link::Link&)>& talk);

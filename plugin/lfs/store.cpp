@@ -1,7 +1,6 @@
 #include "plugin/lfs/store.h"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "docex/digest.h"
@@ -10,14 +9,6 @@
 #include "plugin/lfs/pointers.h"
 
 namespace docex::lfs {
-namespace {
-
-bool HasSize(const std::string& path, uint64_t size) {
-  struct stat status {};
-  return stat(path.c_str(), &status) == 0 && static_cast<uint64_t>(status.st_size) == size;
-}
-
-}  // namespace
 
 Result<std::string> FindFolder(const Git& git, const remote::Settings& settings) {
   const std::string storage = settings.Get("lfs.storage", "lfs");
@@ -33,10 +24,8 @@ Result<link::IdSet> Store::Held(const link::IdSet& ids) {
   link::IdSet held = ids;
   std::erase_if(held, [this](const std::string& id) { return !Exists(ObjectPath(id)); });
   if (!held.contains(current_.id)) return held;
-  // Git LFS asks again for an object that it has when its copy is bad.
-  // A copy of the wrong size is bad too, and must not pass for the one that is being uploaded.
-  if (role_ == Role::kClient || !HasSize(ObjectPath(current_.id), current_.size))
-    held.erase(current_.id);
+  // Git LFS asks again for an object that it has when its copy is bad, and an upload mends ours.
+  if (role_ == Role::kClient || !IsIntact(current_)) held.erase(current_.id);
   return held;
 }
 
@@ -48,7 +37,10 @@ Status Store::Review(std::vector<link::Offer>& offers) {
   if (offers.size() != 1 || !ParseDigest(offers[0].id)) {
     return Error{Fault::kCorrupt, "expected the offer of one Git LFS object"};
   }
-  if (role_ == Role::kClient) {
+  if (expected_) {
+    if (offers[0].id != expected_->id)
+      return Error{Fault::kCorrupt, "the remote sent another object"};
+    if (offers[0].size != expected_->size) return SendersCopyDamaged(expected_->id);
     DOCEX_ASSIGN(const link::Offer described, Describe(offers[0].id, offers[0].size));
     offers[0].path = described.path;
   }
@@ -68,23 +60,23 @@ Result<std::vector<link::FileVersion>> Store::Inventory() {
   return inventory;
 }
 
+Status Store::CheckRoom(uint64_t size) {
+  DOCEX_TRY(MakeDirectories(folder_));
+  return CheckRoomIn(folder_, size, "the object");
+}
+
 Result<link::Content> Store::Keep(const link::FileVersion& version, const link::Producer& rebuild,
                                   const link::Base& /*base*/) {
   const std::string path = ArrivalPath(version.id);
   DOCEX_TRY(MakeDirectories(path.substr(0, path.rfind('/'))));
   DOCEX_ASSIGN(Output output, Output::Create(path));
-  DOCEX_TRY(output.CheckRoom(version.size));
   Digester digester;
   const Sink write = [&](ByteView piece) {
     digester.Update(piece);
     return output.Write(piece);
   };
   DOCEX_TRY(rebuild(write));
-  if (ToHex(digester.Finish()) != version.id) {
-    return Error{Fault::kCorrupt, fmt::format("the sender's copy of object {} is damaged; run `git "
-                                              "lfs fsck` there",
-                                              version.id)};
-  }
+  if (ToHex(digester.Finish()) != version.id) return SendersCopyDamaged(version.id);
   DOCEX_TRY(output.Commit());
   arrived_[version.path] = version;
   return link::Content();
@@ -105,6 +97,21 @@ std::string Store::ObjectPath(const std::string& id) const {
 std::string Store::ArrivalPath(const std::string& id) const {
   if (role_ == Role::kServer) return ObjectPath(id);
   return fmt::format("{}/tmp/docex-{}-{}", folder_, getpid(), id);
+}
+
+bool Store::IsIntact(const link::FileVersion& object) {
+  const Result<link::Content> content = Load(object.id);
+  return content.ok() && ToHex(Sha256((*content)->view())) == object.id;
+}
+
+// The bytes came as they were sent, so this is kIo, after which nobody asks for them again.
+Error Store::SendersCopyDamaged(const std::string& id) const {
+  if (role_ == Role::kServer) {
+    return {Fault::kIo, fmt::format("your copy of object {} is damaged; run `git lfs fsck`", id)};
+  }
+  return {Fault::kIo, fmt::format("the remote's copy of object {} is damaged; run `git lfs push "
+                                  "--all` in a clone that has it",
+                                  id)};
 }
 
 Status Store::ReadHistory() {

@@ -25,11 +25,14 @@ class Store : public link::Destination {
   // Takes one object at a time, as Git LFS asks for them.
   Status Review(std::vector<link::Offer>& offers) override;
   Result<std::vector<link::FileVersion>> Inventory() override;
+  Status CheckRoom(uint64_t size) override;
   bool MayDecline() const override { return false; }
   // Keeps only content whose SHA-256 is its id.
   Result<link::Content> Keep(const link::FileVersion& version, const link::Producer& rebuild,
                              const link::Base& base) override;
 
+  // Makes Review refuse the offer of anything else.
+  void Expect(const link::FileVersion& object) { expected_ = object; }
   // An offer with the path and the previous version that the commits show.
   Result<link::Offer> Describe(const std::string& id, uint64_t size);
   std::string ObjectPath(const std::string& id) const;
@@ -38,6 +41,8 @@ class Store : public link::Destination {
 
  private:
   Status ReadHistory();
+  bool IsIntact(const link::FileVersion& object);
+  Error SendersCopyDamaged(const std::string& id) const;
 
   Role role_;
   std::string folder_;
@@ -46,6 +51,7 @@ class Store : public link::Destination {
   std::map<std::string, link::Offer> described_;
   std::vector<link::FileVersion> present_;
   std::map<std::string, link::FileVersion> arrived_;  // The last at each path.
+  std::optional<link::FileVersion> expected_;
   link::Offer current_;
 };
 

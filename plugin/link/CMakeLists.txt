@@ -8,10 +8,15 @@ add_library(docex_link STATIC
   delivery/receiver.cpp
   delivery/samples.cpp
   delivery/sender.cpp
+  error_relay.cpp
+  greeting.cpp
   link.cpp
+  paths.cpp
   peer_text.cpp
   server.cpp
   ssh.cpp
-  sync.cpp
+  sync/client.cpp
+  sync/service.cpp
+  sync/transfer.cpp
 )
 target_link_libraries(docex_link PUBLIC docex_io)

@@ -1,11 +1,9 @@
 #include "plugin/link/address.h"
 
 #include <fmt/core.h>
-#include <pwd.h>
 
 #include <algorithm>
 #include <cctype>
-#include <cstdlib>
 
 #include "docex/digest.h"
 
@@ -87,17 +85,6 @@ Result<Address> ParseAddress(std::string_view text) {
   if (address.host.empty()) return refuse("it has no host");
   if (address.host.starts_with('-')) return refuse("a host name cannot begin with '-'");
   return address;
-}
-
-std::string ExpandHome(const std::string& path) {
-  if (!path.starts_with('~')) return path;
-  const size_t end = std::min(path.find('/'), path.size());
-  const char* home = std::getenv("HOME");
-  if (end > 1) {
-    const passwd* user = getpwnam(path.substr(1, end - 1).c_str());
-    home = user != nullptr ? user->pw_dir : nullptr;
-  }
-  return home != nullptr ? home + path.substr(end) : path;
 }
 
 }  // namespace docex::link

@@ -24,7 +24,4 @@ std::string_view SchemeOf(std::string_view text);
 // ssh would take for an option.
 Result<Address> ParseAddress(std::string_view text);
 
-// Expands a leading "~" or "~user", since the far end's shell gets paths in quotes.
-std::string ExpandHome(const std::string& path);
-
 }  // namespace docex::link

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "plugin/link/error_relay.h"
 #include "plugin/link/link.h"
 #include "plugin/link/ssh.h"
 
@@ -33,13 +34,14 @@ class Connection {
   Status Close(const Status& outcome);
 
  private:
-  class ErrorRelay;
-
-  Status Greet(const Route& route);
+  // `advice` ends the error for a host that cannot run the program.
+  static Result<std::unique_ptr<Connection>> Start(const Route& route, std::string_view service,
+                                                   std::string_view advice);
+  Status Greet(const Route& route, std::string_view advice);
 
   Process process_;
   Link link_;
-  std::unique_ptr<ErrorRelay> errors_;
+  ErrorRelay errors_;
 };
 
 // The `docex` that was installed with the running program, as a word for the shell.

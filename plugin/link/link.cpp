@@ -6,14 +6,11 @@
 #include <array>
 
 #include "docex/wire.h"
+#include "plugin/link/greeting.h"
 #include "plugin/link/peer_text.h"
 
 namespace docex::link {
 namespace {
-
-constexpr std::string_view kMagic = "docex";
-constexpr uint8_t kOldestVersion = 1;
-constexpr uint8_t kNewestVersion = 1;
 
 constexpr int kKindBits = 2;
 constexpr size_t kMaxHeaderSize = 3;
@@ -32,27 +29,9 @@ Link::Link(StreamReader in, StreamWriter out)
       out_(std::move(out)) {}
 
 Result<bool> Link::Greet() {
-  Bytes greeting(kMagic.begin(), kMagic.end());
-  greeting.insert(greeting.end(), {kOldestVersion, kNewestVersion});
   // A peer that is gone may have spoken first, so what it sent decides.
-  if (out_.Write(greeting).ok()) static_cast<void>(Flush());
-  for (const char expected : kMagic) {
-    DOCEX_ASSIGN(const ByteView ahead, in_.Peek());
-    if (ahead.empty()) return false;
-    if (!AsText(ahead).starts_with(expected)) {
-      return Error{Fault::kUnknownVersion, fmt::format("{} sent '{}' in place of docex's greeting",
-                                                       in_.name(), Excerpt(AsText(ahead)))};
-    }
-    in_.Skip(1);
-  }
-  DOCEX_ASSIGN(const std::string versions, in_.Read(2));
-  const uint8_t oldest = versions[0];
-  const uint8_t newest = versions[1];
-  if (std::max(oldest, kOldestVersion) <= std::min(newest, kNewestVersion)) return true;
-  return Error{Fault::kUnknownVersion,
-               fmt::format("{} speaks versions {} to {} of the link protocol, and this docex {} to "
-                           "{}",
-                           in_.name(), oldest, newest, kOldestVersion, kNewestVersion)};
+  if (out_.Write(Greeting()).ok()) static_cast<void>(Flush());
+  return ReadGreeting(in_);
 }
 
 Status Link::Send(ByteView message) {
@@ -87,15 +66,15 @@ Status Link::SendNow(ByteView message) {
 }
 
 Status Link::Receive(uint64_t limit, const Sink& out) {
-  for (;;) {
+  for (uint64_t size = 0;;) {
     if (stream_ended_) return Closed();
     DOCEX_ASSIGN(const Frame frame, NextFrame());
     if (frame.kind == Frame::Kind::kStream) {
       DOCEX_TRY(Enqueue(frame));
       continue;
     }
-    if (frame.payload.size() > limit) return Violation("a message that is too long");
-    limit -= frame.payload.size();
+    size += frame.payload.size();
+    if (size > limit) return Violation(fmt::format("a message past its limit of {} bytes", limit));
     DOCEX_TRY(out(frame.payload));
     if (frame.kind == Frame::Kind::kLast) return {};
   }
@@ -139,7 +118,9 @@ Result<size_t> Link::ReadStream(std::span<uint8_t> buffer) {
 }
 
 Status Link::Enqueue(const Frame& frame) {
-  if (queued_.size() > kMaxQueuedSize) return Violation("too much out of turn");
+  if (queued_.size() + frame.payload.size() > kMaxQueuedSize) {
+    return Violation("over 16 MiB out of turn");
+  }
   PutBytes(queued_, frame.payload);
   stream_ended_ = frame.payload.empty();
   return {};

@@ -9,6 +9,7 @@
 namespace docex::link {
 
 inline constexpr size_t kMaxFrameSize = size_t{1} << 16;
+inline constexpr size_t kMaxVarintSize = 10;
 
 struct Frame {
   // The values are sent.
@@ -31,10 +32,11 @@ class Link {
  public:
   // The name of `in` is what errors call the peer.
   Link(StreamReader in, StreamWriter out);
+  Link(int socket, const std::string& peer)
+      : Link(StreamReader(socket, peer), StreamWriter(socket, peer)) {}
   Link(const Link&) = delete;
 
-  // Both ends begin with this. Returns false if the peer hung up instead, and kUnknownVersion if it
-  // is not docex, or shares no version of the protocol with us.
+  // Both ends begin with this. The result is ReadGreeting's.
   Result<bool> Greet();
 
   // Messages wait in a buffer until Flush.

@@ -27,6 +27,11 @@ constexpr std::array kRepositoryVariables{
     "GIT_WORK_TREE",
 };
 
+// The shell that runs ssh begins its complaints with this, unlike a shell at the far end.
+constexpr const char* kShellName = "docex-ssh";
+
+bool IsCannotRun(int exit_code) { return exit_code == 126 || exit_code == 127; }
+
 enum class Variant { kOpenSsh, kPlink, kTortoisePlink, kSimple };
 
 // The file name of a command line's first word, in lower case and without ".exe".
@@ -56,7 +61,7 @@ std::vector<std::string> Arguments(Variant variant, const Address& address, cons
 }
 
 Invocation RunSsh(const SshOptions& ssh, const std::vector<std::string>& arguments) {
-  Invocation invocation{.arguments = {"sh", "-c", ssh.command + " \"$@\"", "ssh"}};
+  Invocation invocation{.arguments = {"sh", "-c", ssh.command + " \"$@\"", kShellName}};
   invocation.arguments.insert(invocation.arguments.end(), arguments.begin(), arguments.end());
   return invocation;
 }
@@ -76,7 +81,9 @@ Result<Variant> FindVariant(const Address& address, const SshOptions& ssh) {
   Invocation probe = RunSsh(ssh, arguments);
   probe.input = probe.output = probe.errors = Invocation::Stream::kNull;
   DOCEX_ASSIGN(const Completed probed, Run(probe));
-  return probed.exit_code == 0 ? Variant::kOpenSsh : Variant::kSimple;
+  // A missing program is best reported by trying it.
+  const bool refused = probed.exit_code != 0 && !IsCannotRun(probed.exit_code);
+  return refused ? Variant::kSimple : Variant::kOpenSsh;
 }
 
 Result<Invocation> ThroughSsh(const Address& address, const SshOptions& ssh,
@@ -102,6 +109,14 @@ Result<Invocation> InvocationAt(const Address& address, const SshOptions& ssh,
   for (const char* name : kRepositoryVariables) invocation.environment[name] = std::nullopt;
   if (!ssh.git_protocol.empty()) invocation.environment["GIT_PROTOCOL"] = ssh.git_protocol;
   return invocation;
+}
+
+std::optional<std::string> WhySshDidNotStart(int exit_code, std::string_view errors) {
+  const std::string prefix = std::string(kShellName) + ": ";
+  if (!IsCannotRun(exit_code) || !errors.starts_with(prefix)) return std::nullopt;
+  // The number of the line comes next.
+  const size_t end = errors.find(": ", prefix.size());
+  return std::string(errors.substr(end == std::string_view::npos ? 0 : end + 2));
 }
 
 }  // namespace docex::link

@@ -20,4 +20,7 @@ struct SshOptions {
 Result<Invocation> InvocationAt(const Address& address, const SshOptions& ssh,
                                 const std::string& command_line);
 
+// The shell's own words, if that invocation ended because it could not run the ssh command.
+std::optional<std::string> WhySshDidNotStart(int exit_code, std::string_view errors);
+
 }  // namespace docex::link

@@ -45,6 +45,8 @@ Status BlobDestination::Review(std::vector<link::Offer>& offers) {
 Result<link::Content> BlobDestination::Keep(const link::FileVersion& version,
                                             const link::Producer& rebuild, const link::Base& base) {
   Spool spool = Spool::OneOfMany();
+  // Earlier blobs may have taken the room that there was.
+  DOCEX_TRY(spool.CheckRoom(version.size));
   DOCEX_TRY(rebuild(spool.sink()));
   DOCEX_ASSIGN(link::Content content, link::Share(spool.Finish()));
   // git computes the id itself, and misses the blob if the sender named it falsely.
@@ -53,8 +55,9 @@ Result<link::Content> BlobDestination::Keep(const link::FileVersion& version,
 }
 
 const Names& BlobDestination::Commits() {
-  if (commits_.empty())
+  if (commits_.empty()) {
     commits_ = RecentCommits(git_, visible_tips_ ? visible_tips_() : AllTips(git_));
+  }
   return commits_;
 }
 

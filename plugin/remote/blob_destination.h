@@ -19,6 +19,7 @@ class BlobDestination : public link::Destination {
   Result<link::Content> Load(const std::string& id) override { return store_.Load(id); }
   Status Review(std::vector<link::Offer>& offers) override;
   Result<std::vector<link::FileVersion>> Inventory() override { return Survey(); }
+  Status CheckRoom(uint64_t size) override { return CheckRoomToCarry(size); }
   bool MayDecline() const override { return true; }
   Result<link::Content> Keep(const link::FileVersion& version, const link::Producer& rebuild,
                              const link::Base& base) override;

@@ -8,8 +8,12 @@ namespace docex::remote {
 namespace {
 
 constexpr size_t kRecentContents = 2;
+// The blob, its old version, and the message or the pack entry.
+constexpr uint64_t kCopiesInTransit = 3;
 
 }  // namespace
+
+Status CheckRoomToCarry(uint64_t size) { return Spool().CheckRoom(kCopiesInTransit * size); }
 
 Result<link::IdSet> BlobStore::Held(const link::IdSet& ids) {
   Names unknown;

@@ -9,6 +9,9 @@
 
 namespace docex::remote {
 
+// Fails if $TMPDIR has no room to carry a blob of this size. Git can carry it without.
+Status CheckRoomToCarry(uint64_t size);
+
 // Holds any blob that is present, as `git upload-pack` serves any by its id.
 class BlobStore : public link::Store {
  public:

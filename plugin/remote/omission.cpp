@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "docex/summary.h"
 #include "plugin/remote/blob_store.h"
 
 namespace docex::remote {
@@ -73,8 +74,10 @@ std::vector<link::Offer> InOrderOfChange(const Git& git, const Listing& listing)
 Result<std::vector<link::Offer>> PlanOffers(const Git& git, const PackRequest& request) {
   DOCEX_ASSIGN(Listing listing, ListPack(request));
   if (request.receiver_is_empty) DropStoredDeltas(listing.blobs);
-  std::erase_if(listing.blobs,
-                [&](const ListedBlob& blob) { return blob.size < request.min_blob_size; });
+  std::erase_if(listing.blobs, [&](const ListedBlob& blob) {
+    return blob.size < request.min_blob_size || blob.size > kMaxFileSize ||
+           !CheckRoomToCarry(blob.size).ok();
+  });
   if (listing.blobs.empty()) return std::vector<link::Offer>();
   std::vector<link::Offer> offers = InOrderOfChange(git, listing);
   if (request.receiver_is_empty) DropLoners(offers);

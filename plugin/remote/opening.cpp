@@ -26,4 +26,16 @@ std::optional<FetchOpening> DecodeFetchOpening(ByteView message) {
   return FetchOpening{git_protocol, empty == 1, min_blob_size};
 }
 
+Bytes EncodePushOpening(uint64_t max_total_size) {
+  Bytes message;
+  PutVarint(message, max_total_size);
+  return message;
+}
+
+std::optional<uint64_t> DecodePushOpening(ByteView message) {
+  ByteReader in(message);
+  const uint64_t max_total_size = in.Varint();
+  return in.finished() ? std::optional(max_total_size) : std::nullopt;
+}
+
 }  // namespace docex::remote

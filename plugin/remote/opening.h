@@ -10,6 +10,8 @@ namespace docex::remote {
 inline constexpr const char* kUploadPackService = "upload-pack";
 inline constexpr const char* kReceivePackService = "receive-pack";
 
+inline constexpr size_t kMaxOpeningSize = 16;
+
 // The client's first message in a fetch.
 struct FetchOpening {
   int git_protocol = 0;
@@ -18,5 +20,9 @@ struct FetchOpening {
 };
 Bytes EncodeFetchOpening(const FetchOpening& opening);
 std::optional<FetchOpening> DecodeFetchOpening(ByteView message);
+
+// The server's first message in a push: the most bytes of blobs that may be offered.
+Bytes EncodePushOpening(uint64_t max_total_size);
+std::optional<uint64_t> DecodePushOpening(ByteView message);
 
 }  // namespace docex::remote

@@ -1,6 +1,9 @@
+#include <memory>
+
 #include "plugin/lfs/service.h"
+#include "plugin/link/paths.h"
 #include "plugin/link/server.h"
-#include "plugin/link/sync.h"
+#include "plugin/link/sync/service.h"
 #include "plugin/remote/opening.h"
 #include "plugin/remote/server/services.h"
 #include "plugin/tool/commands.h"

@@ -1,10 +1,11 @@
-#include "plugin/link/sync.h"
-
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/cli/units.h"
+#include "plugin/link/paths.h"
+#include "plugin/link/sync/client.h"
 #include "plugin/tool/commands.h"
 
 namespace docex {
@@ -18,13 +19,25 @@ struct Arguments {
   bool quiet = false;
 };
 
-Status PrintStats(const link::SyncReport& report) {
-  return Print(
-      fmt::format("File size:      {}\nBytes sent:     {}\nBytes received: {}\nTotal bytes:    {}\n"
-                  "Round trips:    {}\n",
-                  FormatCount(report.file_size), FormatCount(report.bytes_sent),
-                  FormatCount(report.bytes_received),
-                  FormatCount(report.bytes_sent + report.bytes_received), report.round_trips));
+Status PrintStats(const link::SyncReport& report, const link::Address& destination) {
+  const std::string text = fmt::format(
+      "File size:      {}\nBytes sent:     {}\nBytes received: {}\nTotal bytes:    {}\n"
+      "Round trips:    {}\n",
+      FormatCount(report.file_size), FormatCount(report.bytes_sent),
+      FormatCount(report.bytes_received), FormatCount(report.bytes_sent + report.bytes_received),
+      report.round_trips);
+  const bool output_taken =
+      destination.is_local() &&
+      (destination.path == "-" || link::IsOpenAs(destination.path, STDOUT_FILENO));
+  return output_taken ? WriteAll(STDERR_FILENO, AsBytes(text), "standard error") : Print(text);
+}
+
+Result<link::SyncReport> Sync(const link::Address& source, const link::Address& destination,
+                              link::Route route, const Progress& progress) {
+  route.address = source.is_local() ? destination : source;
+  if (route.address.is_local()) return link::SyncHere(source.path, destination.path, progress);
+  if (source.is_local()) return link::SyncTo(source.path, route, progress);
+  return link::SyncFrom(route, destination.path, progress);
 }
 
 Status RunSync(const Arguments& arguments) {
@@ -37,15 +50,11 @@ Status RunSync(const Arguments& arguments) {
     return Error{Fault::kUsage,
                  "SRC or DST must be on this machine; write a local name with a colon as ./NAME"};
   }
-  link::Route route = arguments.route;
-  route.address = source.is_local() ? destination : source;
   ProgressBar bar("syncing");
   const Progress progress = arguments.quiet ? Progress() : bar.callback();
-  DOCEX_ASSIGN(const link::SyncReport report,
-               source.is_local() ? link::SyncTo(source.path, route, progress)
-                                 : link::SyncFrom(route, destination.path, progress));
+  DOCEX_ASSIGN(const link::SyncReport report, Sync(source, destination, arguments.route, progress));
   bar.Erase();
-  return arguments.stats ? PrintStats(report) : Status();
+  return arguments.stats ? PrintStats(report, destination) : Status();
 }
 
 }  // namespace
@@ -69,6 +78,7 @@ Command SyncCommand() {
           },
       .details =
           R"(HOST needs docex too. DST is replaced only once the result matches SRC's SHA-256.
+On this machine, - is standard input or output.
 
 Examples:
   docex sync data.db backup@vault:snapshots/

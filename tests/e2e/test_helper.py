@@ -130,6 +130,7 @@ def test_ssh_variants(box, name, setting, url, arguments):
         ("ssh://-oProxyCommand=false/r", "cannot begin with '-'"),
         ("host:--upload-pack=false", "not begin with '-'"),
         ("git://host/r", "only through ssh"),
+        ("docex://host/r", "write docex::HOST:PATH"),
         ("ssh://host:2222/r", "variant 'simple'"),
     ],
 )

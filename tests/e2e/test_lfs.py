@@ -72,10 +72,18 @@ def test_a_damaged_object_is_not_stored(box, world):
     assert not (box.root / object_path(SERVER, NEW)).exists()
 
 
-def test_a_push_mends_an_object_that_was_cut_short(box, world):
-    box.write(object_path(SERVER, OLD), OLD[:KIB])
+@pytest.mark.parametrize("damaged", [NEW[:KIB], NEW[::-1]], ids=["cut short", "the right size"])
+def test_a_push_mends_the_servers_damaged_object(box, world, damaged):
+    commit(box, AUTHOR, {"data.bin": NEW})
+    box.git(AUTHOR, "push")
+    box.write(object_path(SERVER, NEW), damaged)
+    box.git(READER, "fetch")
+    done = box.run("git", "lfs", "fetch", "origin", "origin/main", cwd=READER, expect=2)
+    assert b"is damaged; run `git lfs push --all` in a clone that has it" in done.stderr
+    assert not (box.root / object_path(f"{READER}/.git", NEW)).exists()
     box.git(AUTHOR, "lfs", "push", "--all", "origin")
-    assert box.read(object_path(SERVER, OLD)) == OLD
+    box.git(READER, "pull")
+    assert box.read(f"{READER}/data.bin") == NEW
 
 
 def test_a_shared_repository(box, world):

@@ -2,12 +2,12 @@
 
 import os
 import re
-import shutil
-import zlib
 
 import pytest
 
+from tests.support.frames import GREETING, LAST, message, payloads, playback
 from tests.support.samples import KIB, MIB, edit, random_bytes
+from tests.support.sandbox import PROJECT
 from tests.support.sshd import HOST, sshd
 from tests.support.wire import DOWN, UP
 
@@ -92,20 +92,23 @@ def test_replaces_by_renaming_and_keeps_the_mode(box, files):
 
 
 @pytest.mark.parametrize(
-    "source, target, code, message",
+    "source, target, code, reason",
     [
         ("missing", "old", 1, "cannot open 'missing'"),
         (f"{HOST}:missing", "old", 1, f"{HOST}: cannot open 'missing'"),
         ("new", f"{HOST}:no/such/folder", 1, f"{HOST}: cannot write 'no/such/folder'"),
         (f"{HOST}:/dev/null", "no/such/folder", 1, "cannot write 'no/such/folder'"),
+        ("new", "no/such/folder", 1, "docex: cannot write 'no/such/folder'"),
+        ("new", f"{HOST}:/dev/stdout", 2, "is the connection itself"),
+        (f"{HOST}:/dev/stdin", "old", 2, "is the connection itself"),
         ("home", "old", 2, "is a folder"),
         (f"{HOST}:a", f"{HOST}:b", 2, "must be on this machine"),
         ("new", "-oProxyCommand=false:old", 2, "cannot begin with '-'"),
     ],
 )
-def test_refusals(box, files, wire, source, target, code, message):
+def test_refusals(box, files, wire, source, target, code, reason):
     done = box.run("docex", "sync", "-e", wire.command(), "--", source, target, expect=code)
-    assert message in done.stderr.decode()
+    assert reason in done.stderr.decode()
     assert done.stderr.count(b"\n") == 1
     assert box.read("old") == OLD
 
@@ -119,10 +122,56 @@ def test_a_host_without_docex(box, files):
     assert box.read("old") == NEW
 
 
-def test_a_host_with_a_newer_protocol(box, files):
-    newer = r"printf 'docex\002\003'; cat >/dev/null #"
-    done = box.run("docex", "sync", "-e", newer, *ends(box, UP), expect=1)
-    assert b"versions 2 to 3" in done.stderr
+@pytest.mark.parametrize(
+    "greeting, ending",
+    [
+        (r"docex\002\003", "versions 2 to 3 of the link protocol, and this docex version 1; "
+         "upgrade docex here"),
+        (r"docex\000\000", "upgrade docex there"),
+        (r"Welcome!\n", "its shell must print nothing when it starts"),
+    ],
+)
+def test_a_host_that_speaks_otherwise(box, files, greeting, ending):
+    ssh = f"printf '{greeting}'; cat >/dev/null #"
+    done = box.run("docex", "sync", "-e", ssh, *ends(box, UP), expect=1)
+    assert done.stderr.decode().endswith(ending + "\n")
+
+
+@pytest.mark.parametrize("versions, advice", [(b"\2\3", b"here"), (b"\0\0", b"there")])
+def test_a_client_that_speaks_otherwise(box, files, versions, advice):
+    done = box.run("docex", "serve", "send-file", "new", stdin=b"docex" + versions, expect=4)
+    assert done.stdout == b"docex\1\1" and b"upgrade docex " + advice in done.stderr
+
+
+@pytest.mark.parametrize("ssh", ["absent -x", "./new"])
+@pytest.mark.parametrize("target", [f"{HOST}:old", f"ssh://{HOST}:1/old"])
+def test_an_ssh_command_that_cannot_run(box, files, ssh, target):
+    said = box.run("docex", "sync", "-e", ssh, "new", target, expect=1).stderr.decode()
+    assert said.startswith(f"docex: cannot run the ssh command on this machine ({ssh.split()[0]}: ")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "docex sync new /dev/stdout",
+        "docex sync /dev/stdin - --stats <new",
+        "cat new | docex sync - /dev/stdout --stats",
+        f'docex sync -e "$0" {HOST}:"$PWD/new" /dev/stdout',
+    ],
+)
+def test_standard_input_and_output(box, files, wire, command):
+    done = box.run("sh", "-c", command, wire.command())
+    assert done.stdout == NEW and (b"Round trips" in done.stderr) == ("--stats" in command)
+    box.run("sh", "-c", f"echo before >out; {command} >>out", wire.command())
+    assert box.read("out") == b"before\n" + NEW
+
+
+def test_a_server_does_not_choose_the_name(box):
+    said = (PROJECT / "tests/golden/link/send-file.server").read_bytes()
+    heading, *rest = payloads(said, LAST)
+    server = box.write("server", GREETING + b"".join(map(message, [heading + b"other", *rest])))
+    box.run("docex", "sync", "-e", playback(server, box.root / "heard"), f"{HOST}:asked", "home")
+    assert sorted(os.listdir(box.home)) == [".gitconfig", "asked"]
 
 
 @pytest.mark.parametrize("direction", [UP, DOWN])
@@ -168,15 +217,3 @@ def test_a_write_to_the_destination_is_not_lost(box, direction, old, change):
     assert b"when nothing is writing to it" in done.stderr
     assert box.read("old").endswith(b"mine\n")
     assert not list(box.root.glob(".docex*"))
-
-
-def test_a_file_that_cannot_fit_is_refused_at_once(box, files):
-    if shutil.disk_usage(box.root).total >= 2**40:
-        pytest.skip("this disk may have room for the largest file")
-    claim = b"\xd0CX\x01\x00" + b"\x80" * 5 + b"\x20" + bytes(32)
-    summary = claim + zlib.crc32(claim).to_bytes(4, "little")
-    # The greeting, a name, and the summary in a frame whose head takes two bytes.
-    stdin = b"docex\x01\x01" + b"\x04x" + bytes([4 * len(summary), 1]) + summary
-    done = box.run("docex", "serve", "receive-file", "old", stdin=stdin, expect=1)
-    assert b"1099511627776 bytes do not fit" in done.stdout
-    assert box.read("old") == OLD

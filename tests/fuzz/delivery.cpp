@@ -50,6 +50,9 @@ void Run(ByteView input) {
     if (const auto opening = DecodeFetchOpening(message)) {
       Expect(EncodeFetchOpening(*opening) == original, "an opening has one encoding");
     }
+    if (const auto size = DecodePushOpening(message)) {
+      Expect(EncodePushOpening(*size) == original, "an opening has one encoding");
+    }
   } else {
     for (const auto& [file, count] : SampleFinder(message).CountIn(OldFile())) {
       Expect(count <= kSamplesPerFile, "no sample counts twice");

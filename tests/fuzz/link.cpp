@@ -1,11 +1,12 @@
 // The link protocol, from the greeting on. An input is a byte that chooses our role, then all that
 // the peer sends.
 #include <fcntl.h>
-#include <sys/socket.h>
 
 #include <thread>
 
 #include "plugin/link/batch/batch.h"
+#include "plugin/link/socket_pair.h"
+#include "plugin/link/sync/transfer.h"
 #include "tests/fuzz/target.h"
 
 namespace docex::fuzz {
@@ -14,7 +15,7 @@ using namespace link;
 
 namespace {
 
-enum Role : uint8_t { kSender, kReceiver, kStreamReader };
+enum Role : uint8_t { kSender, kReceiver, kStreamReader, kHeadingReader };
 
 Result<Content> LoadOld() { return Share(Input(OldFile())); }
 Result<Content> LoadNew() { return Share(Input(NewFile())); }
@@ -33,8 +34,11 @@ Status Play(Role role, Link& link) {
   if (role == kSender) {
     DOCEX_TRY(SendFiles(link, {{LoadNew, LoadOld}, {LoadNew}}));
   } else if (role == kReceiver) {
-    DOCEX_TRY(ReceiveFiles(link, {{.size = NewFile().size(), .load_old = LoadOld, .keep = Keep},
-                                  {.load_old = LoadOld, .keep = Keep}}));
+    const Incoming file{.size = NewFile().size(), .load_old = LoadOld, .keep = Keep};
+    DOCEX_TRY(ReceiveFiles(link, {file, file}));
+  } else if (role == kHeadingReader) {
+    DOCEX_ASSIGN(const Heading heading, ReceiveHeading(link));
+    Expect(heading.name.find('/') == std::string::npos, "a name leads to no other folder");
   } else {
     link.OnMessage([&] { return link.Receive(kMaxFrameSize, Discard); });
     DOCEX_TRY(link.stream().Copy(UINT64_MAX, Discard));
@@ -58,15 +62,13 @@ Bytes Record(Role role, int socket) {
 }  // namespace
 
 std::vector<Bytes> Seeds() {
-  int sockets[2];
-  Expect(socketpair(AF_UNIX, SOCK_STREAM, 0, sockets) == 0, "there are sockets");
-  const Descriptor near(sockets[0]);
-  const Descriptor far(sockets[1]);
+  const SocketPair ends = *MakeSocketPair();
   std::vector<Bytes> seeds(2);
-  std::thread sender([&] { seeds[0] = Record(kSender, far.get()); });
-  seeds[1] = Record(kReceiver, near.get());
+  std::thread sender([&] { seeds[0] = Record(kSender, ends.far.get()); });
+  seeds[1] = Record(kReceiver, ends.near.get());
   sender.join();
   seeds.emplace_back(Bytes(seeds[0]))[0] = kStreamReader;
+  seeds.push_back(TextSeeds({"\3docex\1\1\24\7name"}).at(0));
   return seeds;
 }
 

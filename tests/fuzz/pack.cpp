@@ -1,6 +1,8 @@
-// What git's own programs send: a pack, to which a blob is appended, or a list of refs.
+// What git's own programs send: a pack, to which a blob is appended, a list of refs, or a
+// Git LFS pointer.
 #include "docex/digest.h"
 #include "docex/wire.h"
+#include "plugin/lfs/pointers.h"
 #include "plugin/remote/advertisement.h"
 #include "plugin/remote/pack/splicer.h"
 #include "tests/fuzz/target.h"
@@ -38,6 +40,8 @@ std::vector<Bytes> Seeds() {
   std::vector<Bytes> seeds =
       TextSeeds({EncodeAdvertisement({{{id, "refs/heads/main"}, {id, ".have"}}, "atomic", {id}}),
                  EncodeAdvertisement({.capabilities = "object-format=sha256"}),
+                 "version https://git-lfs.github.com/spec/v1\noid sha256:" + std::string(64, 'a') +
+                     "\nsize 7\n",
                  std::string_view("PACK\0\0\0\2\0\0\0\0", 12)});
   PutBytes(seeds.back(), Sha256(seeds.back()));
   seeds.push_back(NewFile());
@@ -46,6 +50,9 @@ std::vector<Bytes> Seeds() {
 
 void Run(ByteView input) {
   Splice(input);
+  if (const auto object = lfs::ParsePointer(AsText(input))) {
+    Expect(ParseDigest(object->id).has_value(), "an object's id is safe in a path");
+  }
   StreamReader reader(input, "peer");
   if (const Result<Advertisement> advertisement = ReadAdvertisement(reader); advertisement.ok()) {
     static_cast<void>(EncodeAdvertisement(*advertisement));

@@ -5,6 +5,7 @@
 // not yet done.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
 #include "docex/exchange.h"
@@ -31,8 +32,13 @@ enum class Reply : uint8_t {
 // An opening, the live exchange, and one more for a file that could not be rebuilt.
 inline constexpr int kMaxTurns = 1 + kMaxExchangeRounds + 1;
 
-// No message about a file of this size is longer.
+// No message from the sender of a file of this size is longer.
 constexpr uint64_t MessageLimit(uint64_t file_size) { return 2 * file_size + (1U << 20); }
+
+// Nor one from its receiver. A request has under three bits for each block of four bytes or more.
+constexpr uint64_t ReplyLimit(uint64_t file_size) {
+  return std::min<uint64_t>(file_size / 8, 16U << 20) + 64;
+}
 
 // For a progress bar. The number of turns is not known ahead, so each fills a part of what is left.
 inline double ShareDone(int turns, size_t files_served, size_t files) {
@@ -50,9 +56,7 @@ Result<int> SendFiles(Link& link, const std::vector<Outgoing>& files,
                       const Progress& progress = {});
 
 struct Incoming {
-  std::optional<uint64_t> size;  // If it is agreed, a file of any other size is refused.
-  // If set, it may refuse the size that the sender claims, each time before more work is done.
-  std::function<Status(uint64_t size)> admit;
+  uint64_t size = 0;  // A file of any other size is refused.
   // The old version is this earlier file of the batch, or else what `load_old` gives.
   std::optional<size_t> follows;
   Loader load_old;

@@ -25,7 +25,7 @@ class Receiving {
       DOCEX_ASSIGN(old_, file_.load_old());
     }
     Spool spool = Spool::OneOfMany();
-    DOCEX_TRY(link_.Receive(MessageLimit(file_.size.value_or(kMaxFileSize)), spool.sink()));
+    DOCEX_TRY(link_.Receive(MessageLimit(file_.size), spool.sink()));
     DOCEX_ASSIGN(message_, spool.Finish());
     if (exchange_) return TakeAnswer();
     if (message_.view().empty()) return BeginExchange();
@@ -58,8 +58,7 @@ class Receiving {
   Status TakeAnswer() {
     const Result<std::optional<Bytes>> accepted = exchange_->Accept(message_.view());
     if (!accepted.ok()) return Settle(accepted.error());
-    const uint64_t size = exchange_->file_size();
-    DOCEX_TRY(CheckSize(size));
+    DOCEX_TRY(CheckSize(exchange_->file_size()));
     if (const std::optional<Bytes>& request = *accepted) {
       Request(*request);
       return {};
@@ -74,6 +73,10 @@ class Receiving {
     }
     DOCEX_ASSIGN(const SummaryInfo info, Inspect(message_.view()));
     DOCEX_TRY(CheckSize(info.file_size));
+    // The others can take far longer to decode, and no sender has a use for them.
+    if (info.scheme != Scheme::kFast && info.scheme != Scheme::kWhole) {
+      return link_.Violation("a summary of one of the paper's schemes");
+    }
     return Keep([this](const Sink& out) { return Apply(old_->view(), message_.view(), out); });
   }
 
@@ -101,7 +104,7 @@ class Receiving {
   }
 
   Status CheckSize(uint64_t size) const {
-    if (file_.size.value_or(size) == size) return file_.admit ? file_.admit(size) : Status();
+    if (size == file_.size) return {};
     return link_.Violation("a file of another size than it offered");
   }
 

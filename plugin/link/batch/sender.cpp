@@ -28,11 +28,14 @@ class Sending {
       DOCEX_ASSIGN(content_, file_.load());
       exchange_ = std::make_unique<ExchangeSender>(content_->view());
     }
-    const uint64_t limit = MessageLimit(content_ ? content_->view().size() : 0);
+    const uint64_t limit = ReplyLimit(content_ ? content_->view().size() : 0);
     DOCEX_ASSIGN(message_, link_.Receive(limit));
     const auto reply = static_cast<Reply>(message_.empty() ? UINT8_MAX : message_[0]);
     const bool valid =
         reply == Reply::kRequest ? !summarized_ : reply <= Reply::kWhole && message_.size() == 1;
+    // It has had the whole file once, and each time costs us far more than the asking.
+    if (reply == Reply::kWhole && reply_ == reply)
+      return link_.Violation("a request it made before");
     if (!valid) return link_.Violation("a reply that makes no sense");
     reply_ = reply;
     if (reply != Reply::kRequest) {

@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include "plugin/link/delivery/samples.h"
+#include "plugin/link/paths.h"
 
 namespace docex::link {
 namespace {
@@ -16,8 +17,6 @@ constexpr int kEnoughSamples = 2;
 constexpr int kConvincingSamples = kSamplesPerFile * 3 / 4;
 constexpr uint64_t kReadingPerOfferedByte = 4;
 constexpr uint64_t kFreeReading = uint64_t{128} << 20;
-
-std::string FileName(const std::string& path) { return path.substr(path.rfind('/') + 1); }
 
 std::string NameWithoutDigits(const std::string& path) {
   std::string name = FileName(path);

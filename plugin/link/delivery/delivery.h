@@ -33,6 +33,8 @@ class Destination : public Store {
   virtual Status Review(std::vector<Offer>& offers) = 0;
   // What may serve as an old version, the newest first.
   virtual Result<std::vector<FileVersion>> Inventory() = 0;
+  // Fails if the disk could not take a file of this size. It is then declined, if it may be.
+  virtual Status CheckRoom(uint64_t size) = 0;
   // Whether it can get a file some other way, if it has no old version.
   virtual bool MayDecline() const = 0;
   // As Incoming::keep.

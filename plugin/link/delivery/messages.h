@@ -10,7 +10,7 @@ namespace docex::link {
 
 inline constexpr size_t kMaxOffers = 16384;
 inline constexpr size_t kMaxOfferedPathSize = 1024;
-// No message of offers, samples or choices is longer.
+// No message of offers is longer.
 inline constexpr uint64_t kMaxOfferMessageSize = kMaxOffers * (kMaxOfferedPathSize + 128);
 
 // A file's content, as a store knows it.

@@ -41,6 +41,10 @@ class Chooser {
     for (const Offer& offer : offers_) {
       if (held.contains(offer.id)) {
         choices_.push_back({Kind::kHave});
+      } else if (const Status room = destination_.CheckRoom(offer.size); !room.ok()) {
+        if (!destination_.MayDecline()) return room.error();
+        choices_.push_back({Kind::kDecline});
+        continue;
       } else if (held.contains(offer.previous) || earlier.contains(offer.previous)) {
         choices_.push_back({Kind::kPrevious});
       } else {
@@ -118,7 +122,7 @@ Result<Delivery> AcceptFiles(Link& link, Destination& destination, const Progres
   const uint64_t start = link.bytes_carried();
   DOCEX_ASSIGN(const Bytes message, link.Receive(kMaxOfferMessageSize));
   std::optional<std::vector<Offer>> decoded = DecodeOffers(message);
-  if (!decoded) return link.Violation("offers that make no sense");
+  if (!decoded) return link.Violation("offers that are damaged or past a limit");
   std::vector<Offer> offers = *std::move(decoded);
   DOCEX_TRY(destination.Review(offers));
   Delivery delivery;

@@ -1,5 +1,6 @@
 #include "plugin/link/delivery/samples.h"
 
+#include <bit>
 #include <set>
 
 #include "docex/wire.h"
@@ -12,6 +13,8 @@ constexpr size_t kStride = 16;
 constexpr size_t kWindowSize = kSampleSize - kStride;
 // A window that more samples share says little, and would make each pass slow.
 constexpr size_t kMaxSamplesPerWindow = 64;
+
+size_t SampleOf(uint32_t window) { return (window - 1) / kStride; }
 
 // A run of one byte is found in unrelated files too.
 bool IsRun(std::string_view text) { return text.find_first_not_of(text[0]) == std::string::npos; }
@@ -30,25 +33,41 @@ void PutSamples(Bytes& out, ByteView file) {
   }
 }
 
-SampleFinder::SampleFinder(ByteView sample_sets) {
-  for (size_t sample = 0; sample < sample_sets.size() / kSampleSize; ++sample) {
-    for (size_t shift = 0; shift < kStride; ++shift) {
-      const auto window = AsText(sample_sets.subspan(sample * kSampleSize + shift, kWindowSize));
-      if (IsRun(window)) continue;
-      std::vector<size_t>& samples = windows_[window];
-      if (samples.size() < kMaxSamplesPerWindow) samples.push_back(sample);
-    }
+SampleFinder::SampleFinder(ByteView sample_sets)
+    : sample_sets_(sample_sets), next_(sample_sets.size() / kSampleSize * kStride + 1) {
+  slots_.resize(std::bit_ceil(3 * next_.size()));
+  std::vector<uint8_t> lengths(slots_.size());
+  for (uint32_t window = 1; window < next_.size(); ++window) {
+    if (IsRun(Window(window))) continue;
+    const size_t slot = Find(Window(window));
+    if (lengths[slot] == kMaxSamplesPerWindow) continue;
+    ++lengths[slot];
+    next_[window] = std::exchange(slots_[slot], window);
+  }
+}
+
+std::string_view SampleFinder::Window(uint32_t window) const {
+  const size_t start = SampleOf(window) * kSampleSize + (window - 1) % kStride;
+  return AsText(sample_sets_.subspan(start, kWindowSize));
+}
+
+size_t SampleFinder::Find(std::string_view text) const {
+  for (size_t slot = std::hash<std::string_view>()(text);; ++slot) {
+    slot &= slots_.size() - 1;
+    if (slots_[slot] == 0 || Window(slots_[slot]) == text) return slot;
   }
 }
 
 std::map<size_t, int> SampleFinder::CountIn(ByteView candidate) const {
-  std::set<const std::vector<size_t>*> windows_found;
+  std::set<uint32_t> lists_found;
   for (size_t start = 0; start + kWindowSize <= candidate.size(); start += kStride) {
-    const auto found = windows_.find(AsText(candidate.subspan(start, kWindowSize)));
-    if (found != windows_.end()) windows_found.insert(&found->second);
+    const uint32_t list = slots_[Find(AsText(candidate.subspan(start, kWindowSize)))];
+    if (list != 0) lists_found.insert(list);
   }
   std::set<size_t> samples_found;
-  for (const auto* samples : windows_found) samples_found.insert(samples->begin(), samples->end());
+  for (uint32_t window : lists_found) {
+    for (; window != 0; window = next_[window]) samples_found.insert(SampleOf(window));
+  }
   std::map<size_t, int> counts;
   for (const size_t sample : samples_found) ++counts[sample / kSamplesPerFile];
   return counts;

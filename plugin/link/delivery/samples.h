@@ -2,7 +2,6 @@
 #pragma once
 
 #include <map>
-#include <unordered_map>
 
 #include "docex/bytes.h"
 
@@ -25,8 +24,14 @@ class SampleFinder {
   std::map<size_t, int> CountIn(ByteView candidate) const;
 
  private:
-  // The numbers of the samples that contain each window.
-  std::unordered_map<std::string_view, std::vector<size_t>> windows_;
+  std::string_view Window(uint32_t window) const;
+  // The slot that holds the windows equal to `text`, or the empty one that would.
+  size_t Find(std::string_view text) const;
+
+  // Flat, because a peer may send two million windows. They are numbered from 1, and 0 ends a list.
+  ByteView sample_sets_;
+  std::vector<uint32_t> slots_;  // Each begins a list of equal windows.
+  std::vector<uint32_t> next_;
 };
 
 }  // namespace docex::link

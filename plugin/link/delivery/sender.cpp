@@ -5,7 +5,7 @@ namespace docex::link {
 namespace {
 
 Result<std::vector<Choice>> ReceiveChoices(Link& link, size_t count, size_t id_digits) {
-  DOCEX_ASSIGN(const Bytes message, link.Receive(kMaxOfferMessageSize));
+  DOCEX_ASSIGN(const Bytes message, link.Receive(count * (1 + id_digits / 2)));
   std::optional<std::vector<Choice>> choices = DecodeChoices(message, count, id_digits);
   if (!choices) return link.Violation("choices that make no sense");
   return *std::move(choices);

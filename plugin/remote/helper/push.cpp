@@ -4,15 +4,13 @@
 
 #include <thread>
 
-#include "docex/wire.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/remote/helper/report.h"
 #include "plugin/remote/omission.h"
+#include "plugin/remote/opening.h"
 
 namespace docex::remote {
 namespace {
-
-constexpr size_t kMaxVarintSize = 10;
 
 struct Refspec {
   explicit Refspec(std::string_view text) {
@@ -59,8 +57,10 @@ std::string WithAtomicFailures(std::string report, const Names& refspecs) {
 }  // namespace
 
 Status Pusher::Begin() {
-  DOCEX_ASSIGN(const Bytes opening, link_.Receive(kMaxVarintSize));
-  max_total_size_ = ByteReader(opening).Varint();
+  DOCEX_ASSIGN(const Bytes opening, link_.Receive(kMaxOpeningSize));
+  const std::optional<uint64_t> max_total_size = DecodePushOpening(opening);
+  if (!max_total_size) return link_.Violation("an opening that makes no sense");
+  max_total_size_ = *max_total_size;
   DOCEX_ASSIGN(advertisement_, ReadAdvertisement(link_.stream()));
   return {};
 }
@@ -138,8 +138,9 @@ Status Pusher::DeliverLargeBlobs(const Names& sources, uint64_t min_blob_size) {
                       .min_blob_size = min_blob_size,
                       .max_total_size = max_total_size_,
                       .receiver_is_empty = advertisement_.refs.empty()};
-  for (const Advertisement::Ref& ref : advertisement_.refs)
+  for (const Advertisement::Ref& ref : advertisement_.refs) {
     request.revisions.push_back("^" + ref.id);
+  }
   ProgressBar bar("summarising blobs");
   DOCEX_ASSIGN(const Omission omission,
                DeliverBlobs(link_, request, options_.progress ? bar.callback() : Progress()));

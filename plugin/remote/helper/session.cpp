@@ -164,6 +164,12 @@ class Session {
 
 Status RunHelper(const std::string& remote, const std::string& url) {
   if (HasOwnHelper(url)) return HandOver(remote, url);
+  // git runs us for this slip too.
+  if (link::SchemeOf(url) == "docex") {
+    return Error{
+        Fault::kUsage,
+        fmt::format("cannot use '{}': write docex::HOST:PATH or docex::ssh://HOST/PATH", url)};
+  }
   DOCEX_ASSIGN(Settings settings, Settings::Read());
   DOCEX_ASSIGN(link::Route route, settings.RouteTo(url));
   return Session(remote, url, std::move(settings), std::move(route)).Run();

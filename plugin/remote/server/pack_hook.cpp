@@ -51,7 +51,7 @@ Status RunPackHook(const Names& words) {
   if (!opening) return Error{Fault::kUsage, "only `docex serve upload-pack` runs this"};
   DOCEX_ASSIGN(const int socket, ParseCount(words[0], "the socket"));
   fcntl(socket, F_SETFD, FD_CLOEXEC);
-  link::Link link(StreamReader(socket, "the client"), StreamWriter(socket, "the client"));
+  link::Link link(socket, "the client");
   const Names command(words.begin() + kOwnWords, words.end());
   Bytes input;
   DOCEX_TRY(ReadAll(STDIN_FILENO, AppendTo(input), "standard input"));

@@ -1,9 +1,9 @@
 #include <thread>
 
-#include "docex/wire.h"
 #include "plugin/cli/units.h"
 #include "plugin/remote/advertisement.h"
 #include "plugin/remote/blob_destination.h"
+#include "plugin/remote/opening.h"
 #include "plugin/remote/pack/splicer.h"
 #include "plugin/remote/server/relay.h"
 #include "plugin/remote/server/repository.h"
@@ -100,9 +100,7 @@ Status ServeReceivePack(link::Link& link, const std::string& path) {
   const Git git = GitIn(directory);
   const uint64_t max_input_size = MaxInputSize(git);
   DOCEX_ASSIGN(const Advertisement advertisement, AdvertisementOf(receive_pack));
-  Bytes opening;
-  PutVarint(opening, max_input_size);
-  DOCEX_TRY(link.Send(opening));
+  DOCEX_TRY(link.Send(EncodePushOpening(max_input_size)));
   DOCEX_TRY(link.WriteStream(AsBytes(EncodeAdvertisement(advertisement))));
 
   BlobDestination destination(

@@ -2,11 +2,11 @@
 #include <fmt/core.h>
 #include <sys/socket.h>
 
-#include <array>
 #include <thread>
 
 #include "docex/digest.h"
 #include "plugin/link/connection.h"
+#include "plugin/link/socket_pair.h"
 #include "plugin/remote/opening.h"
 #include "plugin/remote/server/relay.h"
 #include "plugin/remote/server/services.h"
@@ -14,7 +14,6 @@
 namespace docex::remote {
 namespace {
 
-constexpr size_t kMaxOpeningSize = 16;
 constexpr const char* kHookKey = "uploadpack.packObjectsHook";
 
 // git takes this setting from anywhere but the repository.
@@ -66,13 +65,10 @@ Status ServeUploadPack(link::Link& link, const std::string& path) {
   DOCEX_ASSIGN(const Bytes message, link.Receive(kMaxOpeningSize));
   const std::optional<FetchOpening> opening = DecodeFetchOpening(message);
   if (!opening) return link.Violation("an opening that makes no sense");
-  std::array<int, 2> ends{};
-  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
-    return SystemError("create a socket");
-  }
-  const Descriptor socket(ends[0]);
-  DOCEX_ASSIGN(Process upload_pack, StartUploadPack(path, *opening, Descriptor(ends[1])));
-  link::Link hook(StreamReader(socket.get(), "the hook"), StreamWriter(socket.get(), "the hook"));
+  DOCEX_ASSIGN(link::SocketPair ends, link::MakeSocketPair());
+  const Descriptor& socket = ends.near;
+  DOCEX_ASSIGN(Process upload_pack, StartUploadPack(path, *opening, std::move(ends.far)));
+  link::Link hook(socket.get(), "the hook");
   std::thread to_client([&] {
     std::thread from_hook([&] { RelayFromHook(hook, link, socket.get()); });
     RelayOutput(upload_pack, link);

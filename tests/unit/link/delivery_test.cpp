@@ -2,12 +2,13 @@
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>
-#include <sys/socket.h>
 
 #include <map>
 #include <thread>
 
 #include "docex/digest.h"
+#include "plugin/link/delivery/samples.h"
+#include "plugin/link/socket_pair.h"
 #include "tests/support/samples.h"
 
 namespace docex::link {
@@ -34,6 +35,9 @@ class MemoryStore : public Destination {
   Result<Content> Load(const std::string& id) override { return Share(Input(contents.at(id))); }
   Status Review(std::vector<Offer>& /*offers*/) override { return {}; }
   Result<std::vector<FileVersion>> Inventory() override { return inventory_; }
+  Status CheckRoom(uint64_t size) override {
+    return size <= room ? Status() : Error{Fault::kIo, "no room"};
+  }
   bool MayDecline() const override { return true; }
   Result<Content> Keep(const FileVersion& version, const Producer& rebuild,
                        const Base& /*base*/) override {
@@ -44,6 +48,7 @@ class MemoryStore : public Destination {
   }
 
   std::map<std::string, Bytes> contents;
+  uint64_t room = UINT64_MAX;
 
  private:
   std::vector<FileVersion> inventory_;
@@ -52,17 +57,15 @@ class MemoryStore : public Destination {
 class Delivering : public testing::Test {
  protected:
   Result<Delivery> Deliver(const std::vector<Offer>& offers) {
-    std::array<int, 2> ends{};
-    EXPECT_EQ(socketpair(AF_UNIX, SOCK_STREAM, 0, ends.data()), 0);
+    SocketPair ends = *MakeSocketPair();
     std::thread sending([&] {
-      const Descriptor end(ends[0]);
-      Link link(StreamReader(end.get(), "receiver"), StreamWriter(end.get(), "receiver"));
+      const Descriptor end = std::move(ends.far);
+      Link link(end.get(), "receiver");
       static_cast<void>(OfferFiles(link, offers, sender));
     });
-    Descriptor end(ends[1]);
-    Link link(StreamReader(end.get(), "sender"), StreamWriter(end.get(), "sender"));
+    Link link(ends.near.get(), "sender");
     Result<Delivery> delivery = AcceptFiles(link, receiver);
-    end.Close();
+    ends.near.Close();
     sending.join();
     return delivery;
   }
@@ -132,6 +135,27 @@ TEST_F(Delivering, AFileLargerThanItsOfferIsRefused) {
   offer.size -= 1;
   EXPECT_EQ(Deliver({offer}).error().fault, Fault::kCorrupt);
   EXPECT_FALSE(receiver.contents.contains(offer.id));
+}
+
+TEST_F(Delivering, NothingBuildsOnAFileThatWasDeclinedForLackOfRoom) {
+  const std::string old = receiver.Add("a", File(0)).id;
+  Bytes larger = File(0);
+  larger.resize(2 * kSize);
+  const Offer first = sender.Add("a", larger, old);
+  const Offer second = sender.Add("a", test::Edit(File(0), 5, 0), first.id);
+  receiver.room = larger.size() - 1;
+  EXPECT_EQ(BasesUsed({first, second}, 16), std::vector{old});
+}
+
+TEST(Samples, AreFoundAtEveryShiftForEachFileThatHasThem) {
+  Bytes sets;
+  for (const int seed : {0, 1, 0}) PutSamples(sets, File(seed));
+  const SampleFinder finder(sets);
+  const Bytes file = File(0);
+  for (size_t shift = 0; shift < kSampleSize; ++shift) {
+    EXPECT_EQ(finder.CountIn(ByteView(file).subspan(shift)),
+              (std::map<size_t, int>{{0, kSamplesPerFile}, {2, kSamplesPerFile}}));
+  }
 }
 
 TEST(Offers, SurviveTheirEncodingAndNoCutOfIt) {

@@ -13,10 +13,15 @@ Link Hearing(std::string_view bytes) {
 TEST(Link, AgreesOnAVersionOrSaysWhyNot) {
   EXPECT_TRUE(*Hearing("docex\1\1").Greet());
   EXPECT_TRUE(*Hearing("docex\1\7").Greet());
-  EXPECT_EQ(Hearing("docex\2\7").Greet().error().fault, Fault::kUnknownVersion);
+  EXPECT_TRUE(*Hearing({"docex\0\1", 7}).Greet());
+  EXPECT_EQ(Hearing("docex\2\7").Greet().error().message,
+            "peer speaks versions 2 to 7 of the link protocol, and this docex version 1; upgrade "
+            "docex here");
+  EXPECT_EQ(
+      Hearing({"docex\0\0", 7}).Greet().error().message,
+      "peer speaks version 0 of the link protocol, and this docex version 1; upgrade docex there");
   EXPECT_FALSE(*Hearing("").Greet());
-  EXPECT_EQ(Hearing("Hi!\n").Greet().error().message,
-            "peer sent 'Hi!' in place of docex's greeting");
+  EXPECT_TRUE(Hearing("Hi!\n").Greet().error().message.starts_with("peer sent 'Hi!' in place of"));
 }
 
 // The example in docs/protocol.md.

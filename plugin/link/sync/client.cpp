@@ -1,0 +1,78 @@
+#include "plugin/link/sync/client.h"
+
+#include <future>
+
+#include "plugin/link/paths.h"
+#include "plugin/link/socket_pair.h"
+#include "plugin/link/sync/service.h"
+
+namespace docex::link {
+namespace {
+
+using Role = std::function<Result<Transfer>(Link&)>;
+
+Result<Role> Sender(const std::string& source, const Progress& progress) {
+  DOCEX_ASSIGN(const Content content, OpenSource(source, Input::OpenArgument));
+  return Role([=](Link& link) { return SendFile(link, content, FileName(source), progress); });
+}
+
+Role Receiver(const std::string& source, const std::string& destination, const Progress& progress) {
+  return [=](Link& link) -> Result<Transfer> {
+    DOCEX_ASSIGN(Heading heading, ReceiveHeading(link));
+    // A server does not choose which of our files it replaces.
+    heading.name = FileName(source);
+    return ReceiveFile(link, heading, destination, Output::CreateArgument, progress);
+  };
+}
+
+Result<SyncReport> Play(const Role& role, Link& link) {
+  DOCEX_ASSIGN(const Transfer transfer, role(link));
+  return SyncReport{transfer, link.bytes_sent(), link.bytes_received()};
+}
+
+Result<SyncReport> PlayAgainst(const Route& route, std::string_view service, const Role& role) {
+  DOCEX_ASSIGN(const std::unique_ptr<Connection> connection,
+               Connection::Require(route, service, "--remote-program"));
+  Result<SyncReport> report = Play(role, connection->link());
+  DOCEX_TRY(connection->Close(report.ok() ? Status() : report.error()));
+  return report;
+}
+
+}  // namespace
+
+Result<SyncReport> SyncTo(const std::string& source, const Route& destination,
+                          const Progress& progress) {
+  DOCEX_ASSIGN(const Role sender, Sender(source, progress));
+  return PlayAgainst(destination, kReceiveFileService, sender);
+}
+
+Result<SyncReport> SyncFrom(const Route& source, const std::string& destination,
+                            const Progress& progress) {
+  return PlayAgainst(source, kSendFileService,
+                     Receiver(source.address.path, destination, progress));
+}
+
+Result<SyncReport> SyncHere(const std::string& source, const std::string& destination,
+                            const Progress& progress) {
+  DOCEX_ASSIGN(const Role sender, Sender(source, progress));
+  DOCEX_ASSIGN(SocketPair ends, MakeSocketPair());
+  // The end that fails first has the cause. The other only loses its connection.
+  Status cause;
+  std::once_flag failed;
+  const auto play = [&](const Role& role, Descriptor& end) {
+    const Descriptor socket = std::move(end);
+    Link link(socket.get(), "the other end");
+    const Result<bool> greeted = link.Greet();
+    Result<SyncReport> report = greeted.ok() ? Play(role, link) : greeted.error();
+    if (!report.ok()) std::call_once(failed, [&] { cause = report.error(); });
+    return report;
+  };
+  auto receiving = std::async(std::launch::async,
+                              [&] { return play(Receiver(source, destination, {}), ends.far); });
+  Result<SyncReport> report = play(sender, ends.near);
+  static_cast<void>(receiving.get());
+  DOCEX_TRY(cause);
+  return report;
+}
+
+}  // namespace docex::link

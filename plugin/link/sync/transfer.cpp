@@ -1,0 +1,92 @@
+#include "plugin/link/sync/transfer.h"
+
+#include <fmt/core.h>
+
+#include <climits>
+
+#include "docex/summary.h"
+#include "docex/wire.h"
+
+namespace docex::link {
+namespace {
+
+// 0 if there is nothing at `path`.
+mode_t TypeOf(const std::string& path) {
+  struct stat status {};
+  return stat(path.c_str(), &status) == 0 ? status.st_mode & S_IFMT : 0;
+}
+
+// The file that `destination` means for a source called `name`.
+std::string Target(const std::string& destination, const std::string& name) {
+  if (destination.empty()) return "./" + name;
+  if (destination.ends_with('/')) return destination + name;
+  return TypeOf(destination) == S_IFDIR ? destination + "/" + name : destination;
+}
+
+// A destination that is missing, or is a pipe or a device, is an empty old version.
+Result<Content> OpenOld(const std::string& path) {
+  return Share(TypeOf(path) == S_IFREG ? Input::Open(path) : Input());
+}
+
+}  // namespace
+
+Result<Content> OpenSource(const std::string& path, const InputOpener& open) {
+  if (TypeOf(path) == S_IFDIR) {
+    return Error{Fault::kUsage, fmt::format("'{}' is a folder; docex syncs single files", path)};
+  }
+  DOCEX_ASSIGN(Content source, Share(open(path)));
+  if (source->view().size() <= kMaxFileSize) return source;
+  return Error{Fault::kUsage, fmt::format("'{}' is over 1 TiB; split it", path)};
+}
+
+Result<Transfer> SendFile(Link& link, const Content& source, const std::string& name,
+                          const Progress& progress) {
+  Bytes heading;
+  PutVarint(heading, source->view().size());
+  PutBytes(heading, AsBytes(name));
+  DOCEX_TRY(link.Send(heading));
+  const Outgoing file{.load = [&]() -> Result<Content> { return source; }};
+  DOCEX_ASSIGN(const int round_trips, SendFiles(link, {file}, progress));
+  return Transfer{source->view().size(), round_trips};
+}
+
+Result<Heading> ReceiveHeading(Link& link) {
+  DOCEX_ASSIGN(const Bytes message, link.Receive(kMaxVarintSize + NAME_MAX));
+  ByteReader in(message);
+  const Heading heading{in.Varint(), std::string(AsText(in.TakeRest()))};
+  if (!in.ok() || heading.name.size() > NAME_MAX ||
+      heading.name.find_first_of(std::string_view("/\0", 2)) != std::string::npos) {
+    return link.Violation("a heading that makes no sense");
+  }
+  if (heading.size > kMaxFileSize) return link.Violation("a size of over 1 TiB");
+  return heading;
+}
+
+Result<Transfer> ReceiveFile(Link& link, const Heading& heading, const std::string& destination,
+                             const OutputOpener& create, const Progress& progress) {
+  const std::string path = Target(destination, heading.name);
+  const Stamp replaced = Stamp::Of(path);
+  // Find out before the transfer, not after it, that the file cannot be written.
+  std::optional<Output> output;
+  const auto begin = [&]() -> Status {
+    DOCEX_ASSIGN(Output fresh, create(path));
+    output.emplace(std::move(fresh));
+    DOCEX_TRY(output->CheckStill(replaced));
+    return output->CheckRoom(heading.size);
+  };
+  DOCEX_TRY(begin());
+  const auto keep = [&](const Producer& rebuild, ByteView /*old*/) -> Result<Content> {
+    if (const Status rebuilt = rebuild(output->sink()); !rebuilt.ok()) {
+      if (rebuilt.error().fault != Fault::kIo) DOCEX_TRY(begin());
+      return rebuilt.error();
+    }
+    DOCEX_TRY(output->CommitOver(replaced));
+    return Content();
+  };
+  const Incoming file{
+      .size = heading.size, .load_old = [&] { return OpenOld(path); }, .keep = keep};
+  DOCEX_ASSIGN(const int round_trips, ReceiveFiles(link, {file}, progress));
+  return Transfer{heading.size, round_trips};
+}
+
+}  // namespace docex::link
