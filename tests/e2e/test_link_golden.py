@@ -1,0 +1,200 @@
+"""Today's programs against the recorded half of a released peer. See tests/golden/README.md."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass
+from typing import Callable
+
+import pytest
+
+from tests.support.frames import LAST, payloads, playback
+from tests.support.lfs import object_path
+from tests.support.sandbox import PROJECT
+from tests.support.transfers import AUTHOR, READER, SERVER, commit
+
+GOLDEN = PROJECT / "tests" / "golden" / "link"
+SUMMARY = b"\xd0CX"
+
+OLD = hashlib.shake_128(b"old").digest(4000)
+NEW = OLD[:1000] + b"inserted" + OLD[1000:3000] + OLD[3010:]
+NEWER = NEW[:2000] + b"again" + NEW[2005:]
+UNRELATED = hashlib.shake_128(b"unrelated").digest(1100)
+
+
+@dataclass
+class Conversation:
+    command: list[str]  # The client's.
+    cwd: str
+    service: str
+    path: str
+    arrived: Callable[[], bool]
+    stdin: bytes = b""
+
+
+def send_file(box, old=OLD):
+    box.write("old", old)
+    box.write("new", NEW)
+    command = ["sh", "-c", 'docex sync -e "$GIT_SSH_COMMAND" "$@"', "sh", "host:new", "old"]
+    return Conversation(command, ".", "send-file", "new", lambda: box.read("old") == NEW)
+
+
+def receive_file(box, old=OLD):
+    sent = send_file(box, old)
+    command = [*sent.command[:-2], "new", "host:old"]
+    return Conversation(command, ".", "receive-file", "old", sent.arrived)
+
+
+def repositories(box, content):
+    box.git(".", "init", AUTHOR)
+    commit(box, AUTHOR, {"data.bin": content})
+    box.git(".", "clone", "--bare", AUTHOR, SERVER)
+    box.git(".", "clone", AUTHOR, READER)
+    box.git(".", "config", "--global", "docex.minBlobSize", "1k")
+
+
+def holds_the_authors_commit(box, repository, ref):
+    box.git(repository, "fsck", "--strict")
+    return box.git(repository, "rev-parse", ref) == box.git(AUTHOR, "rev-parse", "main")
+
+
+def two_commits(box):
+    """A blob that builds on one at both ends, one that builds on that, and one to decline."""
+    repositories(box, OLD)
+    commit(box, AUTHOR, {"data.bin": NEW})
+    commit(box, AUTHOR, {"data.bin": NEWER, "other": UNRELATED})
+
+
+def renamed_and_pruned(box):
+    """Only samples find the old version, and only the receiver has it."""
+    repositories(box, OLD)
+    commit(box, AUTHOR, {"data.bin": None, "moved.dat": NEW}, "--amend")
+    box.git(AUTHOR, "reflog", "expire", "--expire=now", "--all")
+    box.git(AUTHOR, "gc", "--prune=now")
+
+
+def push(box, history=two_commits):
+    history(box)
+    command = ["git", "push", f"docex::host:{SERVER}", "+main"]
+    return Conversation(
+        command, AUTHOR, "receive-pack", SERVER,
+        lambda: holds_the_authors_commit(box, SERVER, "main"),
+    )
+
+
+def fetch(box, history=two_commits):
+    history(box)
+    command = ["git", "fetch", f"docex::host:{AUTHOR}", "main:fetched"]
+    return Conversation(
+        command, READER, "upload-pack", AUTHOR,
+        lambda: holds_the_authors_commit(box, READER, "fetched"),
+    )
+
+
+def lfs_object(content):
+    return {"oid": hashlib.sha256(content).hexdigest(), "size": len(content)}
+
+
+def lfs(box, operation, sender, requests, arrived):
+    pointer = "version https://git-lfs.github.com/spec/v1\noid sha256:{oid}\nsize {size}\n"
+    repositories(box, pointer.format(**lfs_object(OLD)).encode())
+    commit(box, AUTHOR, {"data.bin": pointer.format(**lfs_object(NEW)).encode()})
+    for directory, content in [(f"{AUTHOR}/.git", OLD), (SERVER, OLD), (sender, NEW)]:
+        box.write(object_path(directory, content), content)
+    events = [{"event": "init", "operation": operation, "remote": f"host:{SERVER}"}]
+    events += [{"event": operation} | request for request in requests]
+    stdin = "".join(json.dumps(event) + "\n" for event in events).encode()
+    command = ["git-docex", "lfs", "agent"]
+    return Conversation(command, AUTHOR, f"lfs-{operation}", SERVER, arrived, stdin)
+
+
+def lfs_upload(box):
+    """The server has the first object already."""
+    requests = [lfs_object(each) | {"path": object_path(".git", each)} for each in (OLD, NEW)]
+    stored = object_path(SERVER, NEW)
+    return lfs(box, "upload", f"{AUTHOR}/.git", requests, lambda: box.read(stored) == NEW)
+
+
+def lfs_download(box):
+    """The server lacks the first object."""
+
+    def arrived():
+        return list(map(box.read, box.root.glob(f"{AUTHOR}/.git/lfs/tmp/*"))) == [NEW]
+
+    return lfs(box, "download", SERVER, [lfs_object(UNRELATED), lfs_object(NEW)], arrived)
+
+
+CONVERSATIONS = {
+    "send-file": lambda box: send_file(box, b""),
+    "send-file-live": send_file,
+    "receive-file": lambda box: receive_file(box, b""),
+    "receive-file-live": receive_file,
+    "receive-pack": push,
+    "receive-pack-live": lambda box: push(box, renamed_and_pruned),
+    "upload-pack": fetch,
+    "upload-pack-live": lambda box: fetch(box, renamed_and_pruned),
+    "lfs-upload": lfs_upload,
+    "lfs-download": lfs_download,
+}
+
+
+def receiver_of(name):
+    return "server" if name.startswith(("receive-", "lfs-upload")) else "client"
+
+
+# A sender chooses the course of a live exchange, and is free to choose better in a later release.
+ROLES = [
+    (name, role)
+    for name in CONVERSATIONS
+    for role in ("client", "server")
+    if role == receiver_of(name) or not name.endswith("-live")
+]
+
+
+def prepare(box, name):
+    box.env |= {f"GIT_{who}_DATE": "2020-01-01T00:00:00Z" for who in ("AUTHOR", "COMMITTER")}
+    box.env["GIT_SSH_VARIANT"] = "simple"
+    return CONVERSATIONS[name](box)
+
+
+def run_client(box, talk, ssh):
+    box.run(*talk.command, cwd=talk.cwd, stdin=talk.stdin, env={"GIT_SSH_COMMAND": ssh})
+
+
+def meaning(box, said):
+    """The messages, with each summary as the file that it gives. Its bytes depend on zstd."""
+    messages, old = [], box.write("base", OLD)
+    for each in payloads(said, LAST):
+        if each.startswith(SUMMARY):
+            box.run("docex", "apply", old, "-", "-o", old, stdin=each)
+            each = each[:4] + box.read(old)
+        messages.append(each)
+    return messages
+
+
+@pytest.mark.parametrize("name, role", ROLES)
+def test_a_released_peer(box, name, role):
+    talk = prepare(box, name)
+    if role == "client":
+        run_client(box, talk, playback(GOLDEN / f"{name}.server", box.root / "said"))
+        said = box.read("said")
+    else:
+        client = (GOLDEN / f"{name}.client").read_bytes()
+        said = box.run("docex", "serve", talk.service, "--", talk.path, stdin=client).stdout
+    assert said[:5] == b"docex" and said[5] <= 1 <= said[6]
+    assert role != receiver_of(name) or talk.arrived()
+    assert meaning(box, said) == meaning(box, (GOLDEN / f"{name}.{role}").read_bytes())
+
+
+@pytest.mark.parametrize("name", CONVERSATIONS)
+def test_a_peer_that_also_speaks_later_versions(box, name):
+    """Each end hears that the other speaks versions 1 to 9. Also records a new conversation."""
+    talk = prepare(box, name)
+    later = r"{ head -c 7 >/dev/null; printf 'docex\001\011'; cat; }"
+    serve = f'tee client | {later} | sh -c "$2" | tee server | {later}'
+    script = box.write("ssh", f"cd '{box.root}'; {serve}".encode())
+    run_client(box, talk, f"sh '{script}'")
+    assert talk.arrived()
+    for role in ("client", "server"):
+        if os.environ.get("DOCEX_ADD_GOLDEN") and not (GOLDEN / f"{name}.{role}").exists():
+            (GOLDEN / f"{name}.{role}").write_bytes(box.read(role))
