@@ -153,7 +153,20 @@ SCENARIOS = {
         git clone --mirror "$URL" c && change a one && git -C a branch side
         + git -C a push --mirror
         + git -C c remote update
-        git -C a branch -D side && git -C a push --mirror""",
+        git -C a branch -D side && git -C a push --mirror
+        git -C c tag -am note v1 && git -C c fetch -q ../b +main:main && change b other
+        git -C c fetch -q ../b main:rival
+        + git -C c push
+        git ls-remote "$URL\"""",
+    "pruning and forcing every branch": """
+        git -C a push -q origin main:gone main:refs/tags/kept && change a one && git -C a branch new
+        git -C a push --prune --dry-run origin 'refs/heads/*:refs/heads/*'
+        + git -C a push --prune origin 'refs/heads/*:refs/heads/*'
+        change b other && git -C b branch new && change b more
+        ! git -C b push --all
+        + git -C b push --all --force
+        git -C b branch -qD new && git -C b push --all --prune --porcelain
+        + git -C a push --mirror --atomic""",
     "any expression": """
         change a one && change a two
         + git -C a push origin HEAD~:main
@@ -210,7 +223,6 @@ RARER = {
     "a partial clone pushes without the old version",
     "one ref of two is refused",
     "the server's rules",
-    "mirrors",
     "any expression",
     "replaced objects",
     "linked worktrees and a working server",
