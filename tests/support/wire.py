@@ -6,7 +6,9 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 UP = "up"
@@ -23,10 +25,21 @@ class Wire:
     def command(self, fault: str = "none", direction: str = UP, offset: int = 0) -> str:
         """At byte `offset`, `fault` may "flip" a bit, "cut" the line, or "kill" the far end.
 
-        "spoil" flips a bit in each long message of the link protocol from that byte on.
+        "pause" waits there: see `paused`. "spoil" flips a bit in each long message of the link
+        protocol from that byte on.
         """
         words = [sys.executable, "-IS", __file__, str(self.log), fault, direction, str(offset)]
         return shlex.join(words)
+
+    @contextmanager
+    def paused(self, near: subprocess.Popen[bytes]) -> Iterator[int]:
+        """Waits for the pause, gives the far end's process group, and then lets the line go on."""
+        marker = Path(f"{self.log}.paused")
+        while not marker.is_symlink():
+            assert near.poll() is None, "it ended before the pause"
+            time.sleep(0.005)
+        yield int(os.readlink(marker))
+        marker.unlink()
 
     def take(self) -> list[tuple[str, int]]:
         """The direction and size of each piece since the last call."""
@@ -78,7 +91,11 @@ def _main(log: str, fault: str, faulty_direction: str, offset: str, *ssh_argumen
         try:
             for piece in _spoiled(pieces, int(offset)) if faulty and fault == "spoil" else pieces:
                 os.write(record, f"{direction} {len(piece)}\n".encode())
-                if 0 <= ahead < len(piece):
+                if 0 <= ahead < len(piece) and fault == "pause":
+                    os.symlink(str(far.pid), f"{log}.paused")
+                    while os.path.islink(f"{log}.paused"):
+                        time.sleep(0.005)
+                elif 0 <= ahead < len(piece):
                     if fault == "kill":
                         os.killpg(far.pid, signal.SIGKILL)
                     if fault != "flip":
