@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "docex/summary.h"
 #include "plugin/filter/keep.h"
 
@@ -115,12 +117,13 @@ Result<Input> Encoder::MakeSummary(ByteView file, std::optional<ByteView> base) 
 Result<Input> Encoder::Wrap(StoredHeader header, ByteView summary) {
   const uint64_t limit = store_.settings().max_blob_size;
   header.summary_size = summary.size();
+  DOCEX_TRY(CheckSizes(header));
   Bytes blob;
   if (summary.size() < limit) blob = EncodeStoredBlob(header, summary);
   if (blob.empty() || blob.size() > limit) {
     const uint64_t step = limit - kPartLine.size();
     // Each part takes up to 32 bytes of the blob that lists them.
-    if (summary.size() / step > limit / 64) {
+    if (summary.size() / step >= std::min<uint64_t>(limit / 64, kMaxParts)) {
       return Error{Fault::kUsage, "it would need too many parts; raise docex.maxBlobSize"};
     }
     for (uint64_t done = 0; done < summary.size(); done += step) {
@@ -129,6 +132,8 @@ Result<Input> Encoder::Wrap(StoredHeader header, ByteView summary) {
     }
     blob = EncodeStoredBlob(header, {});
   }
+  // Never write what a reader would refuse.
+  DOCEX_TRY(store_.NeedsOf(header));
   DOCEX_ASSIGN(const bool complete, KeepIfComplete(header));
   if (!complete) return Error{Fault::kIo, "a blob vanished while it was stored; try again"};
   return Input(std::move(blob));

@@ -17,10 +17,6 @@ constexpr size_t kHeaderPeek = 16 << 10;
 // Versions on the way to another are cached only if many of them fit.
 constexpr uint64_t kLeastCachedVersions = 32;
 
-Error Forged(std::string_view how) {
-  return {Fault::kCorrupt, fmt::format("the stored blob is not valid: {}", how)};
-}
-
 }  // namespace
 
 Result<std::unique_ptr<Store>> Store::Open() {
@@ -54,23 +50,33 @@ Result<const StoredHeader*> Store::HeaderOf(const ObjectId& blob) {
   DOCEX_ASSIGN(const Bytes start, repository_.objects().Peek(blob, kHeaderPeek));
   if (!IsStoredBlob(start)) return {nullptr};
   Result<StoredHeader> header = DecodeStoredHeader(start);
-  if (!header.ok()) {
-    DOCEX_ASSIGN(StoredBlob whole, LoadStored(blob));
-    header = std::move(whole.header);
+  if (!header.ok() && start.size() == kHeaderPeek) {
+    DOCEX_ASSIGN(const Bytes more, repository_.objects().Peek(blob, kMaxHeaderSize));
+    header = DecodeStoredHeader(more);
   }
+  DOCEX_TRY(header);
   return &(headers_[blob] = *std::move(header));
 }
 
 Result<Needs> Store::NeedsOf(const StoredHeader& header) {
-  std::vector<ObjectId> blobs = header.parts;
+  ObjectIds blobs(header.parts.begin(), header.parts.end());
+  size_t parts = header.parts.size();
   for (auto base = header.chain.begin(); base != header.chain.end(); ++base) {
-    blobs.push_back(*base);
+    blobs.insert(*base);
     DOCEX_ASSIGN(const StoredHeader* link, HeaderOf(*base));
-    if (link == nullptr) continue;
-    if (!std::equal(base + 1, header.chain.end(), link->chain.begin(), link->chain.end())) {
-      return Forged("its chain is not that of its base");
+    if (link == nullptr) {
+      DOCEX_ASSIGN(const bool plain, repository_.objects().HasBlob(*base));
+      if (plain && base + 1 != header.chain.end()) {
+        return DamagedBlob("its chain goes on past a plain file");
+      }
+      continue;
     }
-    blobs.insert(blobs.end(), link->parts.begin(), link->parts.end());
+    if (!std::equal(base + 1, header.chain.end(), link->chain.begin(), link->chain.end())) {
+      return DamagedBlob("its chain is not that of its base");
+    }
+    parts += link->parts.size();
+    if (parts > kMaxParts) return BlobPastLimit("parts with its bases", parts, kMaxParts);
+    blobs.insert(link->parts.begin(), link->parts.end());
   }
   Needs needs;
   for (const ObjectId& blob : blobs) {
@@ -115,6 +121,8 @@ Status Store::RequireComplete(const Needs& needs) const {
 
 Result<Input> Store::Rebuild(const StoredBlob& blob) {
   if (std::optional<Input> cached = cache_.Get(blob.header.digest)) return *std::move(cached);
+  // Decode checks this too, but only after every base has been fetched and rebuilt.
+  DOCEX_TRY(NewSpool().CheckRoom(blob.header.file_size));
   DOCEX_TRY(FetchNeeds({&blob.header}));
   DOCEX_ASSIGN(const Needs needs, NeedsOf(blob.header));
   DOCEX_TRY(RequireComplete(needs));
@@ -158,27 +166,41 @@ Result<Input> Store::DecodeChain(const StoredBlob& blob) {
 }
 
 Result<Input> Store::Decode(const StoredBlob& blob, ByteView base) {
+  Spool content = NewSpool();
+  DOCEX_TRY(content.CheckRoom(blob.header.file_size));
   DOCEX_ASSIGN(const Input joined, JoinParts(blob.header));
   const ByteView summary = blob.header.parts.empty() ? ByteView(blob.summary) : joined.view();
   DOCEX_ASSIGN(const SummaryInfo info, Inspect(summary));
   if (info.digest != blob.header.digest || info.file_size != blob.header.file_size) {
-    return Forged("its summary is of another file");
+    return DamagedBlob("its summary is of another file");
   }
-  Spool content = NewSpool();
+  // The paper's decoders can take far longer than a checkout should.
+  if (info.scheme != Scheme::kWhole && info.scheme != Scheme::kFast) {
+    return DamagedBlob(fmt::format("the filter does not use scheme '{}'", SchemeName(info.scheme)));
+  }
   const Status applied = Apply(base, summary, content.sink());
   if (applied.ok()) return content.Finish();
-  if (applied.error().fault == Fault::kTooManyChanges) return Forged("it does not fit its base");
+  if (applied.error().fault == Fault::kTooManyChanges)
+    return DamagedBlob("it does not fit its base");
   return applied.error();
 }
 
 Result<Input> Store::JoinParts(const StoredHeader& header) {
+  if (header.parts.empty()) return Input();
+  uint64_t total = 0;
+  for (const ObjectId& id : header.parts) {
+    DOCEX_ASSIGN(const std::optional<uint64_t> size, repository_.objects().BlobSize(id));
+    total += size.value_or(0);
+  }
+  if (total != header.summary_size + header.parts.size() * kPartLine.size()) {
+    return DamagedBlob("its parts do not add up to its summary");
+  }
   Spool summary = NewSpool();
+  DOCEX_TRY(summary.CheckRoom(header.summary_size));
   for (const ObjectId& id : header.parts) {
     DOCEX_ASSIGN(const Input part, Load(id));
-    if (!AsText(part.view()).starts_with(kPartLine) ||
-        part.view().size() - kPartLine.size() > header.summary_size - summary.size()) {
-      return Forged("its parts do not match it");
-    }
+    if (!AsText(part.view()).starts_with(kPartLine))
+      return DamagedBlob("blob " + id + " is no part");
     DOCEX_TRY(summary.Write(part.view().subspan(kPartLine.size())));
   }
   return summary.Finish();

@@ -20,76 +20,82 @@ constexpr size_t kChecksumSize = 8;
 // Breaks up the two pairs that git's conversions look for: CR LF, and the start of "$Id".
 constexpr uint8_t kFiller = 0xff;
 
-Error Damaged(std::string_view how) {
-  return {Fault::kCorrupt, fmt::format("the stored blob is damaged: {}", how)};
-}
-
-// Shows `visit` the place after each `byte` that is not the last of `bytes`.
+// Shows `visit`, in order, the place of each byte that follows CR or '$'. It may change the bytes
+// before that place.
 template <typename Visit>
-void AfterEach(ByteView bytes, char byte, const Visit& visit) {
-  const std::string_view text = AsText(bytes);
-  for (size_t at = text.find(byte); at < text.size() && at + 1 < text.size();) {
-    visit(at + 1);
-    at = text.find(byte, at + 1);
+void ForEachPair(ByteView bytes, const Visit& visit) {
+  if (bytes.empty()) return;
+  const std::string_view text = AsText(bytes.first(bytes.size() - 1));
+  size_t next_return = text.find('\r');
+  size_t next_dollar = text.find('$');
+  // They are equal only when neither is found.
+  while (next_return != next_dollar) {
+    size_t& next = next_return < next_dollar ? next_return : next_dollar;
+    const size_t at = next + 1;
+    next = text.find(text[next], at);
+    visit(at);
   }
 }
 
-// The places, in order, of each byte that follows CR or '$' and that `is_wanted`.
-template <typename Test>
-std::vector<size_t> PairEnds(ByteView bytes, const Test& is_wanted) {
-  std::vector<size_t> places;
-  for (const char first : {'\r', '$'}) {
-    AfterEach(bytes, first, [&](size_t at) {
-      if (is_wanted(first, bytes[at])) places.push_back(at);
-    });
-  }
-  std::ranges::sort(places);
-  return places;
-}
-
-bool NeedsFiller(char first, uint8_t second) {
+bool NeedsFiller(uint8_t first, uint8_t second) {
   return second == kFiller || (first == '\r' ? second == '\n' : second == 'I');
 }
 
 void PutFilled(Bytes& out, ByteView bytes) {
-  const std::vector<size_t> places = PairEnds(bytes, NeedsFiller);
-  out.reserve(out.size() + bytes.size() + places.size());
+  // Compressed bytes need a filler in about 16,000.
+  out.reserve(out.size() + bytes.size() + bytes.size() / 4096 + 16);
   size_t copied = 0;
-  for (const size_t at : places) {
+  ForEachPair(bytes, [&](size_t at) {
+    if (!NeedsFiller(bytes[at - 1], bytes[at])) return;
     PutBytes(out, bytes.subspan(copied, at - copied));
     out.push_back(kFiller);
     copied = at;
-  }
+  });
   PutBytes(out, bytes.subspan(copied));
 }
 
-void EraseAt(Bytes& bytes, const std::vector<size_t>& places) {
-  for (size_t i = 0; i < places.size(); ++i) {
-    const size_t end = i + 1 < places.size() ? places[i + 1] : bytes.size();
-    std::memmove(&bytes[places[i] - i], bytes.data() + places[i] + 1, end - places[i] - 1);
+// Erases bytes from first to last, in one pass. What follows the last one erased stays in place
+// until Finish.
+class Eraser {
+ public:
+  explicit Eraser(Bytes& bytes) : bytes_(bytes) {}
+
+  void Erase(size_t at) {
+    if (kept_ != next_) std::memmove(&bytes_[kept_], bytes_.data() + next_, at - next_);
+    kept_ += at - next_;
+    next_ = at + 1;
   }
-  bytes.resize(bytes.size() - places.size());
-}
+  void Finish() {
+    Erase(bytes_.size());
+    bytes_.resize(kept_);
+  }
+
+ private:
+  Bytes& bytes_;
+  size_t kept_ = 0;
+  size_t next_ = 0;
+};
 
 // What follows the first line, as it was before filling.
 Result<Bytes> Body(ByteView blob, bool whole) {
-  if (!IsStoredBlob(blob)) return Damaged("it lacks its first line");
+  if (!IsStoredBlob(blob)) return DamagedBlob("it lacks its first line");
   Bytes body = UndoLineEndings(blob);
   body.erase(body.begin(), body.begin() + kFirstLine.size() + kLineEnd.size());
   if (!body.empty() && body[0] > kVersion) {
     return Error{Fault::kUnknownVersion,
                  fmt::format("it is stored in format {}; install a newer docex", body[0])};
   }
-  const std::vector<size_t> fillers = PairEnds(body, NeedsFiller);
-  for (const size_t at : fillers) {
-    if (body[at] != kFiller || (at + 1 < body.size() && !NeedsFiller(body[at - 1], body[at + 1]))) {
-      return Damaged("a filler byte is missing or out of place");
-    }
-  }
-  // The start of a blob may end with one.
-  if (whole && !fillers.empty() && fillers.back() + 1 == body.size())
-    return Damaged("it is cut short");
-  EraseAt(body, fillers);
+  Eraser fillers(body);
+  bool in_place = true;
+  ForEachPair(body, [&](size_t at) {
+    if (!NeedsFiller(body[at - 1], body[at])) return;
+    // The start of a blob may end with one.
+    in_place &= body[at] == kFiller &&
+                (at + 1 < body.size() ? NeedsFiller(body[at - 1], body[at + 1]) : !whole);
+    fillers.Erase(at);
+  });
+  if (!in_place) return DamagedBlob("a filler byte is missing or out of place");
+  fillers.Finish();
   return body;
 }
 
@@ -99,13 +105,14 @@ void PutIds(Bytes& out, const std::vector<ObjectId>& ids) {
   for (const ObjectId& id : ids) PutBytes(out, FromHex(id).value());
 }
 
-Result<std::vector<ObjectId>> TakeIds(ByteReader& in) {
+Result<std::vector<ObjectId>> TakeIds(ByteReader& in, std::string_view what, size_t limit) {
   std::vector<ObjectId> ids;
   const uint64_t count = in.Varint();
   if (count == 0) return ids;
+  if (count > limit) return BlobPastLimit(what, count, limit);
   const size_t size = in.Byte();
   if ((size != 20 && size != 32) || count > in.remaining() / size) {
-    return Damaged("its list of blobs is cut short");
+    return DamagedBlob("its list of blobs is cut short");
   }
   ids.resize(count);
   for (ObjectId& id : ids) id = ToHex(in.Take(size));
@@ -120,13 +127,20 @@ Result<StoredHeader> TakeHeader(ByteReader& in) {
   header.sketch.resize(in.Byte());
   for (uint32_t& value : header.sketch) value = in.Fixed(sizeof value);
   header.summary_size = in.Varint();
-  DOCEX_ASSIGN(header.chain, TakeIds(in));
-  DOCEX_ASSIGN(header.parts, TakeIds(in));
-  if (!in.ok() || version != kVersion || header.file_size > kMaxFileSize ||
-      header.sketch.size() > kSketchSize || header.chain.size() > kMaxChain) {
-    return Damaged("its header is cut short or out of range");
+  DOCEX_ASSIGN(header.chain, TakeIds(in, "bases", kMaxChain));
+  DOCEX_ASSIGN(header.parts, TakeIds(in, "parts", kMaxParts));
+  if (!in.ok() || version != kVersion || header.sketch.size() > kSketchSize) {
+    return DamagedBlob("its header is cut short or out of range");
+  }
+  DOCEX_TRY(CheckSizes(header));
+  if (ObjectIds(header.chain.begin(), header.chain.end()).size() != header.chain.size()) {
+    return DamagedBlob("its chain goes round in a circle");
   }
   return header;
+}
+
+uint64_t InlineSize(const StoredHeader& header) {
+  return header.parts.empty() ? header.summary_size : 0;
 }
 
 }  // namespace
@@ -137,6 +151,28 @@ bool IsStoredBlob(ByteView blob) {
   text.remove_prefix(kFirstLine.size());
   if (text.starts_with('\r')) text.remove_prefix(1);
   return text.starts_with(kLineEnd);
+}
+
+Error DamagedBlob(std::string_view how) {
+  return {Fault::kCorrupt, fmt::format("the stored blob is damaged: {}", how)};
+}
+
+Error BlobPastLimit(std::string_view what, uint64_t claimed, uint64_t limit) {
+  return {Fault::kCorrupt,
+          fmt::format("the stored blob is damaged or past a limit: it claims {} {}, "
+                      "and docex reads at most {}",
+                      claimed, what, limit)};
+}
+
+Status CheckSizes(const StoredHeader& header) {
+  if (header.file_size > kMaxFileSize) {
+    return BlobPastLimit("bytes of content", header.file_size, kMaxFileSize);
+  }
+  // No summary is much larger than its file, since the file itself would do.
+  const uint64_t most = 2 * header.file_size + 4096;
+  if (header.summary_size > most)
+    return BlobPastLimit("bytes of summary", header.summary_size, most);
+  return {};
 }
 
 Bytes EncodeStoredBlob(const StoredHeader& header, ByteView summary) {
@@ -161,17 +197,24 @@ Bytes EncodeStoredBlob(const StoredHeader& header, ByteView summary) {
 }
 
 Result<StoredBlob> DecodeStoredBlob(ByteView blob) {
+  // A large blob is copied only if its header accounts for its size.
+  if (blob.size() > kMaxHeaderSize) {
+    DOCEX_ASSIGN(const StoredHeader claims, DecodeStoredHeader(blob));
+    if (blob.size() - kMaxHeaderSize > 2 * InlineSize(claims)) {
+      return DamagedBlob("it is too long for its header");
+    }
+  }
   DOCEX_ASSIGN(Bytes body, Body(blob, /*whole=*/true));
-  if (body.size() < kChecksumSize) return Damaged("it is cut short");
+  if (body.size() < kChecksumSize) return DamagedBlob("it is cut short");
   const ByteView checked = ByteView(body).first(body.size() - kChecksumSize);
   const Digest checksum = Sha256(checked);
   if (!std::equal(body.end() - kChecksumSize, body.end(), checksum.begin())) {
-    return Damaged("it fails its checksum");
+    return DamagedBlob("it fails its checksum");
   }
   ByteReader in(checked);
   DOCEX_ASSIGN(StoredHeader header, TakeHeader(in));
-  if (in.remaining() != (header.parts.empty() ? header.summary_size : 0)) {
-    return Damaged("its summary has the wrong size");
+  if (in.remaining() != InlineSize(header)) {
+    return DamagedBlob("its summary has the wrong size");
   }
   body.resize(checked.size());
   body.erase(body.begin(), body.end() - in.remaining());
@@ -179,18 +222,19 @@ Result<StoredBlob> DecodeStoredBlob(ByteView blob) {
 }
 
 Result<StoredHeader> DecodeStoredHeader(ByteView start) {
-  DOCEX_ASSIGN(const Bytes body, Body(start, /*whole=*/false));
+  DOCEX_ASSIGN(const Bytes body,
+               Body(start.first(std::min(start.size(), kMaxHeaderSize)), /*whole=*/false));
   ByteReader in(body);
   return TakeHeader(in);
 }
 
 Bytes UndoLineEndings(ByteView blob) {
-  std::vector<size_t> returns;
-  AfterEach(blob, '\r', [&](size_t at) {
-    if (blob[at] == '\n') returns.push_back(at - 1);
-  });
   Bytes undone(blob.begin(), blob.end());
-  EraseAt(undone, returns);
+  Eraser returns(undone);
+  ForEachPair(blob, [&](size_t at) {
+    if (blob[at - 1] == '\r' && blob[at] == '\n') returns.Erase(at - 1);
+  });
+  returns.Finish();
   return undone;
 }
 

@@ -7,8 +7,11 @@
 
 namespace docex {
 
-// A reader follows no longer chain.
+// A reader refuses a version with more. The parts of its bases count with its own.
 inline constexpr size_t kMaxChain = 64;
+inline constexpr size_t kMaxParts = 65536;
+// Holds the longest header, even if fillers and line endings have doubled it.
+inline constexpr size_t kMaxHeaderSize = 2 * (32 * (kMaxChain + kMaxParts) + 256);
 
 struct StoredHeader {
   uint64_t file_size = 0;
@@ -31,13 +34,21 @@ struct StoredBlob {
 // Whether `blob` starts as ours do. Any other blob is a file's content as it is.
 bool IsStoredBlob(ByteView blob);
 
+// The errors for a blob that docex cannot have written. `how` completes the sentence.
+Error DamagedBlob(std::string_view how);
+Error BlobPastLimit(std::string_view what, uint64_t claimed, uint64_t limit);
+
+// Fails if a reader would refuse the sizes of the file and its summary.
+Status CheckSizes(const StoredHeader& header);
+
 // No `text`, `eol` or `ident` conversion harms the result. `summary` is empty if there are parts.
 Bytes EncodeStoredBlob(const StoredHeader& header, ByteView summary);
 
 // Checks the checksum. Also takes a blob whose line endings git has converted for a work tree.
 Result<StoredBlob> DecodeStoredBlob(ByteView blob);
 
-// Reads the header from the first bytes of a blob, unchecked. kCorrupt if they are too few.
+// Reads the header from the first bytes of a blob, without its checksum. kCorrupt if they are too
+// few.
 Result<StoredHeader> DecodeStoredHeader(ByteView start);
 
 // A stored blob as git holds it, from what a checkout without docex wrote.

@@ -21,11 +21,12 @@ std::vector<Bytes> Seeds() {
   const std::vector<ObjectId> sha256 = {ObjectId(64, 'c')};
   return {
       EncodeStoredBlob({.sketch = {1, 2}, .summary_size = summary.size(), .chain = sha1}, summary),
-      EncodeStoredBlob({.summary_size = 1000, .chain = sha256, .parts = sha256}, {})};
+      EncodeStoredBlob({.file_size = 900, .summary_size = 1000, .chain = sha256, .parts = sha256},
+                       {})};
 }
 
 void Run(ByteView input) {
-  CheckRoundTrip({.summary_size = input.size()}, input);
+  CheckRoundTrip({.file_size = input.size(), .summary_size = input.size()}, input);
   MakeSketch(input);
   if (!IsStoredBlob(input)) return;
   UndoLineEndings(input);

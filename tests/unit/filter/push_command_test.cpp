@@ -1,6 +1,7 @@
 #include "hooks/push_command.h"
 
 #include <gtest/gtest.h>
+
 #include "plugin/git/command.h"
 #include "plugin/git/running_command.h"
 

@@ -1,14 +1,16 @@
 #include "plugin/filter/stored_blob.h"
 
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include "docex/summary.h"
 #include "tests/support/samples.h"
 
 namespace docex {
 namespace {
 
 StoredHeader SampleHeader(size_t summary_size) {
-  return {.file_size = 300,
+  return {.file_size = 1 << 20,
           .digest = Sha256(AsBytes("file")),
           .sketch = {1, 0x0a0d0a0d},
           .summary_size = summary_size,
@@ -53,11 +55,48 @@ TEST(StoredBlob, EveryCutAndEveryChangedByteIsRefused) {
   }
 }
 
-TEST(StoredBlob, ClaimsOutOfRangeAreRefused) {
-  EXPECT_FALSE(DecodeStoredBlob(EncodeStoredBlob(SampleHeader(8), AsBytes("summary"))).ok());
-  StoredHeader deep = SampleHeader(0);
-  deep.chain.resize(kMaxChain + 1, deep.chain[0]);
-  EXPECT_FALSE(DecodeStoredBlob(EncodeStoredBlob(deep, {})).ok());
+// Empty if it is accepted.
+std::string Refusal(const StoredHeader& header, ByteView summary = {}) {
+  const Result<StoredBlob> decoded = DecodeStoredBlob(EncodeStoredBlob(header, summary));
+  return decoded.ok() ? "" : decoded.error().message;
+}
+
+std::vector<ObjectId> DistinctIds(size_t count) {
+  std::vector<ObjectId> ids(count);
+  for (size_t i = 0; i < count; ++i) ids[i] = fmt::format("{:064x}", i);
+  return ids;
+}
+
+TEST(StoredBlob, EachLimitHoldsOnBothSides) {
+  const std::vector<ObjectId> part = DistinctIds(1);
+  for (const size_t over : {0, 1}) {
+    for (const StoredHeader& header : std::initializer_list<StoredHeader>{
+             {.chain = DistinctIds(kMaxChain + over)},
+             {.parts = DistinctIds(kMaxParts + over)},
+             {.file_size = kMaxFileSize + over},
+             {.file_size = 10, .summary_size = 4116 + over, .parts = part}}) {
+      const std::string refusal = Refusal(header);
+      EXPECT_TRUE(over == 0 ? refusal.empty() : refusal.find("past a limit") != std::string::npos)
+          << refusal;
+    }
+  }
+}
+
+TEST(StoredBlob, ACircleAndAWrongSizeAreRefused) {
+  EXPECT_NE(Refusal(SampleHeader(8), AsBytes("summary")).find("wrong size"), std::string::npos);
+  EXPECT_NE(Refusal(SampleHeader(8), Bytes(2 * kMaxHeaderSize)).find("too long"),
+            std::string::npos);
+  StoredHeader circle = SampleHeader(0);
+  circle.chain.push_back(circle.chain[0]);
+  EXPECT_NE(Refusal(circle).find("circle"), std::string::npos);
+}
+
+TEST(StoredBlob, TheLongestHeaderSurvivesLineEndings) {
+  StoredHeader header = SampleHeader(0);
+  header.chain = DistinctIds(kMaxChain);
+  header.parts.assign(kMaxParts, ToHex(Bytes(32, '\n')));
+  const Result<StoredHeader> decoded = DecodeStoredHeader(WithCrLf(EncodeStoredBlob(header, {})));
+  EXPECT_TRUE(decoded.ok() && *decoded == header);
 }
 
 TEST(StoredBlob, ANewerVersionIsToldFromDamage) {
