@@ -54,9 +54,12 @@ docex_test(io_test LIBRARIES docex_io SOURCES
 
 docex_test(filter_test LIBRARIES docex_hooks SOURCES
   unit/filter/base_choice_test.cpp
+  unit/filter/golden_test.cpp
   unit/filter/push_command_test.cpp
   unit/filter/stored_blob_test.cpp
 )
+set_source_files_properties(unit/filter/golden_test.cpp PROPERTIES
+  COMPILE_DEFINITIONS DOCEX_FILTER_GOLDENS="${CMAKE_CURRENT_SOURCE_DIR}/golden/filter")
 
 docex_test(remote_test LIBRARIES docex_remote SOURCES
   unit/link/address_test.cpp
