@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "plugin/filter/places.h"
+#include "plugin/git/running_command.h"
 
 namespace docex {
 namespace {
@@ -10,6 +13,37 @@ namespace {
 // A server refuses a whole request for one blob that it lacks, and names only that one.
 constexpr std::string_view kLacks = "not our ref ";
 constexpr int kMaxRefusals = 32;
+
+// What a `git pull` that we run under pulls from, if its command line says. It may be a bare URL.
+std::optional<std::string> PullSource() {
+  const std::set<std::string_view> with_value{"-s",
+                                              "--strategy",
+                                              "-X",
+                                              "--strategy-option",
+                                              "-o",
+                                              "--server-option",
+                                              "--cleanup",
+                                              "--upload-pack",
+                                              "--depth",
+                                              "--deepen",
+                                              "--shallow-since",
+                                              "--shallow-exclude",
+                                              "--refmap",
+                                              "--negotiation-tip"};
+  const auto words = FindRunningCommand("pull").value_or(std::vector<std::string>());
+  for (size_t at = 0; at < words.size(); ++at) {
+    if (!words[at].starts_with('-')) return words[at];
+    if (with_value.contains(words[at])) ++at;
+  }
+  return std::nullopt;
+}
+
+std::vector<std::string> Sources(const Repository& repository) {
+  std::vector<std::string> sources = repository.Remotes();
+  const std::optional<std::string> pulled = PullSource();
+  if (pulled && std::ranges::count(sources, *pulled) == 0) sources.push_back(*pulled);
+  return sources;
+}
 
 }  // namespace
 
@@ -28,8 +62,9 @@ Result<Completed> FetchQuietly(const Git& git, const std::string& remote, const 
 Result<ObjectIds> BlobFetcher::Fetch(const ObjectIds& blobs) {
   DOCEX_ASSIGN(ObjectIds wanted, Absent(blobs));
   std::erase_if(wanted, [this](const ObjectId& id) { return !asked_.insert(id).second; });
+  if (wanted.empty()) return wanted;
   ObjectIds absent = wanted;
-  for (const std::string& remote : repository_.Remotes()) {
+  for (const std::string& remote : Sources(repository_)) {
     if (absent.empty()) break;
     DOCEX_TRY(FetchFrom(remote, absent));
     DOCEX_ASSIGN(absent, Absent(absent));

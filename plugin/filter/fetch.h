@@ -14,8 +14,8 @@ class BlobFetcher {
  public:
   explicit BlobFetcher(Repository& repository) : repository_(repository) {}
 
-  // Asks each remote in turn, in one request, for those of `blobs` that are absent and that it has
-  // not asked for before. Returns those that came.
+  // Asks each remote in turn, and then the URL that is being pulled from, in one request, for those
+  // of `blobs` that are absent and that it has not asked for before. Returns those that came.
   Result<ObjectIds> Fetch(const ObjectIds& blobs);
 
   // What git said when a remote could not be asked. Empty if all could.
