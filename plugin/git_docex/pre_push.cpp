@@ -1,6 +1,7 @@
 #include "hooks/pre_push.h"
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "hooks/displaced_hook.h"
 #include "plugin/git/running_command.h"
@@ -46,6 +47,15 @@ Status RunPrePush(Store& store, const HookArguments& arguments) {
   return PrePush(store, remote, updates, options);
 }
 
+// For a push from a subfolder, git moves to the top of the work tree, and passes on a relative
+// --work-tree that no longer leads there.
+void MendWorkTree() {
+  const char* tree = std::getenv("GIT_WORK_TREE");
+  const char* prefix = std::getenv("GIT_PREFIX");
+  if (tree != nullptr && *tree != '/' && prefix != nullptr && *prefix != '\0')
+    setenv("GIT_WORK_TREE", ".", 1);
+}
+
 }  // namespace
 
 Command PrePushCommand() {
@@ -56,7 +66,11 @@ Command PrePushCommand() {
                       {"URL", &arguments->url, "Its URL", "", true},
                       {"--hook", &arguments->hook, "First run the hook that this one displaced",
                        "PATH"}},
-          .run = WithStore([arguments](Store& store) { return RunPrePush(store, *arguments); }),
+          .run =
+              [arguments] {
+                MendWorkTree();
+                return WithStore([&](Store& store) { return RunPrePush(store, *arguments); })();
+              },
           .hidden = true};
 }
 
