@@ -1,6 +1,7 @@
 #include "hooks/base_commits.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <ctime>
 
@@ -56,6 +57,16 @@ std::string ImportScript(const std::string& committer, const ObjectId& parent,
   return script + reset + "get-mark :1\nget-mark :2\nget-mark :3\n";
 }
 
+// git leaves one for each failure, and names it. The cause, such as a full disk, needs no report.
+void RemoveCrashReport(const Git& git, const std::string& said) {
+  const size_t at = said.rfind("fast_import_crash_");
+  if (at == std::string::npos) return;
+  const Result<std::string> path =
+      git.RunForLine({"rev-parse", "--path-format=absolute", "--git-path",
+                      said.substr(at, said.find('\n', at) - at)});
+  if (path.ok()) unlink(path->c_str());
+}
+
 }  // namespace
 
 Result<BaseCommits> MakeBaseCommits(const Git& git, const ObjectId& parent, const ObjectIds& blobs,
@@ -64,8 +75,13 @@ Result<BaseCommits> MakeBaseCommits(const Git& git, const ObjectId& parent, cons
   const std::string script =
       ImportScript(user.ok() ? *user : fmt::format("docex <> {} +0000", std::time(nullptr)), parent,
                    blobs, likely_there);
-  DOCEX_ASSIGN(const std::string marks, git.Run({"fast-import", "--quiet"}, script));
-  const std::vector<std::string_view> commits = Split(marks, '\n');
+  const Result<std::string> marks = git.Run({"fast-import", "--quiet"}, script);
+  if (!marks.ok()) {
+    const std::string& said = marks.error().message;
+    RemoveCrashReport(git, said);
+    return Error{Fault::kIo, "cannot commit the bases: " + said.substr(0, said.find('\n'))};
+  }
+  const std::vector<std::string_view> commits = Split(*marks, '\n');
   if (commits.size() != 3) return Error{Fault::kIo, "cannot understand git fast-import"};
   return BaseCommits{ObjectId(commits[0]), ObjectId(commits[1]), ObjectId(commits[2])};
 }

@@ -27,13 +27,26 @@ Status Rename(const std::string& from, const std::string& to) {
   return {};
 }
 
-// git must never see it half written or not yet executable.
-Status WriteScript(const std::string& path, std::string_view text) {
+// git must never see it half written or not yet executable. `make_way` runs once only a rename is
+// left to do, so that a full disk cannot leave the place empty.
+Status WriteScript(const std::string& path, std::string_view text,
+                   const std::function<Status()>& make_way = {}) {
   if (IsExecutable(path) && ReadScript(path) == text) return {};
   const std::string draft = path + ".docex-draft";
   DOCEX_TRY(ReplaceFile(draft, AsBytes(text)));
   if (chmod(draft.c_str(), 0755) != 0) return SystemError("make executable", draft);
+  if (make_way) DOCEX_TRY(make_way());
   return Rename(draft, path);
+}
+
+Status Displace(const std::string& hook) {
+  if (!Exists(hook) || ReadScript(hook) == kHookScript) return {};
+  // A tool that wrote over ours meant to replace what we had displaced, which is set aside.
+  const std::string displaced = hook + kDisplaced;
+  std::string spare = displaced;
+  for (int i = 1; Exists(spare); ++i) spare = fmt::format("{}.{}", displaced, i);
+  if (spare != displaced) DOCEX_TRY(Rename(displaced, spare));
+  return Rename(hook, displaced);
 }
 
 // Two git commands may start their filters at once.
@@ -49,15 +62,7 @@ Status InstallIn(const std::string& directory) {
   DOCEX_ASSIGN(const Descriptor lock, LockDirectory(directory));
   const std::string hook = directory + "/pre-push";
   if (CallsUs(hook)) return {};
-  if (Exists(hook) && ReadScript(hook) != kHookScript) {
-    // Another tool wrote over ours. It meant to replace what we had displaced, which is set aside.
-    const std::string displaced = hook + kDisplaced;
-    std::string spare = displaced;
-    for (int i = 1; Exists(spare); ++i) spare = fmt::format("{}.{}", displaced, i);
-    if (spare != displaced) DOCEX_TRY(Rename(displaced, spare));
-    DOCEX_TRY(Rename(hook, displaced));
-  }
-  return WriteScript(hook, kHookScript);
+  return WriteScript(hook, kHookScript, [&] { return Displace(hook); });
 }
 
 std::string ForwardersDirectory(const Repository& repository) {
@@ -107,9 +112,7 @@ bool HooksShowInStatus(const Repository& repository) {
   return files.ok() && !files->empty();
 }
 
-}  // namespace
-
-Status InstallHook(const Repository& repository) {
+Status InstallOrForward(const Repository& repository) {
   const Git& git = repository.git();
   std::string target;
   if (UsesForwarders(repository)) {
@@ -128,6 +131,16 @@ Status InstallHook(const Repository& repository) {
   if (repository.hooks_dir() == forwarders) return {};
   DOCEX_TRY(git.Run({"config", "--local", "--", "core.hooksPath", forwarders}));
   return {};
+}
+
+}  // namespace
+
+Status InstallHook(const Repository& repository) {
+  const Status installed = InstallOrForward(repository);
+  if (installed.ok()) return {};
+  return Error{Fault::kIo, fmt::format("the pre-push hook is not installed: {}\n  Until `git docex "
+                                       "install` succeeds, run `git docex push` after each push.",
+                                       installed.error().message)};
 }
 
 Status UninstallHook(const Repository& repository) {

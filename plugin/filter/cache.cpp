@@ -37,7 +37,8 @@ void Cache::Put(const Digest& digest, ByteView content) {
     Trim(limit_ - room_);
   }
   room_ -= size;
-  if (!MakeDirectories(directory_).ok()) return;
+  // The command that we serve needs the disk more: git has yet to write the file or its blob.
+  if (!MakeDirectories(directory_).ok() || !CheckRoomIn(directory_, 3 * size, "").ok()) return;
   Result<Output> file = Output::Create(path, Output::Durability::kCache);
   if (file.ok() && file->Write(content).ok()) static_cast<void>(file->Commit());
 }
@@ -49,8 +50,9 @@ uint64_t Cache::Trim(uint64_t limit) const {
   for (const DirectoryEntry& file : files) total += file.disk_size;
   for (const DirectoryEntry& file : files) {
     if (total <= limit) break;
-    unlink((directory_ + "/" + file.name).c_str());
-    total -= file.disk_size;
+    const std::string path = directory_ + "/" + file.name;
+    RemoveAll(path);
+    if (!Exists(path)) total -= file.disk_size;
   }
   return total;
 }

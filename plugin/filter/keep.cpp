@@ -3,9 +3,11 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <ctime>
 
 #include "plugin/filter/base_list.h"
 #include "plugin/filter/places.h"
@@ -16,6 +18,8 @@ namespace {
 
 constexpr int kAttempts = 50;
 constexpr int kPauseMicroseconds = 2000;
+// An update holds the lock for well under a second.
+constexpr int kStaleLockSeconds = 60;
 constexpr const char* kKeptTipsNote = "kept-tips";
 
 enum class Change { kAdd, kRemove };
@@ -48,14 +52,39 @@ Result<ObjectId> Changed(ObjectStore& objects, const ObjectId& root, const Objec
   return changed ? objects.WriteTree(top) : root;
 }
 
-Status Update(ObjectStore& objects, const ObjectIds& blobs, Change change) {
+std::string RefLockFile(const Repository& repository) {
+  return fmt::format("{}/{}.lock", repository.common_dir(), kKeepRef);
+}
+
+// A killed process leaves git's lock on the ref, which would stop every `git add` from then on.
+void RemoveStaleRefLock(const Repository& repository) {
+  // One at a time, or the second could remove the lock that the first has just taken.
+  const Descriptor turn(open((repository.common_dir() + "/refs").c_str(), O_RDONLY | O_CLOEXEC));
+  flock(turn.get(), LOCK_EX);
+  const std::string path = RefLockFile(repository);
+  struct stat lock {};
+  if (stat(path.c_str(), &lock) == 0 && lock.st_mtime + kStaleLockSeconds < std::time(nullptr)) {
+    unlink(path.c_str());
+  }
+}
+
+Status Update(Repository& repository, const ObjectIds& blobs, Change change) {
   if (blobs.empty()) return {};
+  ObjectStore& objects = repository.objects();
   for (int attempt = 1;; ++attempt) {
     DOCEX_ASSIGN(const ObjectId before, objects.ReadRef(kKeepRef));
-    DOCEX_ASSIGN(const ObjectId after, Changed(objects, before, blobs, change));
-    if (after == before) return {};
-    Status swapped = objects.SwapRef(kKeepRef, before, after);
-    if (swapped.ok() || attempt == kAttempts) return swapped;
+    const Result<ObjectId> after = Changed(objects, before, blobs, change);
+    if (!after.ok()) return after.error().About(fmt::format("cannot update {}", kKeepRef));
+    if (*after == before) return {};
+    Status swapped = objects.SwapRef(kKeepRef, before, *after);
+    if (swapped.ok()) return {};
+    if (attempt == kAttempts) {
+      if (!Exists(RefLockFile(repository))) return swapped;
+      return Error{Fault::kIo, fmt::format("'{}' is in the way; try again in a minute, or delete "
+                                           "it if no git command is running",
+                                           RefLockFile(repository))};
+    }
+    RemoveStaleRefLock(repository);
     usleep(kPauseMicroseconds * attempt);
   }
 }
@@ -74,11 +103,11 @@ Status Keep(Repository& repository, const ObjectIds& blobs) {
     DOCEX_ASSIGN(const bool has, repository.objects().HasBlob(blob));
     if (has) present.insert(blob);
   }
-  return Update(repository.objects(), present, Change::kAdd);
+  return Update(repository, present, Change::kAdd);
 }
 
 Status Release(Repository& repository, const ObjectIds& blobs) {
-  return Update(repository.objects(), blobs, Change::kRemove);
+  return Update(repository, blobs, Change::kRemove);
 }
 
 Result<ObjectIds> ListKept(Repository& repository) {

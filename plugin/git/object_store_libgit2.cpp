@@ -2,6 +2,7 @@
 #include <git2.h>
 
 #include <array>
+#include <csignal>
 
 #include "plugin/git/object_store.h"
 
@@ -21,6 +22,22 @@ class Handle {
 
  private:
   T* pointer_ = nullptr;
+};
+
+// Unlike git, libgit2 leaves its lock or its temporary file behind when a signal ends the process.
+class SignalsHeld {
+ public:
+  SignalsHeld() {
+    sigset_t ending;
+    sigemptyset(&ending);
+    for (const int signal : {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP}) sigaddset(&ending, signal);
+    pthread_sigmask(SIG_BLOCK, &ending, &before_);
+  }
+  SignalsHeld(const SignalsHeld&) = delete;
+  ~SignalsHeld() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+ private:
+  sigset_t before_{};
 };
 
 Status Check(int code, std::string_view action, std::string_view subject) {
@@ -93,6 +110,7 @@ class Libgit2Store : public ObjectStore {
       DOCEX_TRY(Check(git_treebuilder_insert(nullptr, builder.get(), name.c_str(), &oid, mode),
                       "add to a tree", entry.id));
     }
+    const SignalsHeld held;
     git_oid written{};
     DOCEX_TRY(Check(git_treebuilder_write(&written, builder.get()), "write", "a tree"));
     return ObjectId(git_oid_tostr_s(&written));
@@ -110,6 +128,7 @@ class Libgit2Store : public ObjectStore {
     const git_oid expected = ToOid(from);
     const git_oid target = ToOid(to);
     Handle<git_reference, git_reference_free> ref;
+    const SignalsHeld held;
     return Check(git_reference_create_matching(ref.out(), repository_.get(), name.c_str(), &target,
                                                /*force=*/1, &expected, nullptr),
                  "update", name);

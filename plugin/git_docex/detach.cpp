@@ -30,13 +30,23 @@ Result<std::vector<Entry>> Choose(const std::vector<Entry>& tracked, const std::
                fmt::format("'{}' is not a tracked file; `git docex ls-files` lists those", path)};
 }
 
+// The encoder reads the file several times, and a write through a mapping need not show in its time
+// stamp. A copy cannot give a header of one content and a summary of another.
+Result<Input> CopyOf(const Store& store, const std::string& path) {
+  DOCEX_ASSIGN(const Input file, Input::Open(path));
+  Spool copy = store.NewSpool();
+  const Status copied = copy.Write(file.view());
+  DOCEX_TRY(file.CheckUnchanged());
+  DOCEX_TRY(copied);
+  return copy.Finish();
+}
+
 Status Detach(Store& store, const Entry& entry) {
   const std::string work_file = store.repository().WorkFile(entry.path);
   DOCEX_ASSIGN(const bool unsmudged, IsUnsmudged(store, entry));
   const bool usable = Exists(work_file) && !unsmudged;
-  DOCEX_ASSIGN(const Input file, usable ? Input::Open(work_file) : store.ContentOf(entry.id));
+  DOCEX_ASSIGN(const Input file, usable ? CopyOf(store, work_file) : store.ContentOf(entry.id));
   DOCEX_ASSIGN(const Input blob, Encoder(store).EncodeWhole(file.view()));
-  DOCEX_TRY(file.CheckUnchanged());
   const Git& git = store.git();
   DOCEX_ASSIGN(const ObjectId id, git.RunForLine({"hash-object", "-w", "--no-filters", "--stdin"},
                                                  AsText(blob.view())));

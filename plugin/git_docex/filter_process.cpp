@@ -15,10 +15,7 @@ void PrepareRepository(Repository& repository) {
   if (repository.work_tree().empty() || !MakeDirectories(StateDirectory(repository)).ok()) return;
   // /dev/null is how hooks are turned off on purpose.
   const Status hooked = repository.hooks_dir() == "/dev/null" ? Status() : InstallHook(repository);
-  if (!hooked.ok()) {
-    Tell("warning: the pre-push hook is not installed, so run `git docex push` after each push: " +
-         hooked.error().message);
-  }
+  if (!hooked.ok()) Tell("warning: " + hooked.error().message);
   if (const Status kept = KeepFetched(repository); !kept.ok()) {
     Tell("warning: " + kept.error().message);
   }

@@ -41,7 +41,13 @@ Status RestoreFiles(Store& store) {
     ++restored;
   }
   if (restored > 0) {
-    DOCEX_TRY(store.git().Run({"checkout-index", "--force", "--index", "-z", "--stdin"}, paths));
+    const Result<std::string> written =
+        store.git().Run({"checkout-index", "--force", "--index", "-z", "--stdin"}, paths);
+    if (!written.ok()) {
+      return Error{Fault::kIo, written.error().message +
+                                   "\n  Mend that and run this again. `git restore PATH` brings "
+                                   "back a file that git left missing or cut short."};
+    }
     DOCEX_TRY(Print(fmt::format("Restored {}.\n", FormatCount(restored, "file"))));
   }
   if (restored == unsmudged.size()) return {};

@@ -35,7 +35,10 @@ Result<ObjectIds> FindUnneeded(Store& store) {
 Status RunPrune(Store& store, bool dry_run) {
   DOCEX_ASSIGN(const Descriptor lock, TakeKeepLock(store.repository()));
   const uint64_t cached = store.cache().Size();
-  if (!dry_run) store.cache().Trim(0);
+  if (!dry_run && store.cache().Trim(0) > 0) {
+    return Error{Fault::kIo, fmt::format("cannot empty the cache; make '{}' writable",
+                                         store.cache().directory())};
+  }
   DOCEX_TRY(Print(fmt::format("{} {} from the cache.\n", dry_run ? "Would remove" : "Removed",
                               FormatSize(cached))));
   DOCEX_ASSIGN(const ObjectIds unneeded, FindUnneeded(store));
