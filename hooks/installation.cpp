@@ -1,12 +1,12 @@
 #include "hooks/installation.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "hooks/script.h"
 #include "hooks/script_file.h"
+#include "plugin/filter/folder_lock.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
 
@@ -50,16 +50,13 @@ Status Displace(const std::string& hook) {
 }
 
 // Two git commands may start their filters at once.
-Result<Descriptor> LockDirectory(const std::string& directory) {
+Result<FolderLock> LockDirectory(const std::string& directory) {
   DOCEX_TRY(MakeDirectories(directory));
-  Descriptor lock(open(directory.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (!lock.is_open()) return SystemError("use the hooks folder", directory);
-  flock(lock.get(), LOCK_EX);
-  return lock;
+  return FolderLock(directory, FolderLock::Mode::kExclusive);
 }
 
 Status InstallIn(const std::string& directory) {
-  DOCEX_ASSIGN(const Descriptor lock, LockDirectory(directory));
+  DOCEX_ASSIGN(const FolderLock lock, LockDirectory(directory));
   const std::string hook = directory + "/pre-push";
   if (CallsUs(hook)) return {};
   return WriteScript(hook, kHookScript, [&] { return Displace(hook); });
@@ -78,7 +75,7 @@ bool UsesForwarders(const Repository& repository) {
 Status WriteForwarders(const Repository& repository, const std::string& target) {
   const std::string directory = ForwardersDirectory(repository);
   {
-    DOCEX_ASSIGN(const Descriptor lock, LockDirectory(directory));
+    DOCEX_ASSIGN(const FolderLock lock, LockDirectory(directory));
     const std::string source = target.starts_with('/') ? target : repository.WorkFile(target);
     // The usual ones too, which the project may add at any pull.
     std::set<std::string> names{

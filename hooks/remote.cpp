@@ -89,7 +89,7 @@ Status Remote::ReadBranch() {
 
 // The tip holds only the list, so this is small whatever the bases weigh.
 Status Remote::FetchBranchTip() {
-  DOCEX_ASSIGN(TemporaryDirectory directory, NewScratchDirectory(repository_));
+  DOCEX_ASSIGN(Scratch directory, Scratch::Create(repository_));
   const std::string path = annex_.emplace(std::move(directory)).path();
   Environment inside{{"GIT_DIR", path}};
   for (const char* name : {"GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE",
@@ -131,10 +131,9 @@ Status Remote::PushBases(const ObjectIds& blobs, const BlobPaths& likely_there, 
       MakeBaseCommits(GitFor({}, place), write == Write::kAdd ? branch_ : "", blobs, likely_there));
   const ObjectId& tip = commits.tip;
 
-  DOCEX_ASSIGN(const TemporaryDirectory scratch, NewScratchDirectory(repository_));
+  DOCEX_ASSIGN(const Scratch scratch, Scratch::Create(repository_));
   DOCEX_ASSIGN(Environment environment,
-               GraftsFor(commits.payload, likely_there.empty() ? "" : commits.stand_in,
-                         scratch.path() + "/grafts"));
+               GraftsFor(commits.payload, likely_there.empty() ? "" : commits.stand_in, scratch));
   environment.merge(place);
   // Sparse walks and bitmaps overlook grafts. Bases are compressed, and do not resemble each other.
   const Git git =
@@ -159,7 +158,7 @@ Status Remote::PushBases(const ObjectIds& blobs, const BlobPaths& likely_there, 
 // alone, the stand-in is the parent of the payload and of each of the remote's tips. That also cuts
 // off the history behind those tips, which a shallow clone or the annex lacks.
 Result<Remote::Environment> Remote::GraftsFor(const ObjectId& payload, const ObjectId& stand_in,
-                                              const std::string& file) const {
+                                              const Scratch& scratch) const {
   ObjectIds children;
   for (const ObjectId& tip : tips_) {
     // A tag's commit is among the tips too.
@@ -170,9 +169,7 @@ Result<Remote::Environment> Remote::GraftsFor(const ObjectId& payload, const Obj
   if (!children.empty()) children.insert(payload);
   std::string grafts;
   for (const ObjectId& id : children) grafts += fmt::format("{} {}\n", id, stand_in);
-  DOCEX_ASSIGN(Output output, Output::Create(file, Output::Durability::kCache));
-  DOCEX_TRY(output.Write(AsBytes(grafts)));
-  DOCEX_TRY(output.Commit());
+  DOCEX_ASSIGN(const std::string file, scratch.Write("grafts", AsBytes(grafts)));
   return Environment{{"GIT_GRAFT_FILE", file}, {"GIT_SHALLOW_FILE", ""}};
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "plugin/filter/places.h"
+#include "plugin/filter/scratch.h"
 #include "plugin/git/listing.h"
 
 namespace docex {
@@ -45,7 +46,7 @@ class Remote {
   Status ReadBranch();
   Status FetchBranchTip();
   Result<Environment> GraftsFor(const ObjectId& payload, const ObjectId& stand_in,
-                                const std::string& file) const;
+                                const Scratch& scratch) const;
   std::string TrackingRef(const std::string& branch) const;
   void Track(const ObjectId& tip);
 
@@ -58,7 +59,7 @@ class Remote {
   ObjectIds former_tips_;
   ObjectIds unknown_tips_;
   // Holds the branch's tip without its history, if we lack it. That would break our own repository.
-  std::optional<TemporaryDirectory> annex_;
+  std::optional<Scratch> annex_;
 };
 
 }  // namespace docex

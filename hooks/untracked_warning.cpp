@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "plugin/cli/program.h"
+#include "plugin/filter/scratch.h"
 #include "plugin/git/attributes.h"
 
 namespace docex {
@@ -39,7 +40,7 @@ Status WarnOfUntracked(Store& store, const RefUpdate& update, const Survey& surv
     if (header.ok() && *header != nullptr) stored.insert(file.path);
   }
   if (stored.empty()) return {};
-  DOCEX_ASSIGN(const TemporaryDirectory scratch, NewScratchDirectory(store.repository()));
+  DOCEX_ASSIGN(const Scratch scratch, Scratch::Create(store.repository()));
   const Git git =
       store.repository().GitWith({"-c", "core.splitIndex=false", "-c", "core.sparseCheckout=false"},
                                  {{"GIT_INDEX_FILE", scratch.path() + "/index"}});

@@ -7,9 +7,11 @@ add_library(docex_filter STATIC
   encoder.cpp
   fetch.cpp
   filter.cpp
+  folder_lock.cpp
   keep.cpp
   places.cpp
   protocol.cpp
+  scratch.cpp
   settings.cpp
   sketch.cpp
   store.cpp

@@ -7,7 +7,7 @@
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/encoder.h"
-#include "plugin/io/directory.h"
+#include "plugin/filter/scratch.h"
 #include "plugin/io/output.h"
 
 namespace docex {
@@ -42,20 +42,14 @@ Result<Side> ReadSide(Store& store, const std::string& file) {
   return side;
 }
 
-Status WriteScratch(const std::string& path, ByteView content) {
-  DOCEX_ASSIGN(Output file, Output::Create(path, Output::Durability::kCache));
-  DOCEX_TRY(file.Write(content));
-  return file.Commit();
-}
-
 Result<bool> MergeText(Store& store, const MergeRequest& request, const Side& ancestor,
                        const Side& ours, const Side& theirs) {
-  DOCEX_ASSIGN(const TemporaryDirectory scratch, NewScratchDirectory(store.repository()));
+  DOCEX_ASSIGN(const Scratch scratch, Scratch::Create(store.repository()));
   std::vector<std::string> command{"merge-file", "--marker-size=" + request.marker_size};
   for (const auto& [name, content] :
        {std::pair{"ours", ours.file()}, {"base", ancestor.file()}, {"theirs", theirs.file()}}) {
-    command.insert(command.end(), {"-L", name, scratch.path() + "/" + name});
-    DOCEX_TRY(WriteScratch(command.back(), content));
+    DOCEX_ASSIGN(const std::string file, scratch.Write(name, content));
+    command.insert(command.end(), {"-L", name, file});
   }
   DOCEX_ASSIGN(const Completed merging, store.git().Try(command));
   if (merging.exit_code > kMaxConflictCode) return Error{Fault::kIo, merging.errors};
@@ -66,7 +60,7 @@ Result<bool> MergeText(Store& store, const MergeRequest& request, const Side& an
     DOCEX_ASSIGN(merged,
                  Encoder(store).Encode(request.path, "", merged.view(), Sha256(merged.view())));
   }
-  DOCEX_TRY(WriteScratch(request.ours, merged.view()));
+  DOCEX_TRY(ReplaceFile(request.ours, merged.view()));
   return merging.exit_code == 0;
 }
 
@@ -86,7 +80,7 @@ Result<bool> Merge(Store& store, const MergeRequest& request) {
   DOCEX_ASSIGN(const Side ancestor, ReadSide(store, request.ancestor));
   if (ancestor == theirs) return true;
   if (ancestor == ours) {
-    DOCEX_TRY(WriteScratch(request.ours, theirs.blob.view()));
+    DOCEX_TRY(ReplaceFile(request.ours, theirs.blob.view()));
     return true;
   }
   if (IsText(ancestor.file()) && IsText(ours.file()) && IsText(theirs.file())) {

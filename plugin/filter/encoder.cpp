@@ -31,8 +31,18 @@ Result<Input> Encoder::Encode(const std::string& path, const ObjectId& staged, B
                               const Digest& digest) {
   if (file.empty()) return Input();
   StoredHeader header = Describe(file, digest);
+  Result<Input> blob = EncodeOverNearest(path, staged, file, header);
+  if (blob.ok() || !store_.is_read_only()) return blob;
+  // No base can be kept and no part written here, yet `git diff` wants a blob to compare.
+  DOCEX_ASSIGN(const Input summary, MakeSummary(file, std::nullopt));
+  header.summary_size = summary.view().size();
+  return Input(EncodeStoredBlob(header, summary.view()));
+}
+
+Result<Input> Encoder::EncodeOverNearest(const std::string& path, const ObjectId& staged,
+                                         ByteView file, StoredHeader header) {
   DOCEX_ASSIGN(const Match match, catalog_.Nearest(path, staged, header));
-  store_.cache().Put(digest, file);
+  store_.cache().Put(header.digest, file);
   if (match.identical) {
     DOCEX_ASSIGN(const StoredHeader* earlier, store_.HeaderOf(match.blob));
     DOCEX_ASSIGN(const bool complete, KeepIfComplete(*earlier));

@@ -21,6 +21,8 @@ class Encoder {
   Result<Input> EncodeWhole(ByteView file);
 
  private:
+  Result<Input> EncodeOverNearest(const std::string& path, const ObjectId& staged, ByteView file,
+                                  StoredHeader header);
   Result<std::vector<ObjectId>> ChainOver(const ObjectId& nearest);
   Result<bool> KeepIfComplete(const StoredHeader& header);
   Result<Input> SummarizeFor(StoredHeader& header, ByteView file, double resemblance);

@@ -82,7 +82,9 @@ Result<Input> Filter::Smudge(const std::string& path, const ObjectId& id, Input 
   return file;
 }
 
-Status Filter::Finish() { return Keep(store_.repository(), std::exchange(to_keep_, {})); }
+Status Filter::Finish() {
+  return store_.is_read_only() ? Status() : Keep(store_.repository(), std::exchange(to_keep_, {}));
+}
 
 void Filter::ForgetIfIndexChanged() {
   const Stamp now = Stamp::Of(store_.repository().index_file());

@@ -1,12 +1,9 @@
 #include "plugin/filter/keep.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <cerrno>
 #include <ctime>
 
 #include "plugin/filter/base_list.h"
@@ -17,6 +14,8 @@ namespace docex {
 namespace {
 
 constexpr int kAttempts = 50;
+// A failure with no rival in sight is the disk's, unless the rival has just given up too.
+constexpr int kMaxUnexplained = 8;
 constexpr int kPauseMicroseconds = 2000;
 // An update holds the lock for well under a second.
 constexpr int kStaleLockSeconds = 60;
@@ -59,8 +58,7 @@ std::string RefLockFile(const Repository& repository) {
 // A killed process leaves git's lock on the ref, which would stop every `git add` from then on.
 void RemoveStaleRefLock(const Repository& repository) {
   // One at a time, or the second could remove the lock that the first has just taken.
-  const Descriptor turn(open((repository.common_dir() + "/refs").c_str(), O_RDONLY | O_CLOEXEC));
-  flock(turn.get(), LOCK_EX);
+  const FolderLock turn(repository.common_dir() + "/refs", FolderLock::Mode::kExclusive);
   const std::string path = RefLockFile(repository);
   struct stat lock {};
   if (stat(path.c_str(), &lock) == 0 && lock.st_mtime + kStaleLockSeconds < std::time(nullptr)) {
@@ -71,6 +69,7 @@ void RemoveStaleRefLock(const Repository& repository) {
 Status Update(Repository& repository, const ObjectIds& blobs, Change change) {
   if (blobs.empty()) return {};
   ObjectStore& objects = repository.objects();
+  int unexplained = 0;
   for (int attempt = 1;; ++attempt) {
     DOCEX_ASSIGN(const ObjectId before, objects.ReadRef(kKeepRef));
     const Result<ObjectId> after = Changed(objects, before, blobs, change);
@@ -78,20 +77,18 @@ Status Update(Repository& repository, const ObjectIds& blobs, Change change) {
     if (*after == before) return {};
     Status swapped = objects.SwapRef(kKeepRef, before, *after);
     if (swapped.ok()) return {};
-    if (attempt == kAttempts) {
-      if (!Exists(RefLockFile(repository))) return swapped;
+    const bool locked = Exists(RefLockFile(repository));
+    DOCEX_ASSIGN(const ObjectId now, objects.ReadRef(kKeepRef));
+    if (!locked && now == before) ++unexplained;
+    if (locked && attempt == kAttempts) {
       return Error{Fault::kIo, fmt::format("'{}' is in the way; try again in a minute, or delete "
                                            "it if no git command is running",
                                            RefLockFile(repository))};
     }
-    RemoveStaleRefLock(repository);
+    if (attempt == kAttempts || unexplained == kMaxUnexplained) return swapped;
+    if (locked) RemoveStaleRefLock(repository);
     usleep(kPauseMicroseconds * attempt);
   }
-}
-
-// The lock is on a folder that nobody deletes.
-Descriptor OpenLock(const Repository& repository) {
-  return Descriptor(open(repository.common_dir().c_str(), O_RDONLY | O_CLOEXEC));
 }
 
 }  // namespace
@@ -138,19 +135,16 @@ Status KeepFetched(Repository& repository) {
   return {};
 }
 
-Descriptor ShareKeepLock(const Repository& repository) {
-  Descriptor lock = OpenLock(repository);
-  flock(lock.get(), LOCK_SH);
-  return lock;
+// The lock is on a folder that nobody deletes.
+FolderLock ShareKeepLock(const Repository& repository) {
+  return {repository.common_dir(), FolderLock::Mode::kShared};
 }
 
-Result<Descriptor> TakeKeepLock(const Repository& repository) {
-  Descriptor lock = OpenLock(repository);
-  // A file system without locks gives another error, and is left to the user's care.
-  if (flock(lock.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    return Error{Fault::kIo, "a git command is using docex here; try again when it has ended"};
-  }
-  return lock;
+Result<FolderLock> TakeKeepLock(const Repository& repository) {
+  FolderLock lock(repository.common_dir(), FolderLock::Mode::kIfFree);
+  // A file system without locks is left to the user's care.
+  if (!lock.is_busy()) return lock;
+  return Error{Fault::kIo, "a git command is using docex here; try again when it has ended"};
 }
 
 }  // namespace docex

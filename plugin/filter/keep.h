@@ -2,6 +2,7 @@
 // entries of a tree under kKeepRef. Concurrent changes are all applied.
 #pragma once
 
+#include "plugin/filter/folder_lock.h"
 #include "plugin/git/repository.h"
 
 namespace docex {
@@ -17,8 +18,8 @@ Status KeepListed(Repository& repository, const ObjectId& commit);
 Status KeepFetched(Repository& repository);
 
 // Held by whoever may have kept a blob for an index that git has yet to write.
-Descriptor ShareKeepLock(const Repository& repository);
+FolderLock ShareKeepLock(const Repository& repository);
 // Needed to release blobs. Fails while the other is held.
-Result<Descriptor> TakeKeepLock(const Repository& repository);
+Result<FolderLock> TakeKeepLock(const Repository& repository);
 
 }  // namespace docex

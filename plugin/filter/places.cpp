@@ -8,10 +8,6 @@ std::string StateDirectory(const Repository& repository) {
   return repository.common_dir() + "/docex";
 }
 
-Result<TemporaryDirectory> NewScratchDirectory(const Repository& repository) {
-  return TemporaryDirectory::Create(StateDirectory(repository) + "/tmp");
-}
-
 std::string ReadNote(const Repository& repository, const std::string& name) {
   const Result<Input> note = Input::Open(StateDirectory(repository) + "/" + name);
   return note.ok() ? std::string(AsText(note->view())) : std::string();

@@ -18,7 +18,6 @@ inline constexpr const char* kKeepRef = "refs/docex-keep";
 
 // Holds only what can be made again. It may not exist yet.
 std::string StateDirectory(const Repository& repository);
-Result<TemporaryDirectory> NewScratchDirectory(const Repository& repository);
 
 // A note only saves work, so neither of these fails. One that cannot be read is empty.
 std::string ReadNote(const Repository& repository, const std::string& name);

@@ -29,13 +29,11 @@ Store::Store(Repository repository, const Settings& settings)
     : repository_(std::move(repository)),
       settings_(settings),
       cache_(StateDirectory(repository_) + "/cache", settings.cache_size),
-      fetcher_(repository_) {
-  const std::string& directory = repository_.common_dir();
-  if (access(directory.c_str(), W_OK) == 0) spool_directory_ = directory;
-}
+      fetcher_(repository_),
+      read_only_(access(repository_.common_dir().c_str(), W_OK) != 0) {}
 
 Result<Input> Store::Load(const ObjectId& blob) {
-  return repository_.objects().Load(blob, spool_directory_);
+  return repository_.objects().Load(blob, SpoolDirectory());
 }
 
 Result<StoredBlob> Store::LoadStored(const ObjectId& blob) {

@@ -27,8 +27,8 @@ class Store {
   const Settings& settings() const { return settings_; }
   Cache& cache() { return cache_; }
   BlobFetcher& fetcher() { return fetcher_; }
-  // On the repository's disk, which has room for its files where /tmp may not.
-  Spool NewSpool() const { return Spool(spool_directory_); }
+  bool is_read_only() const { return read_only_; }
+  Spool NewSpool() const { return Spool(SpoolDirectory()); }
 
   Result<Input> Load(const ObjectId& blob);
   // Null for a blob that is not in our format, or is absent. Valid while the Store lives.
@@ -52,6 +52,8 @@ class Store {
   Result<StoredBlob> LoadStored(const ObjectId& blob);
 
  private:
+  // On the repository's disk, which has room for its files where /tmp may not.
+  std::string SpoolDirectory() const { return read_only_ ? "" : repository_.common_dir(); }
   Result<Input> DecodeChain(const StoredBlob& blob);
   Result<Input> JoinParts(const StoredHeader& header);
 
@@ -59,7 +61,7 @@ class Store {
   Settings settings_;
   Cache cache_;
   BlobFetcher fetcher_;
-  std::string spool_directory_;
+  bool read_only_;
   std::map<ObjectId, StoredHeader> headers_;
 };
 

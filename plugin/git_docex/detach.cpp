@@ -70,7 +70,7 @@ Status RunDetach(Store& store, const std::vector<std::string>& paths) {
   if (!IsFilterInstalled(store.repository())) {
     return Error{Fault::kIo, "the filter is not installed; run `git docex install`"};
   }
-  const Descriptor lock = ShareKeepLock(store.repository());
+  const FolderLock lock = ShareKeepLock(store.repository());
   DOCEX_ASSIGN(const std::vector<Entry> tracked, ListTrackedFiles(store.repository()));
   std::vector<Entry> files;
   for (const std::string& path : paths) {

@@ -15,7 +15,7 @@ Status RunTextconv(const std::string& path) {
 }
 
 Status RunMergeDriver(Store& store, const MergeRequest& request) {
-  const Descriptor lock = ShareKeepLock(store.repository());
+  const FolderLock lock = ShareKeepLock(store.repository());
   const Result<bool> clean = Merge(store, request);
   if (!clean.ok()) return clean.error().About("'" + request.path + "'");
   // git reports the conflict.

@@ -22,8 +22,8 @@ void PrepareRepository(Repository& repository) {
 }
 
 Status RunFilterProcess(Store& store) {
-  const Descriptor lock = ShareKeepLock(store.repository());
-  PrepareRepository(store.repository());
+  const FolderLock lock = ShareKeepLock(store.repository());
+  if (!store.is_read_only()) PrepareRepository(store.repository());
   StreamReader in(STDIN_FILENO, "git");
   StreamWriter out(STDOUT_FILENO, "git");
   return ServeFilter(store, in, out);

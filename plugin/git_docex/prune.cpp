@@ -3,6 +3,7 @@
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/keep.h"
+#include "plugin/filter/scratch.h"
 #include "plugin/git/listing.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/with_store.h"
@@ -33,7 +34,8 @@ Result<ObjectIds> FindUnneeded(Store& store) {
 }
 
 Status RunPrune(Store& store, bool dry_run) {
-  DOCEX_ASSIGN(const Descriptor lock, TakeKeepLock(store.repository()));
+  DOCEX_ASSIGN(const FolderLock lock, TakeKeepLock(store.repository()));
+  if (!dry_run) RemoveAbandonedScratch(store.repository());
   const uint64_t cached = store.cache().Size();
   if (!dry_run && store.cache().Trim(0) > 0) {
     return Error{Fault::kIo, fmt::format("cannot empty the cache; make '{}' writable",
