@@ -5,7 +5,7 @@
 
 #include <ctime>
 
-#include "plugin/filter/base_list.h"
+#include "plugin/filter/store/base_list.h"
 
 namespace docex {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "hooks/script.h"
 #include "hooks/script_file.h"
-#include "plugin/filter/folder_lock.h"
+#include "plugin/filter/store/folder_lock.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
 

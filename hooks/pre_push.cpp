@@ -10,7 +10,7 @@
 #include "hooks/untracked_warning.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
-#include "plugin/filter/base_list.h"
+#include "plugin/filter/store/base_list.h"
 
 namespace docex {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "hooks/push_command.h"
 #include "hooks/remote.h"
-#include "plugin/filter/store.h"
+#include "plugin/filter/store/store.h"
 
 namespace docex {
 

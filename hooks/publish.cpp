@@ -5,7 +5,7 @@
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
-#include "plugin/filter/keep.h"
+#include "plugin/filter/store/keep.h"
 
 namespace docex {
 namespace {

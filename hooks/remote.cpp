@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "hooks/base_commits.h"
-#include "plugin/filter/base_list.h"
-#include "plugin/filter/fetch.h"
-#include "plugin/filter/keep.h"
+#include "plugin/filter/store/base_list.h"
+#include "plugin/filter/store/fetch.h"
+#include "plugin/filter/store/keep.h"
 #include "plugin/io/output.h"
 
 namespace docex {

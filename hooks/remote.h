@@ -1,8 +1,8 @@
 // One URL of a remote: what it really holds, and its branch of bases.
 #pragma once
 
-#include "plugin/filter/places.h"
-#include "plugin/filter/scratch.h"
+#include "plugin/filter/store/places.h"
+#include "plugin/filter/store/scratch.h"
 #include "plugin/git/listing.h"
 
 namespace docex {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "plugin/filter/keep.h"
+#include "plugin/filter/store/keep.h"
 
 namespace docex {
 

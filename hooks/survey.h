@@ -1,7 +1,7 @@
 // Which bases and parts a history needs.
 #pragma once
 
-#include "plugin/filter/store.h"
+#include "plugin/filter/store/store.h"
 #include "plugin/git/listing.h"
 
 namespace docex {

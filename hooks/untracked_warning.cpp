@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "plugin/cli/program.h"
-#include "plugin/filter/scratch.h"
+#include "plugin/filter/store/scratch.h"
 #include "plugin/git/attributes.h"
 
 namespace docex {

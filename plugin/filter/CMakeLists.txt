@@ -1,20 +1,21 @@
 add_library(docex_filter STATIC
-  attributes_file.cpp
   base_choice.cpp
-  base_list.cpp
-  cache.cpp
-  drivers.cpp
+  diff_driver.cpp
   encoder.cpp
-  fetch.cpp
   filter.cpp
-  folder_lock.cpp
-  keep.cpp
-  places.cpp
+  format/filling.cpp
+  format/sketch.cpp
+  format/stored_blob.cpp
+  merge_driver.cpp
   protocol.cpp
-  scratch.cpp
-  settings.cpp
-  sketch.cpp
-  store.cpp
-  stored_blob.cpp
+  store/base_list.cpp
+  store/cache.cpp
+  store/fetch.cpp
+  store/folder_lock.cpp
+  store/keep.cpp
+  store/places.cpp
+  store/scratch.cpp
+  store/settings.cpp
+  store/store.cpp
 )
 target_link_libraries(docex_filter PUBLIC docex_cli docex_repository)

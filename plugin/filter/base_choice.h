@@ -1,7 +1,7 @@
 // Which version a new one is stored against.
 #pragma once
 
-#include "plugin/filter/store.h"
+#include "plugin/filter/store/store.h"
 
 namespace docex {
 

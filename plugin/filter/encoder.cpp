@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "docex/summary.h"
-#include "plugin/filter/keep.h"
+#include "plugin/filter/store/keep.h"
 
 namespace docex {
 namespace {

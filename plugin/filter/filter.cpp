@@ -7,7 +7,8 @@
 #include <algorithm>
 #include <array>
 
-#include "plugin/filter/keep.h"
+#include "plugin/filter/format/filling.h"
+#include "plugin/filter/store/keep.h"
 #include "plugin/io/directory.h"
 
 namespace docex {

@@ -1,7 +1,7 @@
 // git's long-running filter protocol (gitattributes, "Long Running Filter Process").
 #pragma once
 
-#include "plugin/filter/store.h"
+#include "plugin/filter/store/store.h"
 #include "plugin/io/stream.h"
 
 namespace docex {

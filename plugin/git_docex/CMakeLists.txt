@@ -1,4 +1,5 @@
 add_executable(git-docex
+  attributes_file.cpp
   cat.cpp
   detach.cpp
   drivers.cpp

@@ -3,7 +3,7 @@
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/encoder.h"
-#include "plugin/filter/keep.h"
+#include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/driver_config.h"
 #include "plugin/git_docex/footprint.h"

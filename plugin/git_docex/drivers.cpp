@@ -1,8 +1,8 @@
 // `textconv` and `merge-driver`.
-#include "plugin/filter/drivers.h"
-
 #include "plugin/cli/program.h"
-#include "plugin/filter/keep.h"
+#include "plugin/filter/diff_driver.h"
+#include "plugin/filter/merge_driver.h"
+#include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/with_store.h"
 

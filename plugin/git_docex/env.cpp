@@ -3,8 +3,8 @@
 #include "hooks/installation.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
-#include "plugin/filter/keep.h"
-#include "plugin/filter/store.h"
+#include "plugin/filter/store/keep.h"
+#include "plugin/filter/store/store.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/driver_config.h"
 

@@ -2,8 +2,8 @@
 
 #include "hooks/installation.h"
 #include "plugin/cli/program.h"
-#include "plugin/filter/keep.h"
 #include "plugin/filter/protocol.h"
+#include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/with_store.h"
 

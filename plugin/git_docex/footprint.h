@@ -1,7 +1,7 @@
 // How a version is stored, and what that costs.
 #pragma once
 
-#include "plugin/filter/store.h"
+#include "plugin/filter/store/store.h"
 
 namespace docex {
 

@@ -4,7 +4,7 @@
 #include "plugin/cli/program.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/cli/units.h"
-#include "plugin/filter/keep.h"
+#include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/remotes.h"
 #include "plugin/git_docex/with_store.h"

@@ -2,8 +2,8 @@
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
-#include "plugin/filter/keep.h"
-#include "plugin/filter/scratch.h"
+#include "plugin/filter/store/keep.h"
+#include "plugin/filter/store/scratch.h"
 #include "plugin/git/listing.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/with_store.h"

@@ -3,7 +3,7 @@
 #include "hooks/publish.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
-#include "plugin/filter/keep.h"
+#include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/remotes.h"
 #include "plugin/git_docex/with_store.h"

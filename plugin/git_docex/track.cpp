@@ -4,7 +4,7 @@
 
 #include "hooks/installation.h"
 #include "plugin/cli/program.h"
-#include "plugin/filter/attributes_file.h"
+#include "plugin/git_docex/attributes_file.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/driver_config.h"
 #include "plugin/git_docex/tracked_files.h"

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "plugin/filter/filter.h"
+#include "plugin/filter/format/filling.h"
 
 namespace docex {
 

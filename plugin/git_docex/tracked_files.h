@@ -1,7 +1,7 @@
 // The files of a work tree that the filter handles.
 #pragma once
 
-#include "plugin/filter/store.h"
+#include "plugin/filter/store/store.h"
 #include "plugin/git/listing.h"
 
 namespace docex {

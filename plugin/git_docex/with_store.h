@@ -1,7 +1,7 @@
 // Opens the repository for a command.
 #pragma once
 
-#include "plugin/filter/store.h"
+#include "plugin/filter/store/store.h"
 
 namespace docex {
 

@@ -1,6 +1,7 @@
 // The blobs that the filter stores in git.
-#include "plugin/filter/stored_blob.h"
+#include "plugin/filter/format/stored_blob.h"
 
+#include "plugin/filter/format/filling.h"
 #include "tests/fuzz/target.h"
 
 namespace docex::fuzz {

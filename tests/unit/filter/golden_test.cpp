@@ -5,7 +5,7 @@
 #include <fstream>
 
 #include "docex/summary.h"
-#include "plugin/filter/stored_blob.h"
+#include "plugin/filter/format/stored_blob.h"
 #include "plugin/git/object_reader.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/spool.h"

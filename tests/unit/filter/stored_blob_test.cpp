@@ -1,4 +1,4 @@
-#include "plugin/filter/stored_blob.h"
+#include "plugin/filter/format/stored_blob.h"
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>

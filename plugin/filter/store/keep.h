@@ -2,7 +2,7 @@
 // entries of a tree under kKeepRef. Concurrent changes are all applied.
 #pragma once
 
-#include "plugin/filter/folder_lock.h"
+#include "plugin/filter/store/folder_lock.h"
 #include "plugin/git/repository.h"
 
 namespace docex {

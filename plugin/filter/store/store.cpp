@@ -1,4 +1,4 @@
-#include "plugin/filter/store.h"
+#include "plugin/filter/store/store.h"
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "docex/summary.h"
-#include "plugin/filter/keep.h"
+#include "plugin/filter/store/keep.h"
 
 namespace docex {
 namespace {

@@ -1,12 +1,9 @@
-// The diff and merge drivers, which work on real content.
+// The merge driver, which works on real content.
 #pragma once
 
-#include "plugin/filter/store.h"
+#include "plugin/filter/store/store.h"
 
 namespace docex {
-
-// What `git diff` compares: text as it is, and one line that describes anything else.
-Status ShowForDiff(ByteView file, const Sink& out);
 
 // As git names them to a merge driver. The first three are files that hold blobs.
 struct MergeRequest {

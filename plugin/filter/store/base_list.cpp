@@ -1,9 +1,9 @@
-#include "plugin/filter/base_list.h"
+#include "plugin/filter/store/base_list.h"
 
 #include <fmt/core.h>
 
 #include "docex/digest.h"
-#include "plugin/filter/places.h"
+#include "plugin/filter/store/places.h"
 
 namespace docex {
 namespace {

@@ -1,12 +1,12 @@
-#include "plugin/filter/stored_blob.h"
+#include "plugin/filter/format/stored_blob.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstring>
 
 #include "docex/summary.h"
 #include "docex/wire.h"
+#include "plugin/filter/format/filling.h"
 
 namespace docex {
 namespace {
@@ -17,64 +17,6 @@ constexpr std::string_view kFirstLine =
 constexpr std::string_view kLineEnd{"\n\0", 2};
 constexpr uint8_t kVersion = 1;
 constexpr size_t kChecksumSize = 8;
-// Breaks up the two pairs that git's conversions look for: CR LF, and the start of "$Id".
-constexpr uint8_t kFiller = 0xff;
-
-// Shows `visit`, in order, the place of each byte that follows CR or '$'. It may change the bytes
-// before that place.
-template <typename Visit>
-void ForEachPair(ByteView bytes, const Visit& visit) {
-  if (bytes.empty()) return;
-  const std::string_view text = AsText(bytes.first(bytes.size() - 1));
-  size_t next_return = text.find('\r');
-  size_t next_dollar = text.find('$');
-  // They are equal only when neither is found.
-  while (next_return != next_dollar) {
-    size_t& next = next_return < next_dollar ? next_return : next_dollar;
-    const size_t at = next + 1;
-    next = text.find(text[next], at);
-    visit(at);
-  }
-}
-
-bool NeedsFiller(uint8_t first, uint8_t second) {
-  return second == kFiller || (first == '\r' ? second == '\n' : second == 'I');
-}
-
-void PutFilled(Bytes& out, ByteView bytes) {
-  // Compressed bytes need a filler in about 16,000.
-  out.reserve(out.size() + bytes.size() + bytes.size() / 4096 + 16);
-  size_t copied = 0;
-  ForEachPair(bytes, [&](size_t at) {
-    if (!NeedsFiller(bytes[at - 1], bytes[at])) return;
-    PutBytes(out, bytes.subspan(copied, at - copied));
-    out.push_back(kFiller);
-    copied = at;
-  });
-  PutBytes(out, bytes.subspan(copied));
-}
-
-// Erases bytes from first to last, in one pass. What follows the last one erased stays in place
-// until Finish.
-class Eraser {
- public:
-  explicit Eraser(Bytes& bytes) : bytes_(bytes) {}
-
-  void Erase(size_t at) {
-    if (kept_ != next_) std::memmove(&bytes_[kept_], bytes_.data() + next_, at - next_);
-    kept_ += at - next_;
-    next_ = at + 1;
-  }
-  void Finish() {
-    Erase(bytes_.size());
-    bytes_.resize(kept_);
-  }
-
- private:
-  Bytes& bytes_;
-  size_t kept_ = 0;
-  size_t next_ = 0;
-};
 
 // What follows the first line, as it was before filling.
 Result<Bytes> Body(ByteView blob, bool whole) {
@@ -85,17 +27,7 @@ Result<Bytes> Body(ByteView blob, bool whole) {
     return Error{Fault::kUnknownVersion,
                  fmt::format("it is stored in format {}; install a newer docex", body[0])};
   }
-  Eraser fillers(body);
-  bool in_place = true;
-  ForEachPair(body, [&](size_t at) {
-    if (!NeedsFiller(body[at - 1], body[at])) return;
-    // The start of a blob may end with one.
-    in_place &= body[at] == kFiller &&
-                (at + 1 < body.size() ? NeedsFiller(body[at - 1], body[at + 1]) : !whole);
-    fillers.Erase(at);
-  });
-  if (!in_place) return DamagedBlob("a filler byte is missing or out of place");
-  fillers.Finish();
+  if (!RemoveFillers(body, whole)) return DamagedBlob("a filler byte is missing or out of place");
   return body;
 }
 
@@ -226,16 +158,6 @@ Result<StoredHeader> DecodeStoredHeader(ByteView start) {
                Body(start.first(std::min(start.size(), kMaxHeaderSize)), /*whole=*/false));
   ByteReader in(body);
   return TakeHeader(in);
-}
-
-Bytes UndoLineEndings(ByteView blob) {
-  Bytes undone(blob.begin(), blob.end());
-  Eraser returns(undone);
-  ForEachPair(blob, [&](size_t at) {
-    if (blob[at - 1] == '\r' && blob[at] == '\n') returns.Erase(at - 1);
-  });
-  returns.Finish();
-  return undone;
 }
 
 }  // namespace docex

@@ -1,4 +1,4 @@
-#include "plugin/filter/cache.h"
+#include "plugin/filter/store/cache.h"
 
 #include <fcntl.h>
 #include <unistd.h>

@@ -1,4 +1,4 @@
-#include "plugin/filter/folder_lock.h"
+#include "plugin/filter/store/folder_lock.h"
 
 #include <fcntl.h>
 #include <sys/file.h>

@@ -1,28 +1,20 @@
-#include "plugin/filter/drivers.h"
+#include "plugin/filter/merge_driver.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "plugin/cli/program.h"
-#include "plugin/cli/units.h"
+#include "plugin/filter/diff_driver.h"
 #include "plugin/filter/encoder.h"
-#include "plugin/filter/scratch.h"
+#include "plugin/filter/store/scratch.h"
 #include "plugin/io/output.h"
 
 namespace docex {
 namespace {
 
-// git's own rules for what it compares as text.
-constexpr size_t kSniffedBytes = 8000;
-constexpr size_t kMaxTextSize = size_t{1023} << 20;
 // `git merge-file` exits with the number of conflicts, up to this.
 constexpr int kMaxConflictCode = 127;
-
-bool IsText(ByteView file) {
-  return file.size() <= kMaxTextSize &&
-         AsText(file).substr(0, kSniffedBytes).find('\0') == std::string_view::npos;
-}
 
 struct Side {
   Input blob;
@@ -65,12 +57,6 @@ Result<bool> MergeText(Store& store, const MergeRequest& request, const Side& an
 }
 
 }  // namespace
-
-Status ShowForDiff(ByteView file, const Sink& out) {
-  if (IsText(file)) return out(file);
-  return out(AsBytes(fmt::format("binary file of {}, SHA-256 {}\n",
-                                 FormatCount(file.size(), "byte"), ToHex(Sha256(file)))));
-}
 
 Result<bool> Merge(Store& store, const MergeRequest& request) {
   DOCEX_ASSIGN(const Side ours, ReadSide(store, request.ours));

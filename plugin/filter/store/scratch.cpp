@@ -1,9 +1,9 @@
-#include "plugin/filter/scratch.h"
+#include "plugin/filter/store/scratch.h"
 
 #include <chrono>
 #include <cstdlib>
 
-#include "plugin/filter/places.h"
+#include "plugin/filter/store/places.h"
 #include "plugin/io/output.h"
 
 namespace docex {

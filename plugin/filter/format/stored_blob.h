@@ -2,7 +2,7 @@
 #pragma once
 
 #include "docex/digest.h"
-#include "plugin/filter/sketch.h"
+#include "plugin/filter/format/sketch.h"
 #include "plugin/git/object_id.h"
 
 namespace docex {
@@ -50,9 +50,6 @@ Result<StoredBlob> DecodeStoredBlob(ByteView blob);
 // Reads the header from the first bytes of a blob, without its checksum. kCorrupt if they are too
 // few.
 Result<StoredHeader> DecodeStoredHeader(ByteView start);
-
-// A stored blob as git holds it, from what a checkout without docex wrote.
-Bytes UndoLineEndings(ByteView blob);
 
 // What a part has before its share of the summary, so that it cannot be taken for a stored blob.
 inline constexpr std::string_view kPartLine = "docex part: a piece of a large stored file\n";

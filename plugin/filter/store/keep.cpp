@@ -1,4 +1,4 @@
-#include "plugin/filter/keep.h"
+#include "plugin/filter/store/keep.h"
 
 #include <fmt/core.h>
 #include <sys/stat.h>
@@ -6,8 +6,8 @@
 
 #include <ctime>
 
-#include "plugin/filter/base_list.h"
-#include "plugin/filter/places.h"
+#include "plugin/filter/store/base_list.h"
+#include "plugin/filter/store/places.h"
 #include "plugin/git/listing.h"
 
 namespace docex {

@@ -1,7 +1,7 @@
 // Folders for the files that git can take only by name.
 #pragma once
 
-#include "plugin/filter/folder_lock.h"
+#include "plugin/filter/store/folder_lock.h"
 #include "plugin/git/repository.h"
 
 namespace docex {

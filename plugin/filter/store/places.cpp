@@ -1,4 +1,4 @@
-#include "plugin/filter/places.h"
+#include "plugin/filter/store/places.h"
 
 #include "plugin/io/output.h"
 

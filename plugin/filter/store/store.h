@@ -1,11 +1,11 @@
 // The stored versions of a repository: what each needs, and its content.
 #pragma once
 
-#include "plugin/filter/cache.h"
-#include "plugin/filter/fetch.h"
-#include "plugin/filter/places.h"
-#include "plugin/filter/settings.h"
-#include "plugin/filter/stored_blob.h"
+#include "plugin/filter/format/stored_blob.h"
+#include "plugin/filter/store/cache.h"
+#include "plugin/filter/store/fetch.h"
+#include "plugin/filter/store/places.h"
+#include "plugin/filter/store/settings.h"
 #include "plugin/io/spool.h"
 
 namespace docex {

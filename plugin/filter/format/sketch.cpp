@@ -1,4 +1,4 @@
-#include "plugin/filter/sketch.h"
+#include "plugin/filter/format/sketch.h"
 
 #include <algorithm>
 #include <array>

@@ -1,10 +1,10 @@
-#include "plugin/filter/fetch.h"
+#include "plugin/filter/store/fetch.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "plugin/filter/places.h"
+#include "plugin/filter/store/places.h"
 #include "plugin/git/running_command.h"
 
 namespace docex {
@@ -14,26 +14,16 @@ namespace {
 constexpr std::string_view kLacks = "not our ref ";
 constexpr int kMaxRefusals = 32;
 
+constexpr std::string_view kPullOptionsWithValue =
+    "-s --strategy -X --strategy-option -o --server-option --cleanup --upload-pack --depth "
+    "--deepen --shallow-since --shallow-exclude --refmap --negotiation-tip";
+
 // What a `git pull` that we run under pulls from, if its command line says. It may be a bare URL.
 std::optional<std::string> PullSource() {
-  const std::set<std::string_view> with_value{"-s",
-                                              "--strategy",
-                                              "-X",
-                                              "--strategy-option",
-                                              "-o",
-                                              "--server-option",
-                                              "--cleanup",
-                                              "--upload-pack",
-                                              "--depth",
-                                              "--deepen",
-                                              "--shallow-since",
-                                              "--shallow-exclude",
-                                              "--refmap",
-                                              "--negotiation-tip"};
   const auto words = FindRunningCommand("pull").value_or(std::vector<std::string>());
   for (size_t at = 0; at < words.size(); ++at) {
     if (!words[at].starts_with('-')) return words[at];
-    if (with_value.contains(words[at])) ++at;
+    if (std::ranges::count(Split(kPullOptionsWithValue, ' '), words[at]) > 0) ++at;
   }
   return std::nullopt;
 }

@@ -1,4 +1,4 @@
-#include "plugin/filter/settings.h"
+#include "plugin/filter/store/settings.h"
 
 #include "plugin/cli/units.h"
 
