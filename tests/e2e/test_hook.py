@@ -392,3 +392,20 @@ class TestBytes:
         push_amended(work)
         box.env["GIT_SSH_COMMAND"] = "env -u GIT_PROTOCOL " + box.env["GIT_SSH_COMMAND"]
         assert remote.clone("clone", "--depth=1", url=remote.ssh_url).read() == V[1]
+
+
+def test_a_push_from_a_subfolder_with_a_relative_work_tree(work, remote):
+    work.commit(V[0])
+    work.commit(V[1], amend=True)
+    (work.path / "sub").mkdir()
+    work.box.git(work.path / "sub", "--git-dir=../.git", "--work-tree=..", "push")
+    assert fresh(remote).read() == V[1]
+
+
+def test_a_pull_from_a_url_fetches_the_bases_there(work, remote):
+    work.git("push")
+    clone = remote.clone("clone")
+    work.commit(V[0])
+    work.commit(V[1], amend=True)
+    clone.git("pull", "-X", "ours", work.url, "main")
+    assert clone.read() == V[1] and clone.is_clean()
