@@ -14,7 +14,7 @@ Status RunCat(Store& store, const std::string& name) {
   // This also fetches a blob that a partial clone lacks.
   const Result<std::string> type = store.git().RunForLine({"cat-file", "-t", id});
   if (!type.ok() || *type != "blob") {
-    return Error{Fault::kIo, fmt::format("'{}' is not a file; name one as REVISION:PATH", name)};
+    return Error{Fault::kUsage, fmt::format("'{}' is not a file; name one as REVISION:PATH", name)};
   }
   const Result<Input> file = store.ContentOf(id);
   if (!file.ok()) return file.error().About("'" + name + "'");
