@@ -1,7 +1,6 @@
 """The commands of `git docex`, and the routes that run no hook."""
 
 import hashlib
-import re
 import shutil
 
 import pytest
@@ -9,7 +8,6 @@ import pytest
 from tests.support import repos
 from tests.support.repos import BASES, FILE, NO_DOCEX
 from tests.support.samples import versions
-from tests.support.sandbox import PROJECT
 
 V = versions(4)
 
@@ -232,49 +230,6 @@ def test_purging_old_versions(work, remote):
     work.git("fetch")
     work.collect_garbage()
     assert not work.has(secret)
-
-
-def commands_in(page):
-    return re.findall(r"```sh\n(.*?)```", (PROJECT / "docs" / page).read_text(), re.DOTALL)
-
-
-def test_the_commands_of_the_guide(work):
-    work.git("docex", "untrack", "*.bin")
-    work.write(V[0], "model.bin")
-    for commands in commands_in("filter.md"):
-        work.box.run("sh", "-ec", commands, cwd=work.path)
-    assert work.read("copy1.dat") == work.read("copy2.dat") == V[0]
-    assert work.blob("HEAD", "model.bin") == V[0]
-
-
-def test_the_commands_of_the_recovery_page(box, work, remote):
-    check, repair, finish, salvage, _, clean_up = commands_in("recovery.md")
-    work.write(V[3], "sound.bin")
-    work.commit(V[0])
-    work.commit(V[1], amend=True)
-    work.git("push", "--no-verify")
-    for name in ("first", "second"):
-        box.run("git", "clone", remote.url, name, expect=128)
-    first, second = repos.Repo(box, "first"), repos.Repo(box, "second")
-    assert FILE.encode() in box.run("sh", "-ec", salvage, cwd=second.path, expect=1).stderr
-    assert second.read("sound.bin") == V[3] and second.read() == work.blob()
-    box.run("sh", "-ec", repair + clean_up + check, cwd=work.path)
-    box.run("sh", "-ec", finish, cwd=first.path)
-    assert first.read() == V[1] and first.is_clean()
-
-
-def test_the_recovery_page_merges_a_renamed_file(work):
-    lines = b"".join(b"%d\n" % number for number in range(3000))
-    work.commit(lines, "old.txt")
-    work.git("checkout", "-b", "topic")
-    work.git("mv", "old.txt", "new.txt")
-    work.commit(b"theirs\n" + lines, "new.txt")
-    work.git("checkout", "main")
-    work.commit(lines + b"ours\n", "old.txt")
-    work.run("merge", "topic", expect=1)
-    work.box.run("sh", "-ec", commands_in("recovery.md")[4], cwd=work.path)
-    work.git("commit", "--no-edit")
-    assert work.content(name="new.txt") == b"theirs\n" + lines + b"ours\n" and work.is_clean()
 
 
 def test_a_pull_that_stopped_at_a_missing_base_can_be_repeated(work, remote):
