@@ -18,6 +18,7 @@ add_executable(git-docex
   status.cpp
   track.cpp
   tracked_files.cpp
+  with_store.cpp
 )
 target_link_libraries(git-docex PRIVATE docex_hooks docex_lfs nlohmann_json::nlohmann_json)
 add_dependencies(programs git-docex)

@@ -1,0 +1,33 @@
+#include "plugin/git_docex/with_store.h"
+
+#include <fmt/core.h>
+#include <sys/statvfs.h>
+
+namespace docex {
+namespace {
+
+// A command that ran out of room has given back a little by the time that it has failed.
+constexpr uint64_t kLeastRoom = 1 << 20;
+
+bool IsDiskFull(const std::string& directory) {
+  struct statvfs disk {};
+  return statvfs(directory.c_str(), &disk) == 0 && disk.f_blocks > 0 &&
+         uint64_t{disk.f_bavail} * disk.f_frsize < kLeastRoom;
+}
+
+}  // namespace
+
+std::function<Status()> WithStore(std::function<Status(Store&)> body) {
+  return [body = std::move(body)]() -> Status {
+    DOCEX_ASSIGN(const std::unique_ptr<Store> store, Store::Open());
+    Status done = body(*store);
+    if (done.ok() || done.error().fault != Fault::kIo || done.error().message.empty()) return done;
+    // git does not always name this cause.
+    const std::string& directory = store->repository().common_dir();
+    if (!IsDiskFull(directory)) return done;
+    return Error{Fault::kIo, fmt::format("{}\n  There is little or no space left for '{}'.",
+                                         done.error().message, directory)};
+  };
+}
+
+}  // namespace docex
