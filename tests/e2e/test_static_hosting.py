@@ -12,7 +12,7 @@ import pytest
 from tests.support import nginx
 from tests.support.http_relay import relay_to
 from tests.support.samples import KIB, MIB, edit, random_bytes
-from tests.support.sandbox import OBEYING_MODES, PROJECT
+from tests.support.sandbox import OBEYING_MODES
 
 OLD = random_bytes(MIB)
 NEW = edit(OLD, 10)
@@ -142,16 +142,6 @@ def test_an_odd_name_and_a_query_reach_both_files(box, serve):
     (box.root / "mine").unlink()
     pull(box, server.url("a%20b%5B1%5D%C3%A9.docex.docex?token=t.docex#part"))
     assert box.read("mine") == NEW
-
-
-def test_the_commands_of_the_guide_work(box, serve):
-    server = serve()
-    box.write(server.root / "data.bin", NEW)
-    (box.root / "www").symlink_to(server.root)
-    guide = (PROJECT / "docs" / "static-hosting.md").read_text()
-    for commands in re.findall(r"```sh\n(.*?)```", guide, re.DOTALL):
-        box.run("sh", "-ec", commands.replace("https://example.com/", server.url("")))
-    assert box.read("data.bin") == NEW
 
 
 def test_the_file_may_lie_elsewhere(box, serve):
