@@ -9,7 +9,6 @@
 namespace docex::link {
 
 inline constexpr size_t kMaxFrameSize = size_t{1} << 16;
-inline constexpr size_t kMaxVarintSize = 10;
 
 struct Frame {
   // The values are sent.

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <set>
+#include <utility>
 
 #include "docex/wire.h"
 
@@ -13,6 +14,8 @@ constexpr size_t kStride = 16;
 constexpr size_t kWindowSize = kSampleSize - kStride;
 // A window that more samples share says little, and would make each pass slow.
 constexpr size_t kMaxSamplesPerWindow = 64;
+// Only samples that were chosen to collide need more, and they would take quadratic time.
+constexpr size_t kMaxProbes = 32;
 
 size_t SampleOf(uint32_t window) { return (window - 1) / kStride; }
 
@@ -39,10 +42,10 @@ SampleFinder::SampleFinder(ByteView sample_sets)
   std::vector<uint8_t> lengths(slots_.size());
   for (uint32_t window = 1; window < next_.size(); ++window) {
     if (IsRun(Window(window))) continue;
-    const size_t slot = Find(Window(window));
-    if (lengths[slot] == kMaxSamplesPerWindow) continue;
-    ++lengths[slot];
-    next_[window] = std::exchange(slots_[slot], window);
+    const std::optional<size_t> slot = Find(Window(window));
+    if (!slot || lengths[*slot] == kMaxSamplesPerWindow) continue;
+    ++lengths[*slot];
+    next_[window] = std::exchange(slots_[*slot], window);
   }
 }
 
@@ -51,18 +54,20 @@ std::string_view SampleFinder::Window(uint32_t window) const {
   return AsText(sample_sets_.subspan(start, kWindowSize));
 }
 
-size_t SampleFinder::Find(std::string_view text) const {
-  for (size_t slot = std::hash<std::string_view>()(text);; ++slot) {
-    slot &= slots_.size() - 1;
+std::optional<size_t> SampleFinder::Find(std::string_view text) const {
+  const size_t hash = std::hash<std::string_view>()(text);
+  for (size_t probe = 0; probe < kMaxProbes; ++probe) {
+    const size_t slot = (hash + probe) & (slots_.size() - 1);
     if (slots_[slot] == 0 || Window(slots_[slot]) == text) return slot;
   }
+  return std::nullopt;
 }
 
 std::map<size_t, int> SampleFinder::CountIn(ByteView candidate) const {
   std::set<uint32_t> lists_found;
   for (size_t start = 0; start + kWindowSize <= candidate.size(); start += kStride) {
-    const uint32_t list = slots_[Find(AsText(candidate.subspan(start, kWindowSize)))];
-    if (list != 0) lists_found.insert(list);
+    const std::optional<size_t> slot = Find(AsText(candidate.subspan(start, kWindowSize)));
+    if (slot && slots_[*slot] != 0) lists_found.insert(slots_[*slot]);
   }
   std::set<size_t> samples_found;
   for (uint32_t window : lists_found) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 
 #include "docex/bytes.h"
 
@@ -25,8 +26,8 @@ class SampleFinder {
 
  private:
   std::string_view Window(uint32_t window) const;
-  // The slot that holds the windows equal to `text`, or the empty one that would.
-  size_t Find(std::string_view text) const;
+  // The slot that holds the windows equal to `text`, or the empty one that would, if it is near.
+  std::optional<size_t> Find(std::string_view text) const;
 
   // Flat, because a peer may send two million windows. They are numbered from 1, and 0 ends a list.
   ByteView sample_sets_;

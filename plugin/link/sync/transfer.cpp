@@ -10,6 +10,8 @@
 namespace docex::link {
 namespace {
 
+constexpr size_t kMaxVarintSize = 10;
+
 // 0 if there is nothing at `path`.
 mode_t TypeOf(const std::string& path) {
   struct stat status {};
