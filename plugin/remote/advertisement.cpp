@@ -4,6 +4,7 @@
 
 #include "docex/digest.h"
 #include "plugin/git/command.h"
+#include "plugin/remote/packet_text.h"
 
 namespace docex::remote {
 namespace {
@@ -63,10 +64,6 @@ std::string EncodeAdvertisement(const Advertisement& advertisement) {
     packets += EncodePacketLine(fmt::format("{} {}", kShallow, id));
   }
   return packets.append(kFlushPacket);
-}
-
-std::string EncodePacketLine(std::string_view line) {
-  return fmt::format("{:04x}{}\n", line.size() + 5, line);
 }
 
 }  // namespace docex::remote

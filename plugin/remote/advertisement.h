@@ -27,8 +27,4 @@ Result<Advertisement> ReadAdvertisement(StreamReader& in);
 // The packets, with the final flush.
 std::string EncodeAdvertisement(const Advertisement& advertisement);
 
-// One packet that holds `line` and a newline.
-std::string EncodePacketLine(std::string_view line);
-inline constexpr std::string_view kFlushPacket = "0000";
-
 }  // namespace docex::remote

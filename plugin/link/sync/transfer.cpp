@@ -55,7 +55,7 @@ Result<Transfer> SendFile(Link& link, const Content& source, const std::string& 
 Result<Heading> ReceiveHeading(Link& link) {
   DOCEX_ASSIGN(const Bytes message, link.Receive(kMaxVarintSize + NAME_MAX));
   ByteReader in(message);
-  const Heading heading{in.Varint(), std::string(AsText(in.TakeRest()))};
+  Heading heading{in.Varint(), std::string(AsText(in.TakeRest()))};
   if (!in.ok() || heading.name.size() > NAME_MAX ||
       heading.name.find_first_of(std::string_view("/\0", 2)) != std::string::npos) {
     return link.Violation("a heading that makes no sense");

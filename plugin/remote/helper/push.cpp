@@ -8,6 +8,7 @@
 #include "plugin/remote/helper/report.h"
 #include "plugin/remote/omission.h"
 #include "plugin/remote/opening.h"
+#include "plugin/remote/packet_text.h"
 
 namespace docex::remote {
 namespace {

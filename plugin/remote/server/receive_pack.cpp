@@ -5,6 +5,7 @@
 #include "plugin/remote/blob_destination.h"
 #include "plugin/remote/opening.h"
 #include "plugin/remote/pack/splicer.h"
+#include "plugin/remote/packet_text.h"
 #include "plugin/remote/server/relay.h"
 #include "plugin/remote/server/repository.h"
 #include "plugin/remote/server/services.h"
