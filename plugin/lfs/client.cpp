@@ -88,7 +88,7 @@ Result<std::string> Client::Download(const link::FileVersion& object, const Prog
   }
   if (found) return store_.ArrivalPath(object.id);
   return Error{Fault::kIo,
-               "the remote does not have this object; run `git lfs push --all` in a "
+               "the remote does not have this object; run `git lfs push --all REMOTE` in a "
                "clone that has it"};
 }
 

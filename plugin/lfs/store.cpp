@@ -110,7 +110,7 @@ Error Store::SendersCopyDamaged(const std::string& id) const {
     return {Fault::kIo, fmt::format("your copy of object {} is damaged; run `git lfs fsck`", id)};
   }
   return {Fault::kIo, fmt::format("the remote's copy of object {} is damaged; run `git lfs push "
-                                  "--all` in a clone that has it",
+                                  "--all REMOTE` in a clone that has it",
                                   id)};
 }
 

@@ -79,7 +79,7 @@ def test_a_push_mends_the_servers_damaged_object(box, world, damaged):
     box.write(object_path(SERVER, NEW), damaged)
     box.git(READER, "fetch")
     done = box.run("git", "lfs", "fetch", "origin", "origin/main", cwd=READER, expect=2)
-    assert b"is damaged; run `git lfs push --all` in a clone that has it" in done.stderr
+    assert b"is damaged; run `git lfs push --all REMOTE` in a clone that has it" in done.stderr
     assert not (box.root / object_path(f"{READER}/.git", NEW)).exists()
     box.git(AUTHOR, "lfs", "push", "--all", "origin")
     box.git(READER, "pull")
