@@ -18,7 +18,8 @@ Bytes WithChecksum(ByteView input) {
 }
 
 Family FamilyOf(Scheme scheme) {
-  return scheme == Scheme::kWhole || scheme == Scheme::kFast ? Family::kDefault : Family::kPaper;
+  if (scheme == Scheme::kWhole || scheme == Scheme::kFast) return Family::kDefault;
+  return scheme == Scheme::kOptimal ? Family::kOptimal : Family::kLevelwise;
 }
 
 }  // namespace

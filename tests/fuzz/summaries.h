@@ -1,15 +1,15 @@
-// What the two targets for summaries share. They are two so that the paper's schemes, which search
-// for a long time before they give up, do not starve the default engine of runs.
+// What the targets for summaries share. They are three so that the slow schemes, above all
+// `optimal`, which searches long before it gives up, do not starve the others of runs.
 #pragma once
 
 #include "docex/summary.h"
 
 namespace docex::fuzz {
 
-enum class Family { kDefault, kPaper };
+enum class Family { kDefault, kLevelwise, kOptimal };
 
 std::vector<Bytes> SummarySeeds(const std::vector<SummaryOptions>& ways);
-// Applies `input`, unless it names a scheme of the other family.
+// Applies `input`, unless it names a scheme of another family.
 void RunSummary(Family family, ByteView input);
 
 }  // namespace docex::fuzz
