@@ -8,14 +8,12 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdlib>
-#include <ctime>
+#include <cstdio>
 
 namespace docex {
 namespace {
 
 constexpr int64_t kNanosecondsPerSecond = 1'000'000'000;
-constexpr int64_t kSecondsPerDay = 86'400;
 // A smaller file fails soon enough by itself.
 constexpr uint64_t kLeastCheckedSize = uint64_t{4} << 20;
 
@@ -73,22 +71,6 @@ std::vector<DirectoryEntry> ListDirectory(const std::string& path) {
   }
   closedir(directory);
   return entries;
-}
-
-Result<TemporaryDirectory> TemporaryDirectory::Create(const std::string& parent) {
-  DOCEX_TRY(MakeDirectories(parent));
-  for (const DirectoryEntry& entry : ListDirectory(parent)) {
-    if (entry.modified / kNanosecondsPerSecond + kSecondsPerDay < std::time(nullptr)) {
-      RemoveAll(parent + "/" + entry.name);
-    }
-  }
-  std::string path = parent + "/XXXXXX";
-  if (mkdtemp(path.data()) == nullptr) return SystemError("create a folder in", parent);
-  return TemporaryDirectory(std::move(path));
-}
-
-TemporaryDirectory::~TemporaryDirectory() {
-  if (!path_.empty()) RemoveAll(path_);
 }
 
 }  // namespace docex

@@ -29,20 +29,4 @@ struct DirectoryEntry {
 // Empty if the folder cannot be read.
 std::vector<DirectoryEntry> ListDirectory(const std::string& path);
 
-// A new folder, removed when this is dropped.
-class TemporaryDirectory {
- public:
-  // `parent` is for these alone: what a killed process left there is removed after a day.
-  static Result<TemporaryDirectory> Create(const std::string& parent);
-  TemporaryDirectory(TemporaryDirectory&& other) noexcept : path_(std::exchange(other.path_, {})) {}
-  ~TemporaryDirectory();
-
-  const std::string& path() const { return path_; }
-
- private:
-  explicit TemporaryDirectory(std::string path) : path_(std::move(path)) {}
-
-  std::string path_;
-};
-
 }  // namespace docex

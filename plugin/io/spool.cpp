@@ -20,6 +20,11 @@ Result<Descriptor> CreateNameless(const std::string& directory) {
   return file;
 }
 
+Error WithWayOut(Error error, const std::string& directory) {
+  if (directory == TemporaryRoot()) error.message += "; TMPDIR can name another folder";
+  return error;
+}
+
 }  // namespace
 
 std::string TemporaryRoot() {
@@ -28,7 +33,9 @@ std::string TemporaryRoot() {
 }
 
 Status Spool::CheckRoom(uint64_t size) const {
-  return CheckRoomIn(directory_.empty() ? TemporaryRoot() : directory_, size, "a temporary file");
+  const std::string directory = directory_.empty() ? TemporaryRoot() : directory_;
+  const Status room = CheckRoomIn(directory, size, "a temporary file");
+  return room.ok() ? room : WithWayOut(room.error(), directory);
 }
 
 Status Spool::Write(ByteView piece) {
@@ -44,7 +51,8 @@ Status Spool::Spill(ByteView piece) {
     DOCEX_ASSIGN(file_, CreateNameless(directory_));
   }
   for (const ByteView part : {ByteView(memory_), piece}) {
-    DOCEX_TRY(WriteAll(file_.get(), part, directory_ + "/(temporary file)"));
+    const Status written = WriteAll(file_.get(), part, directory_ + "/(temporary file)");
+    if (!written.ok()) return WithWayOut(written.error(), directory_);
   }
   memory_.clear();
   return {};

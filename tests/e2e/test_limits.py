@@ -6,13 +6,10 @@ import zlib
 import pytest
 
 from tests.support import nginx
+from tests.support.frames import varint
 from tests.support.samples import KIB, MIB
 
 LARGEST = 2**40
-
-
-def varint(value):
-    return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + varint(value >> 7)
 
 
 def with_checksum(data):

@@ -2,9 +2,9 @@
 
 #include <fcntl.h>
 #include <gtest/gtest.h>
-#include <unistd.h>
 
 #include <array>
+#include <cstdlib>
 
 #include "plugin/io/directory.h"
 #include "plugin/io/temporary_name.h"
@@ -14,7 +14,10 @@ namespace {
 
 class InFolder : public testing::Test {
  protected:
-  std::string Folder() const { return folder_.path() + "/"; }
+  void SetUp() override { ASSERT_NE(mkdtemp(folder_.data()), nullptr); }
+  void TearDown() override { RemoveAll(folder_); }
+
+  std::string Folder() const { return folder_ + "/"; }
 
   static void Backdate(const std::string& path) {
     const std::array<timespec, 2> times{{{1, 0}, {1, 0}}};
@@ -22,8 +25,7 @@ class InFolder : public testing::Test {
   }
 
  private:
-  TemporaryDirectory folder_ =
-      *TemporaryDirectory::Create(TemporaryRoot() + "/docex-tests-" + std::to_string(getuid()));
+  std::string folder_ = TemporaryRoot() + "/docex-test-XXXXXX";
 };
 
 TEST_F(InFolder, OnlyAbandonedFilesAreRemoved) {
