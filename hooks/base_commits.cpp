@@ -54,7 +54,7 @@ std::string ImportScript(const std::string& committer, const ObjectId& parent,
   script += commit(3, "");
   for (const auto& [blob, path] : likely_there)
     script += fmt::format("M 100644 {0} ~docex~/x{0}\n", blob);
-  return script + reset + "get-mark :1\nget-mark :2\nget-mark :3\n";
+  return script + reset + "get-mark :1\nget-mark :2\nget-mark :3\ndone\n";
 }
 
 // git leaves one for each failure, and names it. The cause, such as a full disk, needs no report.
@@ -75,7 +75,8 @@ Result<BaseCommits> MakeBaseCommits(const Git& git, const ObjectId& parent, cons
   const std::string script =
       ImportScript(user.ok() ? *user : fmt::format("docex <> {} +0000", std::time(nullptr)), parent,
                    blobs, likely_there);
-  const Result<std::string> marks = git.Run({"fast-import", "--quiet"}, script);
+  // Without --done, a script that our death cut short would leave its ref behind.
+  const Result<std::string> marks = git.Run({"fast-import", "--quiet", "--done"}, script);
   if (!marks.ok()) {
     const std::string& said = marks.error().message;
     RemoveCrashReport(git, said);
