@@ -76,7 +76,7 @@ LIES = {
     "circle": lambda f: f.stored(chain=absent(2) * 2),
     "not that of its base": lambda f: f.stored(chain=[f.chain(1)]),
     "past a plain file": lambda f: f.stored(chain=[f.plain(b"plain"), *absent(1)]),
-    "do not add up": lambda f: f.stored(summary_size=9, parts=[f.plain(PART + bytes(MIB))] * 9999),
+    "do not add up": lambda f: f.stored(parts=[f.plain(PART + bytes(MIB))] * MAX_PARTS),
     "is no part": lambda f: f.stored(summary_size=9, parts=[f.plain(bytes(len(PART) + 9))]),
     "of another file": lambda f: f.stored(f.summary(), size=MIB),
     "scheme 'ims'": lambda f: f.stored(f.summary("--scheme", "ims", "--edits", 1)),

@@ -12,7 +12,9 @@ namespace {
 
 // A server refuses a whole request for one blob that it lacks, and names only that one.
 constexpr std::string_view kLacks = "not our ref ";
-constexpr int kMaxRefusals = 32;
+constexpr size_t kMaxRefusals = 32;
+// Each try repeats the whole list, so a long one gets few before we ask for the branch instead.
+constexpr size_t kMaxRepeatedIds = 16384;
 
 constexpr std::string_view kPullOptionsWithValue =
     "-s --strategy -X --strategy-option -o --server-option --cleanup --upload-pack --depth "
@@ -67,7 +69,8 @@ Status BlobFetcher::FetchFrom(const std::string& remote, ObjectIds blobs) {
   // blobs that a partial clone of them lacks.
   const Git by_id =
       repository_.GitWith({"-c", "protocol.version=2", "-c", "fetch.negotiationAlgorithm=noop"});
-  for (int refusals = 0; refusals < kMaxRefusals; ++refusals) {
+  const size_t tries = std::min(kMaxRefusals, 1 + kMaxRepeatedIds / blobs.size());
+  for (size_t tried = 0; tried < tries; ++tried) {
     DOCEX_ASSIGN(const Completed fetched, FetchQuietly(by_id, remote, Lines(blobs)));
     if (fetched.exit_code == 0) return {};
     const size_t at = fetched.errors.find(kLacks);

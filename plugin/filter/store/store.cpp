@@ -185,10 +185,12 @@ Result<Input> Store::Decode(const StoredBlob& blob, ByteView base) {
 
 Result<Input> Store::JoinParts(const StoredHeader& header) {
   if (header.parts.empty()) return Input();
+  std::map<ObjectId, uint64_t> uses;
+  for (const ObjectId& id : header.parts) ++uses[id];
   uint64_t total = 0;
-  for (const ObjectId& id : header.parts) {
+  for (const auto& [id, count] : uses) {
     DOCEX_ASSIGN(const std::optional<uint64_t> size, repository_.objects().BlobSize(id));
-    total += size.value_or(0);
+    total += count * size.value_or(0);
   }
   if (total != header.summary_size + header.parts.size() * kPartLine.size()) {
     return DamagedBlob("its parts do not add up to its summary");
