@@ -12,7 +12,6 @@ add_library(docex_hooks STATIC
   publish.cpp
   push_command.cpp
   remote.cpp
-  script_file.cpp
   survey.cpp
   untracked_warning.cpp
 )

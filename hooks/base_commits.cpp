@@ -6,6 +6,7 @@
 #include <ctime>
 
 #include "plugin/filter/store/base_list.h"
+#include "plugin/git/text.h"
 
 namespace docex {
 namespace {
@@ -80,7 +81,7 @@ Result<BaseCommits> MakeBaseCommits(const Git& git, const ObjectId& parent, cons
   if (!marks.ok()) {
     const std::string& said = marks.error().message;
     RemoveCrashReport(git, said);
-    return Error{Fault::kIo, "cannot commit the bases: " + said.substr(0, said.find('\n'))};
+    return Error{Fault::kIo, "cannot commit the bases: " + FirstLine(said)};
   }
   const std::vector<std::string_view> commits = Split(*marks, '\n');
   if (commits.size() != 3) return Error{Fault::kIo, "cannot understand git fast-import"};

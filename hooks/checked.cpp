@@ -1,6 +1,7 @@
 #include "hooks/checked.h"
 
 #include "docex/digest.h"
+#include "plugin/git/text.h"
 
 namespace docex {
 namespace {
@@ -11,8 +12,7 @@ std::string NoteName(const Remote& remote) {
 
 // When a shallow clone is deepened, the same tips stand for more history.
 std::string BoundaryLine(const Repository& repository) {
-  const Result<Input> boundary = Input::Open(repository.common_dir() + "/shallow");
-  return ToHex(Sha256(boundary.ok() ? boundary->view() : ByteView())) + "\n";
+  return ToHex(Sha256(AsBytes(ReadText(repository.common_dir() + "/shallow")))) + "\n";
 }
 
 }  // namespace

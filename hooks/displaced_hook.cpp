@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "hooks/script_file.h"
+#include "plugin/git/text.h"
 #include "plugin/io/directory.h"
 
 namespace docex {
@@ -10,7 +11,7 @@ namespace {
 
 // A script run under another name may not find its helpers, so a shell is told the old one.
 std::vector<std::string> CommandFor(const std::string& hook, const std::string& displaced) {
-  const std::string text = ReadScript(displaced);
+  const std::string text = ReadText(displaced);
   if (!text.starts_with("#!")) return {"/bin/sh", "-c", R"("$0" "$@")", displaced};
   std::vector<std::string> command;
   const std::string line = text.substr(2, text.find('\n') - 2);

@@ -7,6 +7,7 @@
 #include "hooks/script.h"
 #include "hooks/script_file.h"
 #include "plugin/filter/store/folder_lock.h"
+#include "plugin/git/text.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
 
@@ -19,7 +20,7 @@ constexpr const char* kForwardedKey = "docex.forwardedhooks";
 
 // True of ours, and of a user's own hook that calls us.
 bool CallsUs(const std::string& hook) {
-  return IsExecutable(hook) && ReadScript(hook).find("docex pre-push") != std::string::npos;
+  return IsExecutable(hook) && ReadText(hook).find("docex pre-push") != std::string::npos;
 }
 
 Status Rename(const std::string& from, const std::string& to) {
@@ -31,7 +32,7 @@ Status Rename(const std::string& from, const std::string& to) {
 // left to do, so that a full disk cannot leave the place empty.
 Status WriteScript(const std::string& path, std::string_view text,
                    const std::function<Status()>& make_way = {}) {
-  if (IsExecutable(path) && ReadScript(path) == text) return {};
+  if (IsExecutable(path) && ReadText(path) == text) return {};
   const std::string draft = path + ".docex-draft";
   DOCEX_TRY(ReplaceFile(draft, AsBytes(text)));
   if (chmod(draft.c_str(), 0755) != 0) return SystemError("make executable", draft);
@@ -40,7 +41,7 @@ Status WriteScript(const std::string& path, std::string_view text,
 }
 
 Status Displace(const std::string& hook) {
-  if (!Exists(hook) || ReadScript(hook) == kHookScript) return {};
+  if (!Exists(hook) || ReadText(hook) == kHookScript) return {};
   // A tool that wrote over ours meant to replace what we had displaced, which is set aside.
   const std::string displaced = hook + kDisplaced;
   std::string spare = displaced;
@@ -149,7 +150,7 @@ Status UninstallHook(const Repository& repository) {
     RemoveAll(ForwardersDirectory(repository));
   }
   const std::string hook = repository.hooks_dir() + "/pre-push";
-  if (ReadScript(hook) != kHookScript) return {};
+  if (ReadText(hook) != kHookScript) return {};
   if (Exists(hook + kDisplaced)) return Rename(hook + kDisplaced, hook);
   if (unlink(hook.c_str()) != 0) return SystemError("remove", hook);
   return {};

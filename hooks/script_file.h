@@ -1,6 +1,8 @@
 // The files of a hooks folder.
 #pragma once
 
+#include <unistd.h>
+
 #include <string>
 
 namespace docex {
@@ -8,8 +10,6 @@ namespace docex {
 // Ends the name of a hook that ours took the place of.
 inline constexpr const char* kDisplaced = ".before-docex";
 
-// Empty if it cannot be read.
-std::string ReadScript(const std::string& path);
-bool IsExecutable(const std::string& path);
+inline bool IsExecutable(const std::string& path) { return access(path.c_str(), X_OK) == 0; }
 
 }  // namespace docex

@@ -6,6 +6,7 @@
 
 #include "plugin/git/attributes.h"
 #include "plugin/git/listing.h"
+#include "plugin/git/text.h"
 
 namespace docex {
 namespace {
@@ -41,7 +42,7 @@ size_t StepsBack(const std::vector<uint64_t>& summary_sizes) {
 Result<Match> Catalog::Nearest(const std::string& path, const ObjectId& staged,
                                const StoredHeader& wanted) {
   DOCEX_TRY(Load());
-  std::vector<ObjectId> own = by_path_[path.substr(0, path.find('\n'))];
+  std::vector<ObjectId> own = by_path_[FirstLine(path)];
   if (committed_.contains(staged)) own.insert(own.begin(), staged);
   // The newest is worth a try even if nothing speaks for it: it may have no sketch.
   Match best{own.empty() ? ObjectId() : own.front()};

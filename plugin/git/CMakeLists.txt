@@ -15,5 +15,6 @@ add_library(docex_repository STATIC
   object_store_plumbing.cpp
   repository.cpp
   running_command.cpp
+  text.cpp
 )
 target_link_libraries(docex_repository PUBLIC docex_git PRIVATE PkgConfig::libgit2)

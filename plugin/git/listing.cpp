@@ -1,5 +1,6 @@
 #include "plugin/git/listing.h"
 
+#include "plugin/git/text.h"
 #include "plugin/io/stream.h"
 
 namespace docex {
@@ -49,7 +50,7 @@ Result<ObjectId> Resolve(const Git& git, const std::string& name) {
   DOCEX_ASSIGN(const Completed parsed,
                git.Try({"rev-parse", "--quiet", "--verify", "--end-of-options", name}));
   if (parsed.exit_code != 0) return ObjectId();
-  return parsed.output.substr(0, parsed.output.find('\n'));
+  return FirstLine(parsed.output);
 }
 
 Status WalkBlobs(const Git& git, const Range& range,

@@ -7,6 +7,8 @@
 #include <climits>
 #include <cstdlib>
 
+#include "plugin/git/text.h"
+
 namespace docex {
 namespace {
 
@@ -18,8 +20,7 @@ Result<std::vector<std::string>> RevParse(const std::vector<Question>& questions
   for (const Question& words : questions) command.insert(command.end(), words.begin(), words.end());
   DOCEX_ASSIGN(const Completed parsed, Git().Try(command));
   if (parsed.exit_code != 0) {
-    return Error{Fault::kIo, "run this in a git repository (" +
-                                 parsed.errors.substr(0, parsed.errors.find('\n')) + ")"};
+    return Error{Fault::kIo, "run this in a git repository (" + FirstLine(parsed.errors) + ")"};
   }
   const std::vector<std::string_view> lines = Split(parsed.output, '\n');
   if (lines.size() == questions.size()) return std::vector<std::string>(lines.begin(), lines.end());

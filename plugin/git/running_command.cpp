@@ -6,7 +6,7 @@
 #include <cstdlib>
 
 #include "plugin/git/command.h"
-#include "plugin/io/input.h"
+#include "plugin/git/text.h"
 
 namespace docex {
 namespace {
@@ -15,8 +15,7 @@ namespace {
 constexpr int kMaxAncestors = 16;
 
 std::string ReadProcessFile(pid_t pid, std::string_view name) {
-  const Result<Input> file = Input::Open(fmt::format("/proc/{}/{}", pid, name));
-  return file.ok() ? std::string(AsText(file->view())) : std::string();
+  return ReadText(fmt::format("/proc/{}/{}", pid, name));
 }
 
 pid_t ParentOf(pid_t pid) {

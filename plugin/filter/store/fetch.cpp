@@ -6,6 +6,7 @@
 
 #include "plugin/filter/store/places.h"
 #include "plugin/git/running_command.h"
+#include "plugin/git/text.h"
 
 namespace docex {
 namespace {
@@ -82,8 +83,7 @@ Status BlobFetcher::FetchFrom(const std::string& remote, ObjectIds blobs) {
   }
   DOCEX_ASSIGN(const Completed branch, FetchQuietly(repository_.git(), remote, kBaseBranchRef));
   if (branch.exit_code != 0) {
-    trouble_ += fmt::format("\n  asking '{}' failed: {}", remote,
-                            branch.errors.substr(0, branch.errors.find('\n')));
+    trouble_ += fmt::format("\n  asking '{}' failed: {}", remote, FirstLine(branch.errors));
   }
   return {};
 }

@@ -1,5 +1,6 @@
 #include "plugin/filter/store/places.h"
 
+#include "plugin/git/text.h"
 #include "plugin/io/output.h"
 
 namespace docex {
@@ -9,8 +10,7 @@ std::string StateDirectory(const Repository& repository) {
 }
 
 std::string ReadNote(const Repository& repository, const std::string& name) {
-  const Result<Input> note = Input::Open(StateDirectory(repository) + "/" + name);
-  return note.ok() ? std::string(AsText(note->view())) : std::string();
+  return ReadText(StateDirectory(repository) + "/" + name);
 }
 
 void WriteNote(const Repository& repository, const std::string& name, std::string_view text) {

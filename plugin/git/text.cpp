@@ -1,16 +1,16 @@
-#include "hooks/script_file.h"
-
-#include <unistd.h>
+#include "plugin/git/text.h"
 
 #include "plugin/io/input.h"
 
 namespace docex {
 
-std::string ReadScript(const std::string& path) {
+std::string ReadText(const std::string& path) {
   const Result<Input> file = Input::Open(path);
   return file.ok() ? std::string(AsText(file->view())) : std::string();
 }
 
-bool IsExecutable(const std::string& path) { return access(path.c_str(), X_OK) == 0; }
+std::string FirstLine(std::string_view text) {
+  return std::string(text.substr(0, text.find('\n')));
+}
 
 }  // namespace docex
