@@ -17,7 +17,7 @@ _UPDATE = "`summarize --edits` and `apply`"
 _RDIFF = "rdiff's signature, delta and patch"
 _SUMMARIZE = "`summarize --edits`"
 _DIGEST = "`openssl dgst -sha256`"
-_SYNC = "`docex sync` through a pipe"
+_SYNC = "`docex sync` through a local socket"
 _RSYNC = "`rsync -z --no-whole-file`"
 # Our job, the peer's, and the most that ours may take, as a share of the peer's time.
 _RACES = ((_UPDATE, _RDIFF, 0.5), (_SUMMARIZE, _DIGEST, 1.5), (_SYNC, _RSYNC, 1))
