@@ -74,6 +74,8 @@ def _spoiled(pieces: Iterator[bytearray], offset: int) -> Iterator[bytearray]:
 def _main(log: str, fault: str, faulty_direction: str, offset: str, *ssh_arguments: str) -> None:
     if "-G" in ssh_arguments:
         return
+    # Die at once, as ssh does. An exception would leave the other thread time to pass bytes on.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     far = subprocess.Popen(
         ["sh", "-c", ssh_arguments[-1]],
         stdin=subprocess.PIPE,
