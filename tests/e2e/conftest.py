@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -5,6 +6,15 @@ import pytest
 from tests.support import repos
 from tests.support.sandbox import Sandbox
 from tests.support.wire import Wire
+
+
+def pytest_assertrepr_compare(op, left, right):
+    """pytest's own diff of two large files takes minutes, and buries the failure."""
+    large = all(isinstance(side, bytes) and len(side) > 4096 for side in (left, right))
+    if op != "==" or not large:
+        return None
+    same = len(os.path.commonprefix([left, right]))
+    return [f"{len(left)} bytes == {len(right)} bytes", f"they differ from byte {same} on"]
 
 
 @pytest.fixture
