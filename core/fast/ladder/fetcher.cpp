@@ -2,9 +2,7 @@
 
 namespace docex::fast {
 
-Error Mismatched() {
-  return {Fault::kCorrupt, "the file does not match its published file"};
-}
+Error Mismatched() { return {Fault::kCorrupt, "the file does not match its published file"}; }
 
 Result<ByteView> Fetcher::Load(Range range) {
   Bytes bytes;
