@@ -10,6 +10,7 @@ namespace docex::fast {
 namespace {
 
 constexpr size_t kLanes = 8;
+constexpr size_t kSifted = 128;  // At a time.
 
 DOCEX_AVX2 __m128i Load128(const void* from) {
   return _mm_loadu_si128(static_cast<const __m128i*>(from));
@@ -116,19 +117,43 @@ DOCEX_AVX2 void Roll(const RollMaps& maps, const uint8_t* data, size_t window,
   }
 }
 
+// Replaces each index by its word. Plain loads beat the gather instruction on most processors with
+// AVX2, and take half its time on those whose microcode slows it for security.
+__attribute__((noinline)) void LookUp(const uint32_t* words, std::span<uint32_t, kSifted> indices) {
+#pragma GCC unroll 8
+  for (size_t i = 0; i < kSifted; i += 2) {
+    uint64_t two;
+    std::memcpy(&two, &indices[i], sizeof two);
+    indices[i] = words[static_cast<uint32_t>(two)];
+    indices[i + 1] = words[two >> 32];
+  }
+}
+
 DOCEX_AVX2 size_t Sift(Sieve sieve, const uint32_t* firsts, const uint32_t* seconds, size_t count,
                        uint32_t* out) {
   typedef uint32_t Vector __attribute__((vector_size(32)));
   size_t found = 0;
   size_t done = 0;
-  for (; done + kLanes <= count; done += kLanes) {
-    const Vector scrambled = Vector(Load256(firsts + done)) * Sieve::kFirstFactor +
-                             Vector(Load256(seconds + done)) * Sieve::kSecondFactor;
-    const auto words = Vector(_mm256_i32gather_epi32(reinterpret_cast<const int*>(sieve.words),
-                                                     __m256i(scrambled >> sieve.shift), 4));
-    const Vector passed = (words >> (scrambled % 32) & words >> ((scrambled >> 5) % 32)) << 31;
-    for (unsigned mask = _mm256_movemask_ps(__m256(passed)); mask != 0; mask &= mask - 1) {
-      out[found++] = done + std::countr_zero(mask);
+  for (; done + kSifted <= count; done += kSifted) {
+    Vector scrambled[kSifted / kLanes];
+    alignas(Vector) std::array<uint32_t, kSifted> words;
+    for (size_t i = 0; i < kSifted; i += kLanes) {
+      scrambled[i / kLanes] = Vector(Load256(firsts + done + i)) * Sieve::kFirstFactor +
+                              Vector(Load256(seconds + done + i)) * Sieve::kSecondFactor;
+      const Vector indices = scrambled[i / kLanes] >> sieve.shift;
+      std::memcpy(&words[i], &indices, sizeof indices);
+    }
+    LookUp(sieve.words, words);
+    for (size_t first = 0; first < kSifted; first += 64) {
+      uint64_t mask = 0;
+#pragma GCC unroll 8
+      for (size_t i = 0; i < 64; i += kLanes) {
+        const Vector bits = scrambled[(first + i) / kLanes];
+        const auto word = Vector(Load256(&words[first + i]));
+        const Vector passed = (word >> (bits % 32) & word >> ((bits >> 5) % 32)) << 31;
+        mask |= static_cast<uint64_t>(_mm256_movemask_ps(__m256(passed))) << i;
+      }
+      for (; mask != 0; mask &= mask - 1) out[found++] = done + first + std::countr_zero(mask);
     }
   }
   return found + SiftFrom(done, sieve, firsts, seconds, count, out + found);
