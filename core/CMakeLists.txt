@@ -28,6 +28,7 @@ add_library(docex_core STATIC
   fast/match/matching.cpp
   fast/match/probe.cpp
   fast/match/scan.cpp
+  fast/match/scan_memo.cpp
   fast/match/search.cpp
   fast/match/targets.cpp
   fast/tables/codec.cpp

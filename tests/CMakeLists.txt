@@ -26,6 +26,7 @@ docex_test(fast_test SOURCES
   unit/fast/exchange_test.cpp
   unit/fast/hash_test.cpp
   unit/fast/published_test.cpp
+  unit/fast/scan_memo_test.cpp
   unit/fast/sizes_test.cpp
   unit/fast/summary_test.cpp
 )

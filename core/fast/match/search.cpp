@@ -21,8 +21,9 @@ constexpr int kMonotoneRounds = 3;
 
 }  // namespace
 
-Search::Search(Matching& matching, int margin)
+Search::Search(Matching& matching, int margin, ScanMemo* memo)
     : matching_(matching),
+      memo_(memo),
       grid_(matching.grid()),
       roller_(matching.fingerprint(), grid_.block_size()),
       reach_(uint64_t{1} << std::max(0, matching.fingerprint().bits() - margin - 1)),
@@ -137,24 +138,21 @@ void Search::ScanGaps(Pass pass) {
   const std::vector<Gap> gaps = matching_.Gaps();
   // Gaps in order cover the old file once at most. Others must not make the work quadratic.
   uint64_t credit = 2 * matching_.old().size();
-  std::vector<std::vector<Range>> ranges(gaps.size());
+  std::vector<ScanJob> jobs;
   uint64_t total = 0;
   for (size_t i = 0; i < gaps.size(); ++i) {
     const uint64_t blocks = gaps[i].blocks.size();
     if (blocks < 2) continue;
     const uint64_t bytes = blocks * grid_.block_size();
     const uint64_t ration = blocks * kScanPerBlock + kScanPerLevel / gaps.size();
-    ranges[i] = OldRanges(gaps[i], std::min(bytes + credit, pass == Pass::kGap ? ration : ~0UL));
-    const uint64_t size = TotalSize(ranges[i]);
+    std::vector<Range> ranges =
+        OldRanges(gaps[i], std::min(bytes + credit, pass == Pass::kGap ? ration : ~0UL));
+    const uint64_t size = TotalSize(ranges);
     credit -= std::min(credit, size - std::min(size, 8 * bytes));
     total += size;
+    if (!ranges.empty()) jobs.push_back({{&gaps[i], 1}, std::move(ranges)});
   }
-  ForEachIndex(gaps.size(), 4 * total, [&](size_t i) {
-    if (ranges[i].empty()) return;
-    const GapScan scan(matching_, roller_, {&gaps[i], 1}, ranges[i]);
-    if (pass == Pass::kMonotone) return scan.AcceptMonotone(static_cast<int64_t>(reach_ / 2));
-    scan.AcceptPlausible(reach_);
-  });
+  RunScans(jobs, pass == Pass::kMonotone);
   if (gaps.size() == 1 && total == matching_.old().size()) exhausted_ = matching_.Fresh().empty();
 }
 
@@ -166,8 +164,23 @@ void Search::ScanFar(bool thorough) {
     for (const Gap& gap : gaps) ration += gap.blocks.size() * kScanPerBlock;
     if (matching_.old().size() > ration) return;
   }
-  const Range everything{0, matching_.old().size()};
-  GapScan(matching_, roller_, gaps, {&everything, 1}).AcceptPlausible(reach_);
+  const ScanJob everywhere{gaps, {{0, matching_.old().size()}}};
+  RunScans({&everywhere, 1}, false);
+}
+
+void Search::RunScans(std::span<const ScanJob> jobs, bool monotone) {
+  uint64_t total = 0;
+  for (const ScanJob& job : jobs) total += TotalSize(job.ranges);
+  const auto run = [&] {
+    ForEachIndex(jobs.size(), 4 * total, [&](size_t i) {
+      const GapScan scan(matching_, roller_, jobs[i].gaps, jobs[i].ranges);
+      if (monotone) return scan.AcceptMonotone(static_cast<int64_t>(reach_ / 2));
+      scan.AcceptPlausible(reach_);
+    });
+  };
+  // The same jobs give other matches under the monotone rule.
+  if (memo_ == nullptr || monotone) return run();
+  memo_->Run(grid_.level, jobs, run);
 }
 
 }  // namespace docex::fast

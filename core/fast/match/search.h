@@ -4,7 +4,7 @@
 // they find, so no change here may alter a result.
 #pragma once
 
-#include "core/fast/match/matching.h"
+#include "core/fast/match/scan_memo.h"
 
 namespace docex::fast {
 
@@ -27,7 +27,8 @@ class Search {
  public:
   // A match is believed when its hash bits exceed, by `margin`, the bits needed to say where it
   // lies. So each pass matches a changed block falsely with a chance of about 2^-margin or less.
-  Search(Matching& matching, int margin);
+  // A memo saves time, and changes no result.
+  Search(Matching& matching, int margin, ScanMemo* memo = nullptr);
 
   void Run(Pass pass);
   // Runs the passes after the one run last, up to and including `last`.
@@ -42,8 +43,10 @@ class Search {
   std::vector<Range> OldRanges(const Gap& gap, uint64_t allowance) const;
   void ScanGaps(Pass pass);
   void ScanFar(bool thorough);
+  void RunScans(std::span<const ScanJob> jobs, bool monotone);
 
   Matching& matching_;
+  ScanMemo* memo_;
   Grid grid_;
   Roller roller_;
   // How far from an expected place one hash can vouch for a match.

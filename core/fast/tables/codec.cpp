@@ -24,15 +24,16 @@ void TouchPages(ByteView bytes) {
 
 class Decoder {
  public:
-  Decoder(ByteView old, const Payload& payload, const Progress& progress)
+  Decoder(ByteView old, const Payload& payload, const Progress& progress, ScanMemo* memo)
       : payload_(payload),
         layout_(payload.layout),
         progress_(progress),
+        memo_(memo),
         fingerprint_(layout_.hash_bits, layout_.seed),
         matching_(old, fingerprint_, layout_.top(), payload.top_hashes),
         tables_(layout_.EmptyTables()) {}
 
-  Status Run(const Sink& out) {
+  Status Run(const std::function<ByteView()>& literals, const Sink& out) {
     const size_t last = layout_.levels.size() - 1;
     for (size_t i = 0; i < last; ++i) {
       const std::optional<Recovered> recovered = RecoverLevel(i);
@@ -44,7 +45,7 @@ class Decoder {
       AddPieces(fresh, fingerprint_, deeper, NextStage(fresh));
       matching_.Split(recovered->symbols);
     }
-    return layout_.ending == Ending::kLeaves ? EndWithLeaves(out) : EndWithLiterals(out);
+    return layout_.ending == Ending::kLeaves ? EndWithLeaves(out) : EndWithLiterals(literals, out);
   }
 
  private:
@@ -59,7 +60,7 @@ class Decoder {
   // Searches no harder than the table needs: a block left unmatched only takes up a cell.
   std::optional<Recovered> RecoverLevel(size_t i) {
     const TableShape& shape = tables_[i].shape();
-    Search search(matching_, layout_.margin);
+    Search search(matching_, layout_.margin, memo_);
     if (layout_.exact()) MatchExactly(search, layout_.levels[i]);
     uint64_t failed_at = ~uint64_t{0};
     for (auto pass = Pass::kNeighbours; pass <= Pass::kMonotone;
@@ -93,18 +94,19 @@ class Decoder {
     return KnownBytes(std::move(pieces)).Copy({0, layout_.top().file_size}, out);
   }
 
-  Status EndWithLiterals(const Sink& out) {
-    Search search(matching_, layout_.margin);
+  Status EndWithLiterals(const std::function<ByteView()>& literals, const Sink& out) {
+    Search search(matching_, layout_.margin, memo_);
     MatchExactly(search, layout_.levels.back());
     matching_.Settle();
     return ApplyLiterals(KnownBytes(matching_.Settled()),
                          layout_.ending == Ending::kLiterals ? matching_.Missing() : layout_.listed,
-                         layout_.top().file_size, payload_.literals, out);
+                         layout_.top().file_size, literals(), out);
   }
 
   const Payload& payload_;
   const Layout& layout_;
   const Progress& progress_;
+  ScanMemo* memo_;
   Fingerprint fingerprint_;
   Matching matching_;
   std::vector<Table> tables_;  // Each holds the settled matches.
@@ -128,7 +130,20 @@ Status Decode(ByteView old, ByteView payload, uint64_t file_size, const Sink& ou
               const Progress& progress) {
   DOCEX_ASSIGN(const Payload parsed, ReadPayload(payload, file_size));
   TouchPages(old);
-  return Decoder(old, parsed, progress).Run(out);
+  return Decoder(old, parsed, progress, nullptr).Run([&] { return parsed.literals; }, out);
+}
+
+bool Serves(ByteView old, ByteView encoded, const std::function<ByteView()>& literals,
+            ScanMemo& memo, ByteView file, const Progress& progress) {
+  const Result<Payload> parsed = ReadPayload(encoded, file.size());
+  ByteView rest = file;
+  const Sink compare = [&rest](ByteView piece) -> Status {
+    if (!AsText(rest).starts_with(AsText(piece))) return TooManyChanges();
+    rest = rest.subspan(piece.size());
+    return {};
+  };
+  return parsed.ok() && Decoder(old, *parsed, progress, &memo).Run(literals, compare).ok() &&
+         rest.empty();
 }
 
 }  // namespace docex::fast

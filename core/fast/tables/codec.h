@@ -12,4 +12,9 @@ Bytes Encode(ByteView file, const Layout& layout, const Progress& progress);
 Status Decode(ByteView old, ByteView payload, uint64_t file_size, const Sink& out,
               const Progress& progress);
 
+// The sender's check that Decode gives `file` from `old`. `encoded` is what Encode made, and `memo`
+// the rehearsal's. The literals are asked for last, so that they can be compressed meanwhile.
+bool Serves(ByteView old, ByteView encoded, const std::function<ByteView()>& literals,
+            ScanMemo& memo, ByteView file, const Progress& progress);
+
 }  // namespace docex::fast

@@ -9,7 +9,6 @@
 #include "core/fast/tables/codec.h"
 #include "core/fast/tables/planner.h"
 #include "core/fast/tables/sizing.h"
-#include "core/format/errors.h"
 #include "docex/wire.h"
 
 namespace docex::fast {
@@ -81,14 +80,28 @@ std::optional<Plan> ChooseHashAndPlan(ByteView file, std::span<const ByteView> o
   return MakePlan(file, olds, layout, Stage(progress, 0.5, 1));
 }
 
-bool Serves(ByteView old, ByteView payload, ByteView file, const Progress& progress) {
-  ByteView rest = file;
-  const Sink compare = [&rest](ByteView piece) -> Status {
-    if (!AsText(rest).starts_with(AsText(piece))) return TooManyChanges();
-    rest = rest.subspan(piece.size());
-    return {};
-  };
-  return Decode(old, payload, file.size(), compare, progress).ok() && rest.empty();
+// The plan's payload, unless it fails one of the old files.
+std::optional<Bytes> CarryOut(Plan& plan, ByteView file, std::span<const ByteView> olds,
+                              const Progress& progress) {
+  const std::vector<Range>& missing = plan.levels.back().missing;
+  const std::shared_future<Bytes> compressing = Start(TotalSize(missing) > 4096, [&] {
+    Bytes section;
+    // Without the literals that it needs, the payload fails its check.
+    if (plan.layout.ending != Ending::kLeaves &&
+        !WriteLiterals(file, missing, AppendTo(section)).ok()) {
+      section.clear();
+    }
+    return section;
+  });
+  const auto literals = [&]() -> ByteView { return compressing.get(); };
+  Bytes payload = Encode(file, LayOut(plan), Stage(progress, 0, 0.5));
+  for (size_t i = 0; i < olds.size(); ++i) {
+    if (!Serves(olds[i], payload, literals, plan.memos[i], file, Stage(progress, 0.5, 1))) {
+      return std::nullopt;
+    }
+  }
+  PutBytes(payload, literals());
+  return payload;
 }
 
 }  // namespace
@@ -101,21 +114,9 @@ std::optional<Bytes> Fit(ByteView file, const SummaryOptions& options,
     std::optional<Plan> plan =
         ChooseHashAndPlan(file, options.against, start, Stage(options.progress, 0, 0.4));
     if (!plan) break;
-    std::future<Result<Bytes>> compressing =
-        Start(TotalSize(plan->levels.back().missing) > 4096, [&]() -> Result<Bytes> {
-          Bytes section;
-          if (plan->layout.ending == Ending::kLeaves) return section;
-          DOCEX_TRY(WriteLiterals(file, plan->levels.back().missing, AppendTo(section)));
-          return section;
-        });
-    Bytes payload = Encode(file, LayOut(*plan), Stage(options.progress, 0.4, 0.7));
-    const Result<Bytes> literals = compressing.get();
-    if (!literals.ok()) break;
-    PutBytes(payload, *literals);
-    const auto serves = [&](ByteView old) {
-      return Serves(old, payload, file, Stage(options.progress, 0.7, 1));
-    };
-    if (std::ranges::all_of(options.against, serves)) return payload;
+    std::optional<Bytes> payload =
+        CarryOut(*plan, file, options.against, Stage(options.progress, 0.4, 1));
+    if (payload) return payload;
   }
   return std::nullopt;
 }

@@ -31,7 +31,8 @@ class Planner {
       : file_(file), olds_(olds), plan_{layout} {}
 
   std::optional<Plan> Run(const Progress& progress) {
-    Rehearsal rehearsal(file_, olds_, plan_.layout);
+    plan_.memos.resize(olds_.size());
+    Rehearsal rehearsal(file_, olds_, plan_.memos, plan_.layout);
     while (Weigh(plan_.levels.emplace_back(rehearsal.Step(Expecting())))) {
       progress(static_cast<double>(plan_.levels.size()) / Grid::Root(file_.size()).level);
     }

@@ -32,8 +32,10 @@ uint64_t Rehearsed::MostUnmatched() const {
   return most;
 }
 
-Rehearsal::Rehearsal(ByteView file, std::span<const ByteView> olds, const Layout& layout)
+Rehearsal::Rehearsal(ByteView file, std::span<const ByteView> olds, std::span<ScanMemo> memos,
+                     const Layout& layout)
     : file_(file),
+      memos_(memos),
       margin_(layout.margin),
       count_copies_(!layout.exact()),
       fingerprint_(layout.hash_bits, layout.seed) {
@@ -69,9 +71,9 @@ Rehearsal::Yield Rehearsal::Try(Pass pass, std::span<Search> searches) {
 void Rehearsal::Match(Rehearsed& level) {
   std::vector<Search> searches;
   uint64_t open = 0;
-  for (Matching& matching : matchings_) {
-    searches.emplace_back(matching, margin_);
-    open += matching.blocks().size();
+  for (size_t i = 0; i < matchings_.size(); ++i) {
+    searches.emplace_back(matchings_[i], margin_, &memos_[i]);
+    open += matchings_[i].blocks().size();
   }
   level.vetoes = Try(Pass::kNeighbours, searches).wrong;
   const uint64_t resting = std::exchange(resting_, 0);

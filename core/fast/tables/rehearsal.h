@@ -20,8 +20,10 @@ struct Rehearsed {
 
 class Rehearsal {
  public:
-  // The files must outlive it. `layout` gives the hash and the margin.
-  Rehearsal(ByteView file, std::span<const ByteView> olds, const Layout& layout);
+  // The files and the memos, one for each old file, must outlive it. `layout` gives the hash and
+  // the margin.
+  Rehearsal(ByteView file, std::span<const ByteView> olds, std::span<ScanMemo> memos,
+            const Layout& layout);
   Rehearsal(const Rehearsal&) = delete;
 
   // Matches the next level, starting at the root. It keeps only the passes that pay, and
@@ -39,6 +41,7 @@ class Rehearsal {
   void Match(Rehearsed& level);
 
   ByteView file_;
+  std::span<ScanMemo> memos_;
   int margin_;
   bool count_copies_;
   Fingerprint fingerprint_;
