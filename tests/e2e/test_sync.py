@@ -102,6 +102,8 @@ def test_replaces_by_renaming_and_keeps_the_mode(box, files):
         ("new", f"{HOST}:/dev/stdout", 2, "is the connection itself"),
         (f"{HOST}:/dev/stdin", "old", 2, "is the connection itself"),
         ("home", "old", 2, "is a folder"),
+        ("-", "home", 2, "the source has no name"),
+        ("-", f"{HOST}:", 2, "the source has no name"),
         (f"{HOST}:a", f"{HOST}:b", 2, "must be on this machine"),
         ("new", "-oProxyCommand=false:old", 2, "cannot begin with '-'"),
     ],

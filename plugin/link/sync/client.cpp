@@ -11,16 +11,19 @@ namespace {
 
 using Role = std::function<Result<Transfer>(Link&)>;
 
+// Of a file on this machine. Standard input has none.
+std::string NameOf(const std::string& source) { return source == "-" ? "" : FileName(source); }
+
 Result<Role> Sender(const std::string& source, const Progress& progress) {
   DOCEX_ASSIGN(const Content content, OpenSource(source, Input::OpenArgument));
-  return Role([=](Link& link) { return SendFile(link, content, FileName(source), progress); });
+  return Role([=](Link& link) { return SendFile(link, content, NameOf(source), progress); });
 }
 
-Role Receiver(const std::string& source, const std::string& destination, const Progress& progress) {
+Role Receiver(const std::string& name, const std::string& destination, const Progress& progress) {
   return [=](Link& link) -> Result<Transfer> {
     DOCEX_ASSIGN(Heading heading, ReceiveHeading(link));
     // A server does not choose which of our files it replaces.
-    heading.name = FileName(source);
+    heading.name = name;
     return ReceiveFile(link, heading, destination, Output::CreateArgument, progress);
   };
 }
@@ -49,7 +52,7 @@ Result<SyncReport> SyncTo(const std::string& source, const Route& destination,
 Result<SyncReport> SyncFrom(const Route& source, const std::string& destination,
                             const Progress& progress) {
   return PlayAgainst(source, kSendFileService,
-                     Receiver(source.address.path, destination, progress));
+                     Receiver(FileName(source.address.path), destination, progress));
 }
 
 Result<SyncReport> SyncHere(const std::string& source, const std::string& destination,
@@ -67,8 +70,9 @@ Result<SyncReport> SyncHere(const std::string& source, const std::string& destin
     if (!report.ok()) std::call_once(failed, [&] { cause = report.error(); });
     return report;
   };
-  auto receiving = std::async(std::launch::async,
-                              [&] { return play(Receiver(source, destination, {}), ends.far); });
+  auto receiving = std::async(std::launch::async, [&] {
+    return play(Receiver(NameOf(source), destination, {}), ends.far);
+  });
   Result<SyncReport> report = play(sender, ends.near);
   static_cast<void>(receiving.get());
   DOCEX_TRY(cause);

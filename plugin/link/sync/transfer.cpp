@@ -19,10 +19,15 @@ mode_t TypeOf(const std::string& path) {
 }
 
 // The file that `destination` means for a source called `name`.
-std::string Target(const std::string& destination, const std::string& name) {
-  if (destination.empty()) return "./" + name;
-  if (destination.ends_with('/')) return destination + name;
-  return TypeOf(destination) == S_IFDIR ? destination + "/" + name : destination;
+Result<std::string> Target(const std::string& destination, const std::string& name) {
+  std::string folder = destination.empty() ? "." : destination;
+  if (!folder.ends_with('/')) {
+    if (TypeOf(folder) != S_IFDIR) return destination;
+    folder += '/';
+  }
+  if (!name.empty()) return folder + name;
+  return Error{Fault::kUsage,
+               fmt::format("'{}' is a folder, and the source has no name; add one to DST", folder)};
 }
 
 // A destination that is missing, or is a pipe or a device, is an empty old version.
@@ -66,7 +71,7 @@ Result<Heading> ReceiveHeading(Link& link) {
 
 Result<Transfer> ReceiveFile(Link& link, const Heading& heading, const std::string& destination,
                              const OutputOpener& create, const Progress& progress) {
-  const std::string path = Target(destination, heading.name);
+  DOCEX_ASSIGN(const std::string path, Target(destination, heading.name));
   const Stamp replaced = Stamp::Of(path);
   // Find out before the transfer, not after it, that the file cannot be written.
   std::optional<Output> output;
