@@ -136,17 +136,30 @@ echo >> "$CALLS"
 exec {} "$@"
 """
 
+# Gives fast-import what it would get if docex died while writing the script.
+CUTTING_GIT = """#!/bin/sh
+case " $* " in
+  *" fast-import "*) sed '/^M /q' | {0} "$@" ;;
+  *) exec {0} "$@" ;;
+esac
+"""
 
-def interrupted(work, command, number):
-    """Stops `command` at the first git that runs under it, then at the second, until it ends."""
+
+def with_inner_git(work, script):
+    """An environment in which `script` stands in for every git that runs under git."""
     programs = work.box.root / "git-core"
     programs.mkdir()
     for program in Path(work.git("--exec-path")).glob("git-*"):
         (programs / program.name).symlink_to(program)
-    script = SIGNALLING_GIT.format(shutil.which("git", path=work.box.env["PATH"]))
+    script = script.format(shutil.which("git", path=work.box.env["PATH"]))
     work.box.write(programs / "git", script.encode()).chmod(0o755)
+    return work.box.env | {"GIT_EXEC_PATH": str(programs)}
+
+
+def interrupted(work, command, number):
+    """Stops `command` at the first git that runs under it, then at the second, until it ends."""
+    env = with_inner_git(work, SIGNALLING_GIT) | {"SIGNAL": number.name[3:]}
     for call in itertools.count(1):
-        env = work.box.env | {"GIT_EXEC_PATH": str(programs), "SIGNAL": number.name[3:]}
         env |= {"CALLS": str(work.box.write("calls", b"")), "LAST_CALL": str(call)}
         done = subprocess.run(
             ["git", *command], cwd=work.path, env=env, capture_output=True, start_new_session=True
@@ -170,6 +183,14 @@ def test_a_signal_at_every_step(busy, remote, name, number):
         assert len(litter(busy)) <= 2
     assert stops >= 3
     finish(busy, remote, name)
+
+
+def test_a_push_cut_short_while_it_commits_the_bases_leaves_no_ref(busy, remote):
+    env = with_inner_git(busy, CUTTING_GIT)
+    done = subprocess.run(["git", "push", "--force"], cwd=busy.path, env=env, capture_output=True)
+    assert done.returncode != 0
+    assert "docex-import" not in busy.git("for-each-ref")
+    finish(busy, remote, "push")
 
 
 def test_prune_removes_abandoned_scratch_folders_only(work):
