@@ -117,8 +117,7 @@ DOCEX_AVX2 void Roll(const RollMaps& maps, const uint8_t* data, size_t window,
   }
 }
 
-// Replaces each index by its word. Plain loads beat the gather instruction on most processors with
-// AVX2, and take half its time on those whose microcode slows it for security.
+// Replaces each index by its word. Sifting with the gather instruction takes up to twice as long.
 __attribute__((noinline)) void LookUp(const uint32_t* words, std::span<uint32_t, kSifted> indices) {
 #pragma GCC unroll 8
   for (size_t i = 0; i < kSifted; i += 2) {

@@ -1,5 +1,7 @@
 #include "core/fast/match/scan_memo.h"
 
+#include <algorithm>
+
 #include "core/base/random.h"
 
 namespace docex::fast {
