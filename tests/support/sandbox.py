@@ -1,6 +1,7 @@
 """A throwaway folder with a private HOME, in which the built programs and real git run."""
 
 import os
+import shutil
 import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,8 @@ from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
 PROGRAMS = Path(os.environ.get("DOCEX_BIN", PROJECT / "build" / "bin"))
+# The tests use the git on PATH, so that they can run with any version. Other programs are Debian's.
+GIT = Path(shutil.which("git") or "/usr/bin/git")
 
 Argument = str | bytes | int | Path
 
@@ -35,7 +38,7 @@ class Sandbox:
         (root / "tmp").mkdir()
         (self.home / ".gitconfig").write_text(GIT_CONFIG)
         self.env = {
-            "PATH": f"{PROGRAMS}:/usr/sbin:/usr/bin:/bin",
+            "PATH": f"{PROGRAMS}:{GIT.parent}:/usr/sbin:/usr/bin:/bin",
             "HOME": str(self.home),
             "TMPDIR": str(root / "tmp"),
             "LC_ALL": "C.UTF-8",

@@ -1,0 +1,61 @@
+"""Programs that Debian does not have: conda-forge's, and docex's own first release."""
+
+import fcntl
+import os
+import shutil
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+
+from tests.support.sandbox import PROJECT
+
+RELEASE_1 = "02628d4"
+
+
+def _made_once(name: str, make: Callable[[Path], None]) -> Path:
+    """The folder build/`name`, which `make` fills the first time. Parallel tests take turns."""
+    folder = PROJECT / "build" / name
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with open(f"{folder}.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (folder / "complete").exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            make(folder)
+            (folder / "complete").touch()
+    return folder
+
+
+def from_conda_forge(package: str) -> Path | None:
+    """The folder with the programs of a conda-forge package. None if there is no micromamba."""
+    if not shutil.which("micromamba"):
+        return None
+
+    def install(folder: Path) -> None:
+        command = ["micromamba", "create", "--yes", "--quiet", "--prefix", str(folder)]
+        subprocess.run([*command, "--channel", "conda-forge", package], check=True)
+
+    return _made_once(f"conda/{package}", install) / "bin"
+
+
+def find_program(name: str) -> Path | None:
+    """The program from PATH, or else from the conda-forge package of that name."""
+    if found := shutil.which(name):
+        return Path(found)
+    folder = from_conda_forge(name)
+    return folder / name if folder else None
+
+
+def release_1() -> Path:
+    """The folder with release 1's programs: $DOCEX_RELEASE_1, or a build of that commit.
+
+    The build takes minutes, so only slow tests may ask for it.
+    """
+    if given := os.environ.get("DOCEX_RELEASE_1"):
+        return Path(given)
+
+    def build(folder: Path) -> None:
+        subprocess.run(["git", "clone", "--quiet", "--no-checkout", PROJECT, folder], check=True)
+        subprocess.run(["git", "checkout", "--quiet", RELEASE_1], cwd=folder, check=True)
+        subprocess.run(["./dev", "build"], cwd=folder, check=True)
+
+    return _made_once("release-1", build) / "build" / "bin"
