@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <cstdio>
 #include <cstdlib>
 
 #include "plugin/git/command.h"
@@ -25,7 +27,32 @@ pid_t ParentOf(pid_t pid) {
   return at == std::string::npos ? 0 : std::atoi(&status[at + kField.size()]);
 }
 
+// Whether one of git's own options, before the command, has its value in the next word. git gains
+// such options now and then, so one that we do not know has, unless `next` is the command itself.
+bool TakesValue(std::string_view option, std::string_view next, std::string_view command) {
+  const auto is_among = [&](std::string_view names) {
+    return std::ranges::count(Split(names, ' '), option) > 0;
+  };
+  if (is_among("-c -C --git-dir --work-tree --namespace --config-env --attr-source")) return true;
+  const bool complete = option.find('=') != std::string_view::npos || option.starts_with("--no-") ||
+                        option.ends_with("-pathspecs") || is_among("-p -P --paginate --bare");
+  return !complete && next != command && !next.starts_with('-');
+}
+
+std::pair<int, int> AskVersion() {
+  const Result<std::string> said = Git().Run({"version"});
+  std::pair<int, int> version;
+  if (said.ok()) std::sscanf(said->c_str(), "git version %d.%d", &version.first, &version.second);
+  return version;
+}
+
 }  // namespace
+
+bool IsGitAtLeast(int major, int minor) {
+  // git puts its own folder first in the PATH of what it runs, so this is the git that runs us.
+  static const std::pair<int, int> version = AskVersion();
+  return version >= std::pair(major, minor);
+}
 
 std::optional<std::vector<std::string>> ArgumentsOf(std::string_view command,
                                                     const std::vector<std::string_view>& words) {
@@ -33,13 +60,10 @@ std::optional<std::vector<std::string>> ArgumentsOf(std::string_view command,
   const std::string_view program = words[0].substr(words[0].rfind('/') + 1);
   size_t at = 0;
   if (program != fmt::format("git-{}", command)) {
-    if (program != "git") return std::nullopt;
-    for (at = 1; at < words.size() && words[at].starts_with('-'); ++at) {
-      const std::string_view word = words[at];
-      if (word == "-c" || word == "-C" || word == "--git-dir" || word == "--work-tree" ||
-          word == "--namespace" || word == "--config-env") {
-        ++at;
-      }
+    // A wrapper may have renamed it to "git.real".
+    if (program != "git" && !program.starts_with("git.")) return std::nullopt;
+    for (at = 1; at + 1 < words.size() && words[at].starts_with('-'); ++at) {
+      if (TakesValue(words[at], words[at + 1], command)) ++at;
     }
     if (at >= words.size() || words[at] != command) return std::nullopt;
   }

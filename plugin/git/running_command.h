@@ -1,4 +1,4 @@
-// The git command that we run under, for what git does not tell its hooks and filters.
+// The git that we run under, and its command, for what git does not tell its hooks and filters.
 #pragma once
 
 #include <optional>
@@ -6,6 +6,9 @@
 #include <vector>
 
 namespace docex {
+
+// False too if git does not tell its version.
+bool IsGitAtLeast(int major, int minor);
 
 // What follows `command` in a command line of git. Nothing for any other command or program.
 std::optional<std::vector<std::string>> ArgumentsOf(std::string_view command,
