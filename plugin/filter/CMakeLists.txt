@@ -17,5 +17,6 @@ add_library(docex_filter STATIC
   store/scratch.cpp
   store/settings.cpp
   store/store.cpp
+  text_merge.cpp
 )
 target_link_libraries(docex_filter PUBLIC docex_cli docex_repository)

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 
+#include "plugin/cli/program.h"
 #include "plugin/filter/format/filling.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/io/directory.h"
@@ -33,6 +34,14 @@ Result<bool> ConvertsTo(const Repository& repository, const std::string& path, B
   return id == blob;
 }
 
+void WarnOfDamage(const std::string& path, const Error& damage) {
+  Tell(fmt::format(
+      "warning: '{}': {}\n"
+      "  You get that blob as it is, not the file. It may have been edited without docex.\n"
+      "  Undo the commit with `git revert`, or put a good copy in its place and commit that.",
+      path, damage.message));
+}
+
 }  // namespace
 
 bool HoldsStoredBlob(const std::string& path) {
@@ -45,6 +54,9 @@ bool HoldsStoredBlob(const std::string& path) {
 Result<Input> Filter::Clean(const std::string& path, Input file) {
   const ByteView content = file.view();
   if (content.empty() || IsGitsOwnFile(path)) return file;
+  DOCEX_TRY(ReadIndex());
+  // git records such a file as a link's target, and never asks us to restore that.
+  if (links_.contains(path)) return file;
   DOCEX_TRY(RefuseEncoding(path));
   const Digest digest = Sha256(content);
   DOCEX_ASSIGN(std::optional<Input> known, KnownBlob(path, content, digest));
@@ -75,9 +87,14 @@ Result<Input> Filter::Smudge(const std::string& path, const ObjectId& id, Input 
     DOCEX_ASSIGN(recent_[path].id, IdOfCheckedOut(store_.git(), blob.view()));
   }
   if (!IsStoredBlob(blob.view())) return blob;
-  DOCEX_ASSIGN(const StoredBlob stored, DecodeStoredBlob(blob.view()));
-  DOCEX_ASSIGN(Input file, store_.Rebuild(stored));
-  if (Result<Needs> needs = store_.NeedsOf(stored.header); needs.ok()) {
+  const Result<StoredBlob> stored = DecodeStoredBlob(blob.view());
+  Result<Input> file = stored.ok() ? store_.Rebuild(*stored) : stored.error();
+  if (!file.ok()) {
+    if (file.error().fault != Fault::kCorrupt) return file;
+    WarnOfDamage(path, file.error());
+    return blob;
+  }
+  if (Result<Needs> needs = store_.NeedsOf(stored->header); needs.ok()) {
     to_keep_.merge(needs->present);
   }
   return file;
@@ -94,6 +111,23 @@ void Filter::ForgetIfIndexChanged() {
   index_.reset();
   recent_.clear();
   recent_bytes_ = 0;
+}
+
+Status Filter::ReadIndex() {
+  ForgetIfIndexChanged();
+  if (index_) return {};
+  DOCEX_ASSIGN(std::vector<Entry> entries, ListIndex(store_.git()));
+  const bool links_are_files = !store_.repository().ConfigFlag("core.symlinks").value_or(true);
+  index_.emplace();
+  links_.clear();
+  for (Entry& entry : entries) {
+    if (entry.is_file()) {
+      index_->emplace(std::move(entry.path), std::move(entry.id));
+    } else if (links_are_files && entry.mode == "120000") {
+      links_.insert(std::move(entry.path));
+    }
+  }
+  return {};
 }
 
 // git would convert the blob from that encoding, which no format survives.
@@ -127,14 +161,6 @@ Status Filter::RefuseEditedBlob(const std::string& path, ByteView blob) {
 // The blob that git already has for `path`, if it holds this content.
 Result<std::optional<Input>> Filter::KnownBlob(const std::string& path, ByteView file,
                                                const Digest& digest) {
-  ForgetIfIndexChanged();
-  if (!index_) {
-    DOCEX_ASSIGN(std::vector<Entry> entries, ListIndex(store_.git()));
-    index_.emplace();
-    for (Entry& entry : entries) {
-      if (entry.is_file()) index_->emplace(std::move(entry.path), std::move(entry.id));
-    }
-  }
   std::vector<ObjectId> candidates;
   if (const auto recent = recent_.find(path); recent != recent_.end()) {
     if (recent->second.digest == digest) return std::optional(Input(recent->second.blob));
@@ -143,26 +169,34 @@ Result<std::optional<Input>> Filter::KnownBlob(const std::string& path, ByteView
   const auto [first, last] = index_->equal_range(path);
   for (auto stage = first; stage != last; ++stage) candidates.push_back(stage->second);
   for (const ObjectId& id : candidates) {
-    DOCEX_ASSIGN(const bool holds, Holds(id, path, file, digest));
-    if (!holds) continue;
-    DOCEX_ASSIGN(Input blob, store_.Load(id));
-    return std::optional(std::move(blob));
+    DOCEX_ASSIGN(std::optional<Input> blob, LoadIfItHolds(id, path, file, digest));
+    if (blob) return blob;
   }
   return std::optional<Input>();
 }
 
-Result<bool> Filter::Holds(const ObjectId& blob, const std::string& path, ByteView file,
-                           const Digest& digest) {
-  const Result<const StoredHeader*> header = store_.HeaderOf(blob);
-  if (!header.ok()) return false;
-  if (*header != nullptr) return (*header)->digest == digest;
-  DOCEX_ASSIGN(const std::optional<uint64_t> size, store_.repository().objects().BlobSize(blob));
-  // `eol` and `ident` lengthen a plain blob at checkout.
-  if (size && *size > 0 && *size < file.size())
-    return ConvertsTo(store_.repository(), path, file, blob);
-  if (size != file.size()) return false;
-  DOCEX_ASSIGN(const Input plain, store_.Load(blob));
-  return std::ranges::equal(plain.view(), file);
+Result<std::optional<Input>> Filter::LoadIfItHolds(const ObjectId& id, const std::string& path,
+                                                   ByteView file, const Digest& digest) {
+  DOCEX_ASSIGN(const std::optional<uint64_t> size, store_.repository().objects().BlobSize(id));
+  const Result<const StoredHeader*> header = store_.HeaderOf(id);
+  const bool plain = header.ok() && *header == nullptr;
+  if (header.ok() && !plain && (*header)->digest == digest) {
+    DOCEX_ASSIGN(Input blob, store_.Load(id));
+    // A damaged blob's header may still name the content, but a good copy has to replace it.
+    if (DecodeStoredBlob(blob.view()).ok()) return std::optional(std::move(blob));
+  } else if (size == file.size() && (plain || IsStoredBlob(file))) {
+    // It was checked out as it is: it is plain or damaged, or docex was not there.
+    DOCEX_ASSIGN(Input blob, store_.Load(id));
+    if (std::ranges::equal(blob.view(), file)) return std::optional(std::move(blob));
+  } else if (plain && size > 0U && size < file.size()) {
+    // `eol` and `ident` lengthen a plain blob at checkout.
+    DOCEX_ASSIGN(const bool converts, ConvertsTo(store_.repository(), path, file, id));
+    if (converts) {
+      DOCEX_ASSIGN(Input blob, store_.Load(id));
+      return std::optional(std::move(blob));
+    }
+  }
+  return std::optional<Input>();
 }
 
 // Tells a blob that a checkout without docex left here, or that was moved or copied from such a

@@ -17,7 +17,8 @@ class Filter {
 
   // The blob for a work file. For unchanged content it is the one that git has for `path`.
   Result<Input> Clean(const std::string& path, Input file);
-  // The work file for a blob, whose id git may have told us.
+  // The work file for a blob, whose id git may have told us. For a damaged blob that is the blob
+  // itself, with a warning, so that the checkout finishes and the commit can be reverted.
   Result<Input> Smudge(const std::string& path, const ObjectId& id, Input blob);
   // Keeps the bases of what was smudged. One update for a whole checkout is much the quicker.
   Status Finish();
@@ -31,12 +32,13 @@ class Filter {
   };
 
   void ForgetIfIndexChanged();
+  Status ReadIndex();
   Status RefuseEncoding(const std::string& path);
   Status RefuseEditedBlob(const std::string& path, ByteView blob);
   Result<std::optional<Input>> KnownBlob(const std::string& path, ByteView file,
                                          const Digest& digest);
-  Result<bool> Holds(const ObjectId& blob, const std::string& path, ByteView file,
-                     const Digest& digest);
+  Result<std::optional<Input>> LoadIfItHolds(const ObjectId& id, const std::string& path,
+                                             ByteView file, const Digest& digest);
   Result<bool> IsLeftUnsmudged(const std::string& path, ByteView blob);
 
   Store& store_;
@@ -44,6 +46,8 @@ class Filter {
   std::optional<AttributeReader> encodings_;
   std::optional<Stamp> index_stamp_;
   std::optional<std::multimap<std::string, ObjectId>> index_;
+  // The index's symbolic links, where core.symlinks is off and they stand as files.
+  std::set<std::string> links_;
   // git changes its index in memory, and may ask about a file again before it writes that.
   std::map<std::string, Recent> recent_;
   size_t recent_bytes_ = 0;

@@ -1,20 +1,30 @@
+// Rebuilds the three versions, and decides as git would have for plain files.
+//
+// When two branches have several merge bases, git first merges those into one, and calls us for
+// that *inner merge* too. It takes whatever we leave, conflict or not, as the ancestor of the real
+// merge. If that were one of the two sides, the real merge would see no change on that side, and
+// silently take the other. So an inner merge that cannot be done by lines leaves its own ancestor,
+// as git's does.
 #include "plugin/filter/merge_driver.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "plugin/cli/program.h"
 #include "plugin/filter/diff_driver.h"
 #include "plugin/filter/encoder.h"
-#include "plugin/filter/store/scratch.h"
+#include "plugin/filter/text_merge.h"
+#include "plugin/git/attributes.h"
 #include "plugin/io/output.h"
 
 namespace docex {
 namespace {
 
-// `git merge-file` exits with the number of conflicts, up to this.
-constexpr int kMaxConflictCode = 127;
+constexpr int kUsualMarkerSize = 7;
+// git's label for a side of an inner merge, before its number.
+constexpr std::string_view kInnerLabel = "Temporary merge branch ";
 
 struct Side {
   Input blob;
@@ -24,58 +34,87 @@ struct Side {
   bool operator==(const Side& other) const { return std::ranges::equal(file(), other.file()); }
 };
 
-Result<Side> ReadSide(Store& store, const std::string& file) {
-  Side side;
-  DOCEX_ASSIGN(side.blob, Input::Open(file));
-  if (IsStoredBlob(side.blob.view())) {
-    DOCEX_ASSIGN(const StoredBlob stored, DecodeStoredBlob(side.blob.view()));
-    DOCEX_ASSIGN(side.rebuilt, store.Rebuild(stored));
-  }
-  return side;
+// A damaged blob stands for itself, as it does in a checkout.
+Status Rebuild(Store& store, Side& side) {
+  if (!IsStoredBlob(side.blob.view())) return {};
+  const Result<StoredBlob> stored = DecodeStoredBlob(side.blob.view());
+  Result<Input> file = stored.ok() ? store.Rebuild(*stored) : stored.error();
+  if (!file.ok()) return file.error().fault == Fault::kCorrupt ? Status() : file.error();
+  side.rebuilt = *std::move(file);
+  return {};
 }
 
-Result<bool> MergeText(Store& store, const MergeRequest& request, const Side& ancestor,
-                       const Side& ours, const Side& theirs) {
-  DOCEX_ASSIGN(const Scratch scratch, Scratch::Create(store.repository()));
-  std::vector<std::string> command{"merge-file", "--marker-size=" + request.marker_size};
-  for (const auto& [name, content] :
-       {std::pair{"ours", ours.file()}, {"base", ancestor.file()}, {"theirs", theirs.file()}}) {
-    DOCEX_ASSIGN(const std::string file, scratch.Write(name, content));
-    command.insert(command.end(), {"-L", name, file});
-  }
-  DOCEX_ASSIGN(const Completed merging, store.git().Try(command));
-  if (merging.exit_code > kMaxConflictCode) return Error{Fault::kIo, merging.errors};
+int ParseMarkerSize(const std::string& text) {
+  const int size = std::atoi(text.c_str());
+  return size > 0 ? size : kUsualMarkerSize;
+}
 
-  DOCEX_ASSIGN(Input merged, Input::Open(scratch.path() + "/ours"));
+// Without labels, only the markers tell: git lengthens them by two for each level of inner merge,
+// and by one for a clash of renames.
+Result<bool> IsInnerMerge(const Store& store, const MergeRequest& request) {
+  if (request.labels) return request.labels->ours.starts_with(kInnerLabel);
+  DOCEX_ASSIGN(AttributeReader sizes, AttributeReader::Start(store.git(), "conflict-marker-size"));
+  DOCEX_ASSIGN(const std::optional<std::string> size, sizes.Value(request.path));
+  return ParseMarkerSize(request.marker_size) - ParseMarkerSize(size.value_or("")) >= 2;
+}
+
+MergeLabels LabelsFor(const MergeRequest& request, bool inner) {
+  if (request.labels) return *request.labels;
+  if (!inner) return {"base", "ours", "theirs"};
+  return {"base", fmt::format("{}1", kInnerLabel), fmt::format("{}2", kInnerLabel)};
+}
+
+Result<bool> MergeByLines(Store& store, const MergeRequest& request, const MergeLabels& labels,
+                          const Side& ancestor, const Side& ours, const Side& theirs) {
+  DOCEX_ASSIGN(
+      MergedText merged,
+      MergeText(store.repository(), {ancestor.file(), labels.ancestor}, {ours.file(), labels.ours},
+                {theirs.file(), labels.theirs}, ParseMarkerSize(request.marker_size)));
   // `git rerere` merges work files, and puts the result in the work tree with no smudge.
   if ((ours.rebuilt || theirs.rebuilt) && !IsGitsOwnFile(request.path)) {
-    DOCEX_ASSIGN(merged,
-                 Encoder(store).Encode(request.path, "", merged.view(), Sha256(merged.view())));
+    const ByteView text = merged.content.view();
+    DOCEX_ASSIGN(merged.content, Encoder(store).Encode(request.path, "", text, Sha256(text)));
   }
-  DOCEX_TRY(ReplaceFile(request.ours, merged.view()));
-  return merging.exit_code == 0;
+  DOCEX_TRY(ReplaceFile(request.ours, merged.content.view()));
+  return merged.clean;
+}
+
+Result<bool> Take(const Side& side, const MergeRequest& request) {
+  DOCEX_TRY(ReplaceFile(request.ours, side.blob.view()));
+  return true;
 }
 
 }  // namespace
 
 Result<bool> Merge(Store& store, const MergeRequest& request) {
-  DOCEX_ASSIGN(const Side ours, ReadSide(store, request.ours));
-  DOCEX_ASSIGN(const Side theirs, ReadSide(store, request.theirs));
+  Side ancestor, ours, theirs;
+  DOCEX_ASSIGN(ancestor.blob, Input::Open(request.ancestor));
+  DOCEX_ASSIGN(ours.blob, Input::Open(request.ours));
+  DOCEX_ASSIGN(theirs.blob, Input::Open(request.theirs));
+  DOCEX_ASSIGN(const bool inner, IsInnerMerge(store, request));
+  // First, and by a rename, so that it also holds after a missing base, a full disk or a kill.
+  if (inner && rename(request.ancestor.c_str(), request.ours.c_str()) != 0) {
+    return SystemError("replace", request.ours);
+  }
+  DOCEX_TRY(Rebuild(store, ours));
+  DOCEX_TRY(Rebuild(store, theirs));
   // Different blobs can hold the same content, which git cannot see.
-  if (ours == theirs) return true;
-  DOCEX_ASSIGN(const Side ancestor, ReadSide(store, request.ancestor));
-  if (ancestor == theirs) return true;
-  if (ancestor == ours) {
-    DOCEX_TRY(ReplaceFile(request.ours, theirs.blob.view()));
-    return true;
+  if (ours == theirs) return Take(ours, request);
+  DOCEX_TRY(Rebuild(store, ancestor));
+  // An empty ancestor may be none at all, and then a side that added an empty file has changed.
+  if (!ancestor.file().empty()) {
+    if (ancestor == theirs) return Take(ours, request);
+    if (ancestor == ours) return Take(theirs, request);
   }
   if (IsText(ancestor.file()) && IsText(ours.file()) && IsText(theirs.file())) {
-    return MergeText(store, request, ancestor, ours, theirs);
+    return MergeByLines(store, request, LabelsFor(request, inner), ancestor, ours, theirs);
   }
-  Tell(
-      fmt::format("both sides changed the binary file '{}'; choose one with "
-                  "`git checkout --ours` or `--theirs`",
-                  request.path));
+  if (!inner) {
+    Tell(
+        fmt::format("both sides changed the binary file '{}'; choose one with "
+                    "`git checkout --ours` or `--theirs`",
+                    request.path));
+  }
   return false;
 }
 

@@ -5,6 +5,13 @@
 
 namespace docex {
 
+// What conflict markers call the three versions.
+struct MergeLabels {
+  std::string ancestor;
+  std::string ours;
+  std::string theirs;
+};
+
 // As git names them to a merge driver. The first three are files that hold blobs.
 struct MergeRequest {
   std::string ancestor;
@@ -12,10 +19,11 @@ struct MergeRequest {
   std::string theirs;
   std::string marker_size;
   std::string path;
+  std::optional<MergeLabels> labels;  // git tells them from version 2.44 on.
 };
 
 // Leaves the result's blob in `ours`, and returns whether the merge was clean. A conflict in text
-// has git's markers; after any other, `ours` is untouched. Two plain sides give a plain result.
+// has git's markers. Two plain sides give a plain result.
 Result<bool> Merge(Store& store, const MergeRequest& request);
 
 }  // namespace docex

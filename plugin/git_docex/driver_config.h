@@ -14,7 +14,10 @@ inline constexpr std::array<std::pair<const char*, const char*>, 5> kDriverConfi
     {"filter.docex.required", "true"},
     {"diff.docex.textconv", "git-docex textconv --"},
     {"merge.docex.name", "docex: merge by content"},
-    {"merge.docex.driver", "git-docex merge-driver -- %O %A %B %L %P"},
+    // The labels are no arguments, since an older docex that shares this setting would refuse
+    // those.
+    {"merge.docex.driver",
+     "DOCEX_BASE=%S DOCEX_OURS=%X DOCEX_THEIRS=%Y git-docex merge-driver -- %O %A %B %L %P"},
 }};
 
 inline bool IsFilterInstalled(const Repository& repository) {

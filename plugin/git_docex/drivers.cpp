@@ -1,4 +1,6 @@
 // `textconv` and `merge-driver`.
+#include <cstdlib>
+
 #include "plugin/cli/program.h"
 #include "plugin/filter/diff_driver.h"
 #include "plugin/filter/merge_driver.h"
@@ -14,7 +16,18 @@ Status RunTextconv(const std::string& path) {
   return ShowForDiff(file.view(), [](ByteView piece) { return Print(AsText(piece)); });
 }
 
-Status RunMergeDriver(Store& store, const MergeRequest& request) {
+// A git that does not know a placeholder leaves it as it is.
+std::optional<MergeLabels> LabelsFromEnvironment() {
+  const char* ancestor = std::getenv("DOCEX_BASE");
+  const char* ours = std::getenv("DOCEX_OURS");
+  const char* theirs = std::getenv("DOCEX_THEIRS");
+  if (ancestor == nullptr || ours == nullptr || theirs == nullptr) return std::nullopt;
+  if (std::string_view(ancestor) == "%S") return std::nullopt;
+  return MergeLabels{ancestor, ours, theirs};
+}
+
+Status RunMergeDriver(Store& store, MergeRequest request) {
+  request.labels = LabelsFromEnvironment();
   const FolderLock lock = ShareKeepLock(store.repository());
   const Result<bool> clean = Merge(store, request);
   if (!clean.ok()) return clean.error().About("'" + request.path + "'");

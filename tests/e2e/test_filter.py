@@ -360,14 +360,56 @@ def test_a_missing_base_is_named_and_leaves_no_wrong_file(work, remote):
     assert not (work.box.root / "clone" / FILE).exists()
 
 
-def test_a_damaged_blob_is_refused_by_checkout_fsck_and_push(work):
+def test_a_damaged_blob_is_refused_by_fsck_and_push(work):
     work.commit(V[0])
     damaged = work.run("hash-object", "-w", "--stdin", stdin=work.blob()[:-20]).stdout.decode()
     work.git("update-index", "--cacheinfo", f"100644,{damaged.strip()},{FILE}")
     work.git("commit", "--amend", "-m", "damaged")
     assert "checksum" in work.says("push", expect=1)
     assert "checksum" in work.says("docex", "fsck", expect=1)
-    assert "checksum" in work.says("cat-file", "--filters", f"HEAD:{FILE}", expect=128)
     work.git("docex", "detach", FILE)
     work.commit_all(amend=True)
     work.git("push")
+
+
+DAMAGES = {
+    "a row added": lambda blob: blob + b"one,more\r\n",
+    "cut in its header": lambda blob: blob[:100],
+    "changed inside": lambda blob: blob[:-30] + b"changed" + blob[-23:],
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGES)
+@pytest.mark.parametrize("remedy", ["revert", "good copy"])
+def test_a_damaged_blob_is_checked_out_as_it_is(work, remote, damage, remedy):
+    work.commit(V[0])
+    work.commit(V[1])
+    work.git("push")
+    colleague = remote.clone("colleague", *NO_DOCEX)
+    colleague.commit(damaged := DAMAGES[damage](colleague.read()))
+    colleague.git("push", "--no-verify")
+    assert "git revert" in work.says("pull")
+    assert work.read() == damaged and work.is_clean()
+    work.run("docex", "fsck", expect=1)
+    if remedy == "revert":
+        work.git("revert", "HEAD")
+    else:
+        work.commit(V[1])
+    work.git("push")
+    assert remote.clone("clone").read() == V[1]
+
+
+def test_a_link_is_never_stored_where_links_are_files(work, remote):
+    (work.path / "latest.bin").symlink_to(FILE)
+    work.commit(V[0])
+    work.git("push")
+    clone = remote.clone("clone", "-c", "core.symlinks=false")
+    assert clone.is_clean()
+    clone.git("mv", "latest.bin", "newest.bin")
+    clone.commit(b"other.bin", "newest.bin")
+    clone.git("push")
+    work.git("pull")
+    assert (work.path / "newest.bin").readlink().name == "other.bin"
+    (work.path / "newest.bin").unlink()
+    work.commit(V[1], "newest.bin")
+    assert work.blob(name="newest.bin").startswith(b"docex stored file")

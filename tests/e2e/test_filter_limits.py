@@ -1,4 +1,4 @@
-"""A stored blob that is past a limit, or lies, is refused in little memory and leaves no file."""
+"""A stored blob that is past a limit, or lies, is found out in little memory and never decoded."""
 
 import hashlib
 import re
@@ -87,10 +87,10 @@ LIES = {
 def test_a_lie_is_refused(work, message):
     forge = Forge(work)
     forge.commit(LIES[message](forge))
-    for command, code in {f"docex cat :{FILE}": 4, "checkout .": 128, "docex fsck": 1}.items():
+    for command, code in {f"docex cat :{FILE}": 4, "checkout .": 0, "docex fsck": 1}.items():
         done = forge.git(command, code)
         assert message in done.stderr.decode() and not done.stdout, command
-    assert not (work.path / FILE).exists()
+    assert work.read() == work.blob() and work.is_clean()
 
 
 def test_a_file_that_cannot_fit_is_refused_before_its_bases_are_sought(work):

@@ -1,11 +1,14 @@
 """The diff and merge drivers."""
 
 import hashlib
+import random
+import re
 
 import pytest
 
 from tests.support.repos import FILE, NO_DOCEX
 from tests.support.samples import edit, random_bytes, versions
+from tests.support.sandbox import git_is_at_least
 
 TEXT = "notes.txt"
 COMMANDS = ["merge", "merge -X renormalize", "rebase", "rebase --apply", "cherry-pick"]
@@ -14,6 +17,10 @@ LINES = [f"line {i} {random_bytes(8, i).hex()}\n" for i in range(2000)]
 
 def text(**changes):
     return "".join(changes.get(f"n{i}", line) for i, line in enumerate(LINES)).encode()
+
+
+def unlabelled(content):
+    return re.sub(rb"(?m)^([<|>]{7,}) .*$", rb"\1", content)
 
 
 def diverge(work, base, theirs, ours, name=TEXT):
@@ -67,8 +74,8 @@ def test_a_stash_merges_with_a_later_commit(work):
 def test_a_text_conflict_has_markers(work):
     diverge(work, text(), text(n5="theirs\n"), text(n5="ours\n"))
     work.run("merge", "topic", expect=1)
+    assert unlabelled(work.read(TEXT)) == text(n5="<<<<<<<\nours\n=======\ntheirs\n>>>>>>>\n")
     marked = text(n5="<<<<<<< ours\nours\n=======\ntheirs\n>>>>>>> theirs\n")
-    assert work.read(TEXT) == marked
     work.git("checkout", "--theirs", TEXT)
     work.git("checkout", "--merge", TEXT)
     assert work.read(TEXT) == marked
@@ -146,3 +153,111 @@ def test_a_series_of_patches_merges(work, options):
     work.git("rebase", "--apply", "topic")
     assert work.read(TEXT) == text(n5="theirs\n", n900="first\n", n1900="second\n")
     assert work.is_clean()
+
+
+# Each of these tests gives a plain twin the same history, so git itself says what is right.
+TWIN = "plain.dat"
+RELEASE_1_DRIVER = "git-docex merge-driver -- %O %A %B %L %P"
+
+
+def commit_twins(work, content):
+    work.write(content, TWIN)
+    return work.commit(content, TEXT)
+
+
+def assert_merged_alike(work, labels=True):
+    states = {line[3:]: line[:2] for line in work.git("status", "--porcelain").splitlines()}
+    assert states.get(TEXT) == states.get(TWIN)
+    view = bytes if labels and git_is_at_least(2, 44) else unlabelled
+    assert view(work.read(TEXT)) == view(work.read(TWIN))
+
+
+@pytest.mark.parametrize(
+    "setting",
+    ["merge.conflictStyle=merge", "merge.conflictStyle=zdiff3", "diff.algorithm=myers"],
+)
+def test_repetitive_text_merges_as_in_plain_git(work, setting):
+    """Among many equal lines, the way of aligning them decides what is a conflict."""
+    chance = random.Random(1)
+    words = ["a\n", "b\n", "c\n", "}\n", "}\n", "\n", "\n", "\n"]
+
+    def changed(lines):
+        lines = list(lines)
+        for _ in range(3):
+            at = chance.randrange(len(lines))
+            lines[at:at + chance.randrange(3)] = chance.choices(words, k=chance.randrange(3))
+        return lines
+
+    bases = [chance.choices(words, k=20) for _ in range(12)]
+
+    def commit(change):
+        for number, base in enumerate(bases):
+            content = "".join(change(base)).encode()
+            work.write(content, f"{number}.txt")
+            work.write(content, f"{number}.dat")
+        work.commit_all()
+
+    commit(list)
+    work.git("checkout", "-b", "topic")
+    commit(changed)
+    work.git("checkout", "main")
+    commit(changed)
+    work.run("-c", setting, "merge", "topic", expect=1)
+    view = bytes if git_is_at_least(2, 44) else unlabelled
+    conflicts = work.git("diff", "--name-only", "--diff-filter=U").split()
+    for number in range(len(bases)):
+        assert view(work.read(f"{number}.txt")) == view(work.read(f"{number}.dat"))
+        assert (f"{number}.txt" in conflicts) == (f"{number}.dat" in conflicts)
+
+
+def cross(work, base, mine, other):
+    """Two branches that each merged the other, and kept their own version."""
+    commit_twins(work, base)
+    work.git("checkout", "-b", "topic")
+    theirs = commit_twins(work, other)
+    work.git("checkout", "main")
+    ours = commit_twins(work, mine)
+    for branch, merged in (("topic", ours), ("main", theirs)):
+        work.git("checkout", branch)
+        work.git("merge", "--strategy=ours", merged)
+
+
+@pytest.mark.parametrize("start", [b"", b"\0"], ids=["text", "binary"])
+@pytest.mark.parametrize("setup", ["today's", "release 1's", "long markers"])
+def test_several_merge_bases_keep_a_conflict(work, start, setup):
+    if setup != "today's":
+        work.git("config", "merge.docex.driver", RELEASE_1_DRIVER)
+    if setup == "long markers":
+        work.write(b"* conflict-marker-size=20\n", ".git/info/attributes")
+    work.git("config", "merge.conflictStyle", "diff3")
+    cross(work, start + text(), start + text(n5="ours\n"), start + text(n5="theirs\n"))
+    assert "unable" not in work.says("merge", "topic", expect=1)
+    assert_merged_alike(work, labels=setup == "today's")
+
+
+def test_a_merge_base_that_cannot_be_rebuilt_keeps_a_conflict(work):
+    base, mine, other = (b"\0" + text(n5=line) for line in ("base\n", "ours\n", "theirs\n"))
+    cross(work, base, mine, other)
+    for branch in ("topic", "main"):
+        work.git("checkout", branch)
+        work.git("docex", "detach", TEXT)
+        work.commit_all()
+    first = work.git("rev-parse", f"HEAD~3:{TEXT}")
+    work.drop_cache()
+    # git has to find the first version, but docex cannot decode it.
+    newer = work.blob("HEAD~3", TEXT).replace(b"\n\0\1", b"\n\0\x7f", 1)
+    stand_in = work.run("hash-object", "-w", "--stdin", stdin=newer).stdout.decode().strip()
+    objects = work.path / ".git/objects"
+    (objects / stand_in[:2] / stand_in[2:]).replace(objects / first[:2] / first[2:])
+    work.run("merge", "topic", expect=1)
+    assert work.git("status", "--porcelain", TEXT) == f"UU {TEXT}" and work.read(TEXT) == mine
+
+
+@pytest.mark.parametrize("added", [b"text\n", b"\0binary"])
+def test_an_empty_file_added_beside_another(work, added):
+    work.git("checkout", "-b", "topic")
+    commit_twins(work, added)
+    work.git("checkout", "main")
+    commit_twins(work, b"")
+    work.run("merge", "topic", expect=int(added.startswith(b"\0")))
+    assert_merged_alike(work)

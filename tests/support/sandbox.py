@@ -30,6 +30,11 @@ autoDetach = false
 """
 
 
+def git_is_at_least(major: int, minor: int) -> bool:
+    version = subprocess.check_output([GIT, "version"], text=True).split()[2].split(".")
+    return (int(version[0]), int(version[1])) >= (major, minor)
+
+
 class Sandbox:
     def __init__(self, root: Path) -> None:
         self.root = root

@@ -1,0 +1,136 @@
+// `git merge-file` looks like the tool for this, but it aligns lines by another algorithm than
+// `git merge`, and joins more neighbouring conflicts. The two can disagree on whether there is a
+// conflict at all. So we commit the three versions to a throwaway repository, and let
+// `git merge-tree` run the real merge there.
+#include "plugin/filter/text_merge.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+
+#include "plugin/filter/store/scratch.h"
+#include "plugin/git/running_command.h"
+#include "plugin/git/text.h"
+#include "plugin/io/directory.h"
+#include "plugin/io/spool.h"
+
+namespace docex {
+namespace {
+
+// The ancestor, ours and theirs.
+using Versions = std::array<TextVersion, 3>;
+
+// Nothing of the user's repository or settings may reach it: those would call our driver again.
+Result<Git> MakeThrowawayRepository(const Scratch& scratch, int marker_size) {
+  Invocation base;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string name(Split(*entry, '=').at(0));
+    if (name.starts_with("GIT_") && name != "GIT_EXEC_PATH") base.environment[name] = std::nullopt;
+  }
+  base.environment["GIT_DIR"] = base.directory = scratch.path();
+  base.environment["GIT_CONFIG_GLOBAL"] = "/dev/null";
+  base.environment["GIT_CONFIG_NOSYSTEM"] = "1";
+  base.arguments = {"-c", "core.compression=0", "-c", "core.fsync=none",
+                    "-c", "core.abbrev=no",     "-c", "fastimport.unpackLimit=0"};
+  Git git(std::move(base));
+  DOCEX_TRY(git.Run({"init", "--quiet", "--bare", "--template="}));
+  DOCEX_TRY(MakeDirectories(scratch.path() + "/info"));
+  DOCEX_TRY(scratch.Write("info/attributes",
+                          AsBytes(fmt::format("* merge conflict-marker-size={}\n", marker_size))));
+  return git;
+}
+
+// Returns a commit for each version. The first is the parent of the others.
+Result<std::vector<std::string>> Commit(const Git& git, const Versions& versions) {
+  DOCEX_ASSIGN(Process import,
+               Process::Start(git.Prepare({"fast-import", "--quiet", "--depth=0"})));
+  const auto send = [&](ByteView bytes) {
+    return WriteAll(import.input().get(), bytes, "git fast-import");
+  };
+  for (size_t mark = 1; mark <= versions.size(); ++mark) {
+    const ByteView content = versions[mark - 1].content;
+    DOCEX_TRY(send(
+        AsBytes(fmt::format("commit refs/heads/{0}\nmark :{0}\ncommitter <> {0} +0000\ndata 0\n{1}"
+                            "M 644 inline file\ndata {2}\n",
+                            mark, mark > 1 ? "from :1\n" : "", content.size()))));
+    DOCEX_TRY(send(content));
+    DOCEX_TRY(send(AsBytes(fmt::format("\n\nget-mark :{}\n", mark))));
+  }
+  import.input().Close();
+  Bytes answers;
+  DOCEX_TRY(ReadAll(import.output().get(), AppendTo(answers), "git fast-import"));
+  const std::vector<std::string_view> ids = Split(AsText(answers), '\n');
+  if (import.Wait() != 0 || ids.size() != versions.size()) {
+    return Error{Fault::kIo, "git fast-import failed"};
+  }
+  return std::vector<std::string>(ids.begin(), ids.end());
+}
+
+// git labels each marker with a commit's id, which the content that it hashes cannot contain.
+Status Relabel(std::string_view text, const std::vector<std::string>& commits,
+               const Versions& versions, const Sink& out) {
+  std::map<size_t, size_t> version_at;
+  for (size_t version = 0; version < commits.size(); ++version) {
+    const std::string& id = commits[version];
+    for (size_t at = text.find(id); at != std::string_view::npos; at = text.find(id, at + 1)) {
+      version_at[at] = version;
+    }
+  }
+  size_t copied = 0;
+  for (const auto& [at, version] : version_at) {
+    DOCEX_TRY(out(AsBytes(text.substr(copied, at - copied))));
+    DOCEX_TRY(out(AsBytes(versions[version].label)));
+    copied = at + commits[version].size();
+  }
+  return out(AsBytes(text.substr(copied)));
+}
+
+Result<MergedText> MergeAsCommits(const Repository& repository, const Scratch& scratch,
+                                  const Versions& versions, int marker_size) {
+  DOCEX_ASSIGN(const Git git, MakeThrowawayRepository(scratch, marker_size));
+  DOCEX_ASSIGN(const std::vector<std::string> commits, Commit(git, versions));
+  const std::string style = repository.Config("merge.conflictstyle").value_or("merge");
+  std::vector<std::string> command{"-c", "merge.conflictStyle=" + style, "merge-tree"};
+  // Before that version, git's merges ignored the setting.
+  const std::optional<std::string> algorithm = repository.Config("diff.algorithm");
+  if (algorithm && IsGitAtLeast(2, 47)) command.push_back("-Xdiff-algorithm=" + *algorithm);
+  command.insert(command.end(), {commits[1], commits[2]});
+  DOCEX_ASSIGN(const Completed merging, git.Try(command));
+  if (merging.exit_code > 1 || merging.output.empty()) {
+    return Error{Fault::kIo, "git merge-tree failed: " + FirstLine(merging.errors)};
+  }
+  DOCEX_ASSIGN(const std::string text,
+               git.Run({"cat-file", "blob", FirstLine(merging.output) + ":file"}));
+  Spool labelled(scratch.path());
+  DOCEX_TRY(Relabel(text, commits, versions, labelled.sink()));
+  DOCEX_ASSIGN(Input content, labelled.Finish());
+  return MergedText{std::move(content), merging.exit_code == 0};
+}
+
+// For a git whose merge-tree cannot merge.
+Result<MergedText> MergeAsFiles(const Repository& repository, const Scratch& scratch,
+                                const Versions& versions, int marker_size) {
+  // It exits with the number of conflicts, up to this.
+  constexpr int kMaxConflictCode = 127;
+  std::vector<std::string> command{"merge-file", fmt::format("--marker-size={}", marker_size)};
+  for (const auto& [name, version] : {std::pair{"ours", 1}, {"base", 0}, {"theirs", 2}}) {
+    DOCEX_ASSIGN(const std::string file, scratch.Write(name, versions[version].content));
+    command.insert(command.end(), {"-L", versions[version].label, file});
+  }
+  DOCEX_ASSIGN(const Completed merging, repository.git().Try(command));
+  if (merging.exit_code > kMaxConflictCode) return Error{Fault::kIo, merging.errors};
+  DOCEX_ASSIGN(Input content, Input::Open(scratch.path() + "/ours"));
+  return MergedText{std::move(content), merging.exit_code == 0};
+}
+
+}  // namespace
+
+Result<MergedText> MergeText(const Repository& repository, const TextVersion& ancestor,
+                             const TextVersion& ours, const TextVersion& theirs, int marker_size) {
+  DOCEX_ASSIGN(const Scratch scratch, Scratch::Create(repository));
+  const auto merge = IsGitAtLeast(2, 38) ? MergeAsCommits : MergeAsFiles;
+  return merge(repository, scratch, {ancestor, ours, theirs}, marker_size);
+}
+
+}  // namespace docex
