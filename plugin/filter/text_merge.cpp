@@ -5,7 +5,6 @@
 #include "plugin/filter/text_merge.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <array>
 
@@ -21,20 +20,12 @@ namespace {
 // The ancestor, ours and theirs.
 using Versions = std::array<TextVersion, 3>;
 
-// Nothing of the user's repository or settings may reach it: those would call our driver again.
-Result<Git> MakeThrowawayRepository(const Scratch& scratch, int marker_size) {
-  Invocation base;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string name(Split(*entry, '=').at(0));
-    if (name.starts_with("GIT_") && name != "GIT_EXEC_PATH") base.environment[name] = std::nullopt;
-  }
-  base.environment["GIT_DIR"] = base.directory = scratch.path();
-  base.environment["GIT_CONFIG_GLOBAL"] = "/dev/null";
-  base.environment["GIT_CONFIG_NOSYSTEM"] = "1";
-  base.arguments = {"-c", "core.compression=0", "-c", "core.fsync=none",
-                    "-c", "core.abbrev=no",     "-c", "fastimport.unpackLimit=0"};
-  Git git(std::move(base));
-  DOCEX_TRY(git.Run({"init", "--quiet", "--bare", "--template="}));
+// The user's own repository would call our driver again.
+Result<Git> PrepareRepository(const Scratch& scratch, int marker_size) {
+  DOCEX_ASSIGN(Git git,
+               CreateThrowawayRepository(scratch.path(),
+                                         {"-c", "core.compression=0", "-c", "core.fsync=none", "-c",
+                                          "core.abbrev=no", "-c", "fastimport.unpackLimit=0"}));
   DOCEX_TRY(MakeDirectories(scratch.path() + "/info"));
   DOCEX_TRY(scratch.Write("info/attributes",
                           AsBytes(fmt::format("* merge conflict-marker-size={}\n", marker_size))));
@@ -88,7 +79,7 @@ Status Relabel(std::string_view text, const std::vector<std::string>& commits,
 
 Result<MergedText> MergeAsCommits(const Repository& repository, const Scratch& scratch,
                                   const Versions& versions, int marker_size) {
-  DOCEX_ASSIGN(const Git git, MakeThrowawayRepository(scratch, marker_size));
+  DOCEX_ASSIGN(const Git git, PrepareRepository(scratch, marker_size));
   DOCEX_ASSIGN(const std::vector<std::string> commits, Commit(git, versions));
   const std::string style = repository.Config("merge.conflictstyle").value_or("merge");
   std::vector<std::string> command{"-c", "merge.conflictStyle=" + style, "merge-tree"};

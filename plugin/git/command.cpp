@@ -18,6 +18,12 @@ Invocation Git::Prepare(const std::vector<std::string>& arguments) const {
   Invocation invocation = base_;
   invocation.arguments.insert(invocation.arguments.begin(), "git");
   invocation.arguments.insert(invocation.arguments.end(), arguments.begin(), arguments.end());
+  // We may have inherited these. They would change what our own pathspecs mean, and make
+  // `git config` read another file than the rest of git does.
+  for (const char* name : {"GIT_LITERAL_PATHSPECS", "GIT_GLOB_PATHSPECS", "GIT_NOGLOB_PATHSPECS",
+                           "GIT_ICASE_PATHSPECS", "GIT_CONFIG"}) {
+    invocation.environment.emplace(name, std::nullopt);
+  }
   return invocation;
 }
 

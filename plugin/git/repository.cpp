@@ -6,8 +6,11 @@
 #include <array>
 #include <climits>
 #include <cstdlib>
+#include <cstring>
 
 #include "plugin/git/text.h"
+#include "plugin/io/directory.h"
+#include "plugin/io/sharing.h"
 
 namespace docex {
 namespace {
@@ -38,24 +41,44 @@ std::string CurrentDirectory() {
   return getcwd(path.data(), path.size()) != nullptr ? path.data() : ".";
 }
 
+// What core.sharedRepository asks for. Nothing if the umask alone decides.
+std::optional<Sharing> ReadSharing(const Repository& repository) {
+  const std::string key = "core.sharedrepository";
+  const std::string value = repository.Config(key).value_or("umask");
+  const auto number = static_cast<mode_t>(std::strtoul(value.c_str(), nullptr, 8));
+  if (value == "all" || value == "world" || value == "everybody" || number == 2) {
+    return Sharing{.bits = 0664};
+  }
+  if (number > 2) return Sharing{.bits = number & 0666, .exact = true};
+  if (value == "group" || repository.ConfigFlag(key) == true) return Sharing{.bits = 0660};
+  return std::nullopt;
+}
+
 }  // namespace
 
 Result<Repository> Repository::Open() {
   Repository repository;
   DOCEX_TRY(repository.Locate());
   DOCEX_TRY(repository.ReadConfig());
-  // libgit2 would miss these objects, and would not make its folders group-writable.
-  const bool suits_libgit2 = std::getenv("GIT_OBJECT_DIRECTORY") == nullptr &&
-                             std::getenv("GIT_ALTERNATE_OBJECT_DIRECTORIES") == nullptr &&
-                             repository.object_format_ == "sha1" &&
-                             !repository.Config("core.sharedrepository");
-  if (suits_libgit2) {
+  if (const auto sharing = ReadSharing(repository)) ShareBelow(repository.common_dir_, *sharing);
+  if (repository.SuitsLibgit2()) {
     repository.objects_ = ObjectStore::OnLibgit2(repository.git_, repository.common_dir_);
   }
   if (!repository.objects_) {
     repository.objects_ = ObjectStore::OnPlumbing(repository.git_, repository.is_partial());
   }
   return repository;
+}
+
+// libgit2 would miss objects or refs that the environment points to, reads some lists of alternates
+// differently from git, and would not share what it writes with the group.
+bool Repository::SuitsLibgit2() const {
+  for (const char* name :
+       {"GIT_OBJECT_DIRECTORY", "GIT_ALTERNATE_OBJECT_DIRECTORIES", "GIT_REFERENCE_BACKEND"}) {
+    if (std::getenv(name) != nullptr) return false;
+  }
+  return object_format_ == "sha1" && !Exists(common_dir_ + "/objects/info/alternates") &&
+         !ReadSharing(*this);
 }
 
 Status Repository::Locate() {
@@ -137,6 +160,21 @@ std::vector<std::string> Repository::Remotes() const {
     names.insert(name == "origin" ? names.begin() : names.end(), name);
   }
   return names;
+}
+
+Result<Git> CreateThrowawayRepository(const std::string& folder,
+                                      const std::vector<std::string>& options) {
+  Invocation base{.arguments = options, .directory = folder};
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string name(*entry, std::strcspn(*entry, "="));
+    if (name.starts_with("GIT_") && name != "GIT_EXEC_PATH") base.environment[name] = std::nullopt;
+  }
+  base.environment["GIT_DIR"] = folder;
+  base.environment["GIT_CONFIG_GLOBAL"] = "/dev/null";
+  base.environment["GIT_CONFIG_NOSYSTEM"] = "1";
+  Git git(std::move(base));
+  DOCEX_TRY(git.Run({"init", "--quiet", "--bare", "--template="}));
+  return git;
 }
 
 }  // namespace docex

@@ -39,6 +39,7 @@ class Repository {
   Repository() = default;
   Status Locate();
   Status ReadConfig();
+  bool SuitsLibgit2() const;
 
   Invocation base_;
   Git git_;
@@ -51,5 +52,10 @@ class Repository {
   bool shallow_ = false;
   std::map<std::string, std::string> config_;
 };
+
+// Makes a bare repository in the empty `folder`, out of reach of the user's settings and of the
+// variables that describe the user's repository. `options` go before each command.
+Result<Git> CreateThrowawayRepository(const std::string& folder,
+                                      const std::vector<std::string>& options = {});
 
 }  // namespace docex

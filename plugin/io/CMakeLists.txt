@@ -5,6 +5,7 @@ add_library(docex_io STATIC
   output.cpp
   process.cpp
   pump.cpp
+  sharing.cpp
   spool.cpp
   stamp.cpp
   stream.cpp

@@ -10,12 +10,22 @@
 #include <cerrno>
 #include <cstdio>
 
+#include "plugin/io/sharing.h"
+
 namespace docex {
 namespace {
 
 constexpr int64_t kNanosecondsPerSecond = 1'000'000'000;
 // A smaller file fails soon enough by itself.
 constexpr uint64_t kLeastCheckedSize = uint64_t{4} << 20;
+
+bool MakeDirectory(const std::string& path) {
+  if (mkdir(path.c_str(), 0777) != 0 && errno != EEXIST) return false;
+  // Also one that was there, which an older docex may have left closed to the others.
+  ApplySharing(
+      path, Descriptor(open(path.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC)).get());
+  return true;
+}
 
 }  // namespace
 
@@ -25,11 +35,11 @@ bool Exists(const std::string& path) {
 }
 
 Status MakeDirectories(const std::string& path) {
-  if (mkdir(path.c_str(), 0777) == 0 || errno == EEXIST) return {};
+  if (MakeDirectory(path)) return {};
   const size_t slash = path.rfind('/');
   if (errno == ENOENT && slash != std::string::npos) {
     DOCEX_TRY(MakeDirectories(path.substr(0, slash)));
-    if (mkdir(path.c_str(), 0777) == 0 || errno == EEXIST) return {};
+    if (MakeDirectory(path)) return {};
   }
   return SystemError("create", path);
 }

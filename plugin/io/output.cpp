@@ -9,6 +9,7 @@
 #include <climits>
 
 #include "plugin/io/directory.h"
+#include "plugin/io/sharing.h"
 #include "plugin/io/temporary_name.h"
 
 namespace docex {
@@ -71,6 +72,8 @@ Result<Output> Output::Create(const std::string& path, Durability durability) {
     // Only root may give a file away. Where it cannot keep its owner, it loses its set-id bits.
     const bool same_owner = fchown(output.file_.get(), existing.st_uid, existing.st_gid) == 0;
     fchmod(output.file_.get(), existing.st_mode & (same_owner ? 07777 : 0777));
+  } else {
+    ApplySharing(output.path_, output.file_.get());
   }
   return output;
 }
