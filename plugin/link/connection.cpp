@@ -3,14 +3,26 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <climits>
 
+#include "plugin/link/greeting.h"
 #include "plugin/link/peer_text.h"
 
 namespace docex::link {
 namespace {
 
 constexpr int kSshFailed = 255;
+
+// A shell names the program in its complaint. A git host's other lines tend to mislead: Gitea, for
+// one, calls the repository's path invalid.
+std::string WhyNoDocex(std::string_view errors, const std::string& program, int exit_code) {
+  const size_t mention = std::min(errors.find(program), errors.find("docex"));
+  if (mention != std::string_view::npos) {
+    return Excerpt(errors.substr(errors.rfind('\n', mention) + 1));
+  }
+  return fmt::format("exit code {}; it may allow only git's own commands", exit_code);
+}
 
 }  // namespace
 
@@ -52,10 +64,17 @@ Connection::~Connection() { process_.Wait(); }
 
 Status Connection::Greet(const Route& route, std::string_view advice) {
   DOCEX_TRY(errors_.Start());
-  DOCEX_ASSIGN(const bool greeted, link_.Greet());
-  if (greeted) {
+  const Result<bool> greeted = link_.Greet();
+  if (greeted.ok() && *greeted) {
     errors_.Release();
     return {};
+  }
+  if (!greeted.ok()) {
+    // Other text comes from a talkative shell, or from a host that is refusing the command.
+    process_.input().Close();
+    const bool docex_is_there =
+        link_.bytes_received() == Greeting().size() || link_.SkipToGreeting();
+    if (docex_is_there || process_.Wait() == 0) return greeted.error();
   }
   const int exit_code = process_.Wait();
   errors_.Stop();
@@ -69,8 +88,7 @@ Status Connection::Greet(const Route& route, std::string_view advice) {
                                          "it, or name another",
                                          Excerpt(*complaint))};
   }
-  const std::string reason =
-      errors_.held().empty() ? fmt::format("exit code {}", exit_code) : Excerpt(errors_.held());
+  const std::string reason = WhyNoDocex(errors_.held(), route.program, exit_code);
   return Error{Fault::kUnknownVersion,
                fmt::format("{} cannot run `{}` ({}){}", peer, route.program, reason, advice)};
 }

@@ -2,15 +2,16 @@
 
 #include <unistd.h>
 
+#include <chrono>
+
 namespace docex::link {
 namespace {
 
 constexpr size_t kMostHeld = size_t{1} << 16;
+constexpr std::chrono::milliseconds kLongestHold{1500};
 
-// dash writes "sh: 1: " apart from the rest of its complaint.
-bool MayReportNoDocex(std::string_view text) {
-  return text.find("docex") != std::string_view::npos || text.ends_with("sh: 1: ");
-}
+// ssh says this once only, so the connection that replaces a failed one would not repeat it.
+constexpr std::string_view kNewHostKey = "Warning: Permanently added";
 
 void Show(std::string_view text) {
   static_cast<void>(WriteAll(STDERR_FILENO, AsBytes(text), "standard error"));
@@ -19,6 +20,7 @@ void Show(std::string_view text) {
 }  // namespace
 
 Status ErrorRelay::Start() {
+  timer_ = std::thread([this] { ShowWhatWaits(); });
   return pump_.Start(errors_.get(), [this](ByteView piece) {
     Pass(AsText(piece));
     return Status();
@@ -31,13 +33,32 @@ void ErrorRelay::Release() {
   Show(std::exchange(held_, {}));
 }
 
+void ErrorRelay::Stop() {
+  pump_.Stop();
+  {
+    const std::lock_guard lock(mutex_);
+    stopped_ = true;
+  }
+  changed_.notify_one();
+  if (timer_.joinable()) timer_.join();
+}
+
 void ErrorRelay::Pass(std::string_view text) {
   const std::lock_guard lock(mutex_);
-  const bool suspect = !held_.empty() || MayReportNoDocex(text);
-  if (holding_ && suspect && held_.size() < kMostHeld) {
-    held_ += text;
+  held_ += text;
+  if (!holding_ || held_.size() > kMostHeld || text.starts_with(kNewHostKey)) {
+    Show(std::exchange(held_, {}));
   } else {
-    Show(text);
+    changed_.notify_one();
+  }
+}
+
+void ErrorRelay::ShowWhatWaits() {
+  std::unique_lock lock(mutex_);
+  for (;;) {
+    changed_.wait(lock, [this] { return stopped_ || !held_.empty(); });
+    if (changed_.wait_for(lock, kLongestHold, [this] { return stopped_; })) return;
+    Show(std::exchange(held_, {}));
   }
 }
 

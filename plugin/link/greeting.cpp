@@ -50,4 +50,17 @@ Result<bool> ReadGreeting(StreamReader& in) {
                            theirs.oldest > kOurs.newest ? "here" : "there")};
 }
 
+bool GreetingFollows(StreamReader& in) {
+  constexpr size_t kMostRead = size_t{1} << 16;
+  Bytes said;
+  static_cast<void>(in.Copy(kMostRead, AppendTo(said)));
+  // Text that merely names docex has no version numbers after the name.
+  const std::string_view text = AsText(said);
+  for (size_t at = text.find(kMagic); at != std::string_view::npos; at = text.find(kMagic, at)) {
+    at += kMagic.size();
+    if (at < said.size() && said[at] < '\t') return true;
+  }
+  return false;
+}
+
 }  // namespace docex::link

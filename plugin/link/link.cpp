@@ -34,6 +34,8 @@ Result<bool> Link::Greet() {
   return ReadGreeting(in_);
 }
 
+bool Link::SkipToGreeting() { return GreetingFollows(in_); }
+
 Status Link::Send(ByteView message) {
   return SendFrom([&](const Sink& out) { return out(message); });
 }

@@ -37,6 +37,8 @@ class Link {
 
   // Both ends begin with this. The result is ReadGreeting's.
   Result<bool> Greet();
+  // After Greet has met something else. The result is GreetingFollows's.
+  bool SkipToGreeting();
 
   // Messages wait in a buffer until Flush.
   Status Send(ByteView message);
