@@ -2,6 +2,8 @@ add_library(docex_git STATIC
   command.cpp
   object_reader.cpp
   pkt_line.cpp
+  running_command.cpp
+  text.cpp
 )
 target_link_libraries(docex_git PUBLIC docex_io)
 
@@ -14,7 +16,5 @@ add_library(docex_repository STATIC
   object_store_libgit2.cpp
   object_store_plumbing.cpp
   repository.cpp
-  running_command.cpp
-  text.cpp
 )
 target_link_libraries(docex_repository PUBLIC docex_git PRIVATE PkgConfig::libgit2)

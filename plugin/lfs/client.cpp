@@ -9,12 +9,7 @@
 namespace docex::lfs {
 namespace {
 
-Result<link::Route> RouteOf(const std::string& remote, Direction direction,
-                            const remote::Settings& settings) {
-  remote::Names command{"remote", "get-url", "--", remote};
-  if (direction == Direction::kUpload) command.insert(command.end() - 2, "--push");
-  const Result<std::string> configured = Git().RunForLine(command);
-  std::string url = configured.ok() ? *configured : remote;
+Result<link::Route> RouteTo(std::string url, const remote::Settings& settings) {
   if (url.starts_with(remote::kHelperPrefix)) url.erase(0, remote::kHelperPrefix.size());
   DOCEX_ASSIGN(link::Route route, settings.RouteTo(url));
   std::string& path = route.address.path;
@@ -24,6 +19,27 @@ Result<link::Route> RouteOf(const std::string& remote, Direction direction,
     path.insert(0, top);
   }
   return route;
+}
+
+// A remote's name or a URL, after url.<base>.insteadOf, with a newline.
+std::string Expand(const std::string& remote) {
+  const Result<std::string> url = Git().Run({"ls-remote", "--get-url", "--", remote});
+  return url.ok() ? *url : remote + "\n";
+}
+
+// One a line.
+std::string ConfiguredUrls(const std::string& remote, Direction direction) {
+  if (direction == Direction::kUpload) {
+    for (const char* name : {"pushurl", "url"}) {
+      const Result<std::string> urls =
+          Git().Run({"config", "--get-all", fmt::format("remote.{}.{}", remote, name)});
+      if (!urls.ok()) continue;
+      std::string expanded;
+      for (const std::string_view url : Split(*urls, '\n')) expanded += Expand(std::string(url));
+      return expanded;
+    }
+  }
+  return Expand(remote);
 }
 
 // The store, with one object where Git LFS says that it is.
@@ -45,29 +61,56 @@ class WithObject : public link::Store {
 
 }  // namespace
 
+Result<std::vector<link::Route>> RoutesOf(const std::string& remote, Direction direction,
+                                          const remote::Settings& settings) {
+  remote::Names command{"remote", "get-url", "--", remote};
+  if (direction == Direction::kUpload) command.insert(command.end() - 2, {"--push", "--all"});
+  Result<std::string> urls = Git().Run(command);
+  // `git remote` knows only the repository's own remotes, and not those in the user's settings.
+  if (!urls.ok()) urls = ConfiguredUrls(remote, direction);
+  std::vector<link::Route> routes;
+  for (const std::string_view url : Split(*urls, '\n')) {
+    DOCEX_ASSIGN(routes.emplace_back(), RouteTo(std::string(url), settings));
+  }
+  if (routes.empty()) return Error{Fault::kUsage, fmt::format("remote '{}' has no URL", remote)};
+  return routes;
+}
+
 Result<std::unique_ptr<Client>> Client::Open(const std::string& remote, Direction direction) {
   DOCEX_ASSIGN(const remote::Settings settings, remote::Settings::Read());
-  DOCEX_ASSIGN(link::Route route, RouteOf(remote, direction, settings));
+  DOCEX_ASSIGN(const std::vector<link::Route> routes, RoutesOf(remote, direction, settings));
   DOCEX_ASSIGN(std::string folder, FindFolder(Git(), settings));
-  auto client = std::make_unique<Client>(std::move(route), direction, std::move(folder));
-  DOCEX_TRY(client->WithLink([](link::Link& /*link*/) { return Status(); }));
+  ShareAsConfigured(settings);
+  auto client = std::make_unique<Client>(routes, direction, std::move(folder));
+  for (Server& server : client->servers_) {
+    DOCEX_TRY(client->WithLink(server, [](link::Link& /*link*/) { return Status(); }));
+  }
   return client;
 }
 
-Client::Client(link::Route route, Direction direction, std::string folder)
-    : route_(std::move(route)),
-      direction_(direction),
+Client::Client(const std::vector<link::Route>& routes, Direction direction, std::string folder)
+    : direction_(direction),
       store_(Store::Role::kClient, std::move(folder), remote::PlainObjectsGit(),
-             [] { return remote::AllTips(Git()); }) {}
+             [] { return remote::AllTips(Git()); }) {
+  for (const link::Route& route : routes) servers_.push_back({route});
+}
 
 Status Client::Upload(const std::string& id, const std::string& path, const Progress& progress) {
   DOCEX_ASSIGN(const link::Content content, link::Share(Input::Open(path)));
   DOCEX_ASSIGN(const link::Offer offer, store_.Describe(id, content->view().size()));
   WithObject source(store_, id, content);
-  return WithLink([&](link::Link& link) -> Status {
-    DOCEX_ASSIGN(const link::Delivery delivery, link::OfferFiles(link, {offer}, source, progress));
-    return delivery.files.empty() ? link.Violation("a refusal") : Status();
-  });
+  double finished = 0;
+  const Progress of_all = [&](double done) {
+    if (progress) progress((finished + done) / static_cast<double>(servers_.size()));
+  };
+  for (Server& server : servers_) {
+    DOCEX_TRY(WithLink(server, [&](link::Link& link) -> Status {
+      DOCEX_ASSIGN(const link::Delivery delivery, link::OfferFiles(link, {offer}, source, of_all));
+      return delivery.files.empty() ? link.Violation("a refusal") : Status();
+    }));
+    ++finished;
+  }
+  return {};
 }
 
 Result<std::string> Client::Download(const link::FileVersion& object, const Progress& progress) {
@@ -81,7 +124,7 @@ Result<std::string> Client::Download(const link::FileVersion& object, const Prog
     if (found) DOCEX_TRY(link::AcceptFiles(link, store_, progress));
     return {};
   };
-  if (const Status status = WithLink(request); !status.ok()) {
+  if (const Status status = WithLink(servers_.front(), request); !status.ok()) {
     // The line may have failed after the object came, and Git LFS will not take it from there.
     RemoveAll(store_.ArrivalPath(object.id));
     return status.error();
@@ -92,17 +135,17 @@ Result<std::string> Client::Download(const link::FileVersion& object, const Prog
                "clone that has it"};
 }
 
-Status Client::WithLink(const std::function<Status(link::Link&)>& talk) {
+Status Client::WithLink(Server& server, const std::function<Status(link::Link&)>& talk) {
   Status status;
-  if (!connection_) {
+  if (!server.connection) {
     const bool upload = direction_ == Direction::kUpload;
-    DOCEX_ASSIGN(connection_,
-                 link::Connection::Require(route_, upload ? kUploadService : kDownloadService,
+    DOCEX_ASSIGN(server.connection,
+                 link::Connection::Require(server.route, upload ? kUploadService : kDownloadService,
                                            "docex.remoteProgram"));
-    status = connection_->link().Receive(0, Discard);
+    status = server.connection->link().Receive(0, Discard);
   }
-  if (status.ok()) status = talk(connection_->link());
-  return status.ok() ? status : std::exchange(connection_, nullptr)->Close(status);
+  if (status.ok()) status = talk(server.connection->link());
+  return status.ok() ? status : std::exchange(server.connection, nullptr)->Close(status);
 }
 
 }  // namespace docex::lfs

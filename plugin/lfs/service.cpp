@@ -2,8 +2,6 @@
 
 #include <sys/stat.h>
 
-#include <charconv>
-
 #include "docex/digest.h"
 #include "plugin/lfs/store.h"
 #include "plugin/remote/server/repository.h"
@@ -11,30 +9,13 @@
 namespace docex::lfs {
 namespace {
 
-// Applies core.sharedRepository, so that the repository's other users can add objects too.
-void ShareAsConfigured(const std::string& setting) {
-  const mode_t own = umask(0);
-  mode_t mask = own;
-  if (setting == "group" || setting == "true" || setting == "1") {
-    mask = own & ~0070;
-  } else if (setting == "all" || setting == "world" || setting == "everybody" || setting == "2") {
-    mask = own & ~0075;
-  } else if (setting.size() > 3 && setting.starts_with('0')) {
-    mode_t mode = 0;
-    std::from_chars(setting.data(), setting.data() + setting.size(), mode, 8);
-    // Whoever may read a file may enter its folder.
-    mask = ~(0700 | mode | (mode & 0444) >> 2);
-  }
-  umask(mask);
-}
-
 Status ServeObjects(link::Link& link, const std::string& path,
                     Status (*serve_one)(link::Link&, Store&)) {
   DOCEX_ASSIGN(const std::string directory, remote::FindGitDirectory(path));
   const Git git = remote::GitIn(directory);
   DOCEX_ASSIGN(const remote::Settings settings, remote::Settings::Read(git));
   DOCEX_ASSIGN(std::string folder, FindFolder(git, settings));
-  ShareAsConfigured(settings.Get("core.sharedrepository"));
+  ShareAsConfigured(settings);
   Store store(Store::Role::kServer, std::move(folder), git,
               [&] { return remote::VisibleTips(directory); });
   DOCEX_TRY(link.SendNow({}));

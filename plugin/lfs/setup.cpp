@@ -15,19 +15,23 @@ namespace {
 constexpr std::string_view kEndpoint = "file://docex/";
 constexpr std::string_view kAgentSection = "lfs.customtransfer.docex";
 constexpr std::string_view kEndpointSection = "lfs.file://docex/";
+// Git LFS applies url.<base>.insteadOf to an endpoint too. The longest match wins, so a rule that
+// changes nothing shields ours from one for "file://".
+constexpr std::string_view kShieldSection = "url.file://docex/";
 
 struct Setting {
   std::string_view section;
   std::string_view name;
   const char* value;
 };
-constexpr std::array<Setting, 5> kSettings{{
+constexpr std::array<Setting, 6> kSettings{{
     {kAgentSection, "path", "git-docex"},
     {kAgentSection, "args", "lfs agent"},
     // One connection, and so at most one password prompt.
     {kAgentSection, "concurrent", "false"},
     {kEndpointSection, "standalonetransferagent", "docex"},
     {kEndpointSection, "locksverify", "false"},
+    {kShieldSection, "insteadOf", "file://docex/"},
 }};
 
 std::string EndpointKey(const std::string& remote) {
@@ -40,9 +44,8 @@ Result<remote::Names> Remotes() {
   return remote::Names(names.begin(), names.end());
 }
 
-Status CheckNoOtherEndpoint(const std::string& remote) {
+Status CheckNoOtherEndpoint(const std::string& remote, const remote::Settings& settings) {
   DOCEX_ASSIGN(const std::string top, Git().RunForLine({"rev-parse", "--show-cdup"}));
-  DOCEX_ASSIGN(const remote::Settings settings, remote::Settings::Read());
   for (const std::string& key : remote::Names{"lfs.url", "lfs.pushurl", EndpointKey(remote),
                                               fmt::format("remote.{}.lfspushurl", remote)}) {
     const Result<std::string> shared =
@@ -57,6 +60,19 @@ Status CheckNoOtherEndpoint(const std::string& remote) {
   return {};
 }
 
+// `enable` writes to the repository's own file, but people may have moved the setting since.
+Status Unset(const std::string& key) {
+  const Git git;
+  for (const char* file : {"--local", "--worktree"}) {
+    DOCEX_TRY(
+        git.Try({"config", file, "--fixed-value", "--unset-all", key, std::string(kEndpoint)}));
+  }
+  DOCEX_ASSIGN(const Completed left, git.Try({"config", "--show-origin", "-z", "--get", key}));
+  const std::vector<std::string_view> fields = Split(left.output, '\0');
+  if (fields.size() < 2 || fields[1] != kEndpoint) return {};
+  return Error{Fault::kUsage, fmt::format("cannot remove {}; take it out of {}", key, fields[0])};
+}
+
 }  // namespace
 
 Result<std::string> Enable(std::string remote) {
@@ -65,7 +81,10 @@ Result<std::string> Enable(std::string remote) {
   if (std::ranges::count(remotes, remote) == 0) {
     return Error{Fault::kUsage, fmt::format("there is no remote '{}'; see `git remote`", remote)};
   }
-  DOCEX_TRY(CheckNoOtherEndpoint(remote));
+  DOCEX_ASSIGN(const remote::Settings settings, remote::Settings::Read());
+  DOCEX_TRY(CheckNoOtherEndpoint(remote, settings));
+  // Someone who only reads cannot connect for an upload, but every push URL must be of use.
+  DOCEX_TRY(RoutesOf(remote, Direction::kUpload, settings));
   DOCEX_TRY(Client::Open(remote, Direction::kDownload));
   for (const auto& [section, name, value] : kSettings) {
     DOCEX_TRY(Git().Run({"config", "--local", fmt::format("{}.{}", section, name), value}));
@@ -85,11 +104,11 @@ Result<remote::Names> Disable(const std::string& remote) {
       still_used = true;
       continue;
     }
-    DOCEX_TRY(Git().Run({"config", "--local", "--unset", EndpointKey(name)}));
+    DOCEX_TRY(Unset(EndpointKey(name)));
     disabled.push_back(name);
   }
   if (still_used) return disabled;
-  for (const std::string_view section : {kAgentSection, kEndpointSection}) {
+  for (const std::string_view section : {kAgentSection, kEndpointSection, kShieldSection}) {
     // It fails when there is no such section.
     DOCEX_TRY(Git().Try({"config", "--local", "--remove-section", std::string(section)}));
   }

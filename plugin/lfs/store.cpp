@@ -1,7 +1,10 @@
 #include "plugin/lfs/store.h"
 
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <unistd.h>
+
+#include <charconv>
 
 #include "docex/digest.h"
 #include "plugin/io/directory.h"
@@ -15,6 +18,23 @@ Result<std::string> FindFolder(const Git& git, const remote::Settings& settings)
   DOCEX_ASSIGN(const std::string common,
                git.RunForLine({"rev-parse", "--path-format=absolute", "--git-common-dir"}));
   return storage.starts_with('/') ? storage : common + "/" + storage;
+}
+
+void ShareAsConfigured(const remote::Settings& settings) {
+  constexpr const char* kKey = "core.sharedrepository";
+  const std::string setting = settings.Get(kKey);
+  mode_t mode = 0;
+  std::from_chars(setting.data(), setting.data() + setting.size(), mode, 8);
+  mode_t mask = umask(0);
+  if (mode > 2) {
+    // Whoever may read a file may enter its folder.
+    mask = ~(0700 | mode | (mode & 0444) >> 2);
+  } else if (mode == 2 || setting == "all" || setting == "world" || setting == "everybody") {
+    mask &= ~0075;
+  } else if (setting == "group" || settings.Flag(kKey)) {
+    mask &= ~0070;
+  }
+  umask(mask);
 }
 
 Store::Store(Role role, std::string folder, Git git, std::function<remote::Names()> tips)

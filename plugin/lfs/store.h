@@ -12,6 +12,10 @@ namespace docex::lfs {
 // The folder that holds "objects" and "tmp": by default, "lfs" in the git directory.
 Result<std::string> FindFolder(const Git& git, const remote::Settings& settings);
 
+// Sets our umask by core.sharedRepository, so that the repository's other users can use what we
+// add.
+void ShareAsConfigured(const remote::Settings& settings);
+
 class Store : public link::Destination {
  public:
   // A client hands each download to Git LFS, which moves it into place.

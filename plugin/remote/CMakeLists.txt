@@ -6,9 +6,12 @@ add_library(docex_remote STATIC
   history.cpp
   omission.cpp
   opening.cpp
+  pack/checksum.cpp
   pack/entries.cpp
   pack/git_delta.cpp
+  pack/packer.cpp
   pack/splicer.cpp
+  push_request.cpp
   server/pack_hook.cpp
   server/receive_pack.cpp
   server/relay.cpp

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "docex/digest.h"
 #include "plugin/git/command.h"
 #include "plugin/remote/packet_text.h"
@@ -13,11 +15,15 @@ namespace {
 constexpr std::string_view kPlaceholderName = "capabilities^{}";
 constexpr std::string_view kShallow = "shallow";
 
+}  // namespace
+
 bool IsId(std::string_view text) {
   return (text.size() == 40 || text.size() == 64) && FromHex(text);
 }
 
-}  // namespace
+bool HasCapability(std::string_view capabilities, std::string_view name) {
+  return std::ranges::count(Split(capabilities, ' '), name) > 0;
+}
 
 std::optional<std::string> Advertisement::Capability(std::string_view name) const {
   const std::string key = fmt::format("{}=", name);
@@ -54,8 +60,7 @@ Result<Advertisement> ReadAdvertisement(StreamReader& in) {
 std::string EncodeAdvertisement(const Advertisement& advertisement) {
   std::vector<Advertisement::Ref> refs = advertisement.refs;
   if (refs.empty()) {
-    const size_t digits = advertisement.ObjectFormat() == "sha1" ? 40 : 64;
-    refs.push_back({std::string(digits, '0'), std::string(kPlaceholderName)});
+    refs.push_back({std::string(2 * advertisement.IdSize(), '0'), std::string(kPlaceholderName)});
   }
   refs[0].name += '\0' + advertisement.capabilities;
   std::string packets;

@@ -21,7 +21,14 @@ struct Advertisement {
   // The value in "name=value".
   std::optional<std::string> Capability(std::string_view name) const;
   std::string ObjectFormat() const { return Capability("object-format").value_or("sha1"); }
+  // In bytes.
+  size_t IdSize() const { return ObjectFormat() == "sha1" ? 20 : 32; }
 };
+
+// Whether `text` is an object's full id in hexadecimal.
+bool IsId(std::string_view text);
+// Whether a list of capabilities has `name`, without a value.
+bool HasCapability(std::string_view capabilities, std::string_view name);
 
 Result<Advertisement> ReadAdvertisement(StreamReader& in);
 // The packets, with the final flush.

@@ -28,6 +28,9 @@ Status BlobDestination::Review(std::vector<link::Offer>& offers) {
   for (link::Offer& offer : offers) {
     total_size += offer.size;
     if (offer.path.empty()) nameless.emplace(offer.id, &offer);
+    // We cannot see the sender's settings, so we take them to be git's defaults.
+    const bool whole = offer.previous.empty() || offer.size > kDefaultBigFileThreshold;
+    if (whole && whole_sizes_ != nullptr) whole_sizes_->emplace(offer.id, 0);
   }
   if (total_size > max_total_size_) {
     return Error{Fault::kUsage, "the push is larger than receive.maxInputSize allows"};
@@ -51,6 +54,9 @@ Result<link::Content> BlobDestination::Keep(const link::FileVersion& version,
   DOCEX_ASSIGN(link::Content content, link::Share(spool.Finish()));
   // git computes the id itself, and misses the blob if the sender named it falsely.
   DOCEX_TRY(entries_.Add(version.id, content->view(), base));
+  if (whole_sizes_ != nullptr && whole_sizes_->contains(version.id)) {
+    (*whole_sizes_)[version.id] = EstimateDeflatedSize(content->view());
+  }
   return content;
 }
 

@@ -13,7 +13,8 @@ constexpr size_t kMaxTips = 1000;
 constexpr const char* kRecentCommits = "--max-count=200";
 
 // The whole records that git wrote before it ended, or reached the bound.
-std::string Ask(const Git& git, const Names& arguments, std::string_view input, char terminator) {
+std::string Ask(const Git& git, const Names& arguments, std::string_view input, char terminator,
+                bool* complete = nullptr) {
   Invocation invocation = git.Prepare(arguments);
   invocation.errors = Invocation::Stream::kNull;
   Result<Process> process = Process::Start(invocation);
@@ -26,14 +27,18 @@ std::string Ask(const Git& git, const Names& arguments, std::string_view input, 
   if (process.ok() && !process->Communicate(AsBytes(input), collect, Discard).ok()) {
     process->Terminate();
   }
+  if (complete != nullptr) {
+    *complete = process.ok() && process->Wait() == 0 && output.size() < kMaxOutputSize;
+  }
   output.resize(output.rfind(terminator) + 1);
   return output;
 }
 
-std::string RevList(const Git& git, Names options, const Names& revisions) {
+std::string RevList(const Git& git, Names options, const Names& revisions,
+                    bool* complete = nullptr) {
   options.insert(options.begin(), {"rev-list", "--missing=allow-any", "--ignore-missing"});
   options.insert(options.end(), {"--stdin", "--"});
-  return Ask(git, options, AsLines(revisions), '\n');
+  return Ask(git, options, AsLines(revisions), '\n', complete);
 }
 
 Names Lines(std::string_view text) {
@@ -60,7 +65,7 @@ Listing ListObjects(const Git& git, const Names& options, const Names& revisions
   arguments.insert(arguments.begin(), "--objects");
   Names ids;
   Names paths;
-  for (const std::string& line : Lines(RevList(git, arguments, revisions))) {
+  for (const std::string& line : Lines(RevList(git, arguments, revisions, &listing.complete))) {
     if (const size_t space = line.find(' '); space != std::string::npos) {
       ids.push_back(line.substr(0, space));
       paths.push_back(line.substr(space + 1));
@@ -70,25 +75,40 @@ Listing ListObjects(const Git& git, const Names& options, const Names& revisions
   }
   if (ids.empty()) return listing;
   const std::string descriptions =
-      Ask(git, {"cat-file", "--buffer", "--batch-check=%(objecttype) %(objectsize) %(deltabase)"},
+      Ask(git,
+          {"cat-file", "--buffer",
+           "--batch-check=%(objecttype) %(objectsize) %(objectsize:disk) %(deltabase)"},
           AsLines(ids), '\n');
   size_t next = 0;
   for (const std::string_view line : Split(descriptions, '\n')) {
     const std::vector<std::string_view> words = Split(line, ' ');
-    if (words.size() == 3 && words[0] == "blob") {
-      ListedBlob blob{{.id = ids.at(next), .path = paths.at(next)}, UnlessZero(words[2])};
+    if (words.size() == 4 && words[0] == "blob") {
+      ListedBlob blob{{.id = ids.at(next), .path = paths.at(next)}, UnlessZero(words[3])};
       std::from_chars(words[1].begin(), words[1].end(), blob.size);
+      std::from_chars(words[2].begin(), words[2].end(), blob.disk_size);
       listing.blobs.push_back(std::move(blob));
+    } else if (line.starts_with("tag ")) {
+      listing.tags.push_back(ids.at(next));
     }
     ++next;
   }
+  listing.complete = listing.complete && next == ids.size();
   return listing;
+}
+
+Names PresentObjects(const Git& git, const Names& ids) {
+  if (ids.empty()) return {};
+  return Lines(
+      RevList(git, {"--objects", "--no-object-names", "--no-walk", "--filter=tree:0"}, ids));
 }
 
 Names AllTips(const Git& git) {
   Names tips;
   for (const std::string& line : Lines(Ask(git, {"show-ref", "--head"}, {}, '\n'))) {
     tips.push_back(line.substr(0, line.find(' ')));
+  }
+  for (std::string& id : Lines(RevList(git, {"--no-walk", "--alternate-refs"}, {}))) {
+    tips.push_back(std::move(id));
   }
   return tips;
 }

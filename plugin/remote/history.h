@@ -15,17 +15,23 @@ Git PlainObjectsGit(Invocation base = {});
 
 struct ListedBlob : link::FileVersion {
   std::string delta_base;  // The object that it is stored as a delta of, if any.
+  uint64_t disk_size = 0;  // As git stores it: deflated, and as that delta.
 };
 
 struct Listing {
   Names commits;                  // The newest first.
   std::vector<ListedBlob> blobs;  // Only those that are present.
+  Names tags;
+  bool complete = false;  // Whether git got to the end of what it was asked.
 };
 
 // What `git rev-list --objects` finds from `revisions`, which need not all exist.
 Listing ListObjects(const Git& git, const Names& options, const Names& revisions);
 
-// The ids of HEAD and of every ref.
+// Those of `ids` that the repository has, and the commits that tags among them point to.
+Names PresentObjects(const Git& git, const Names& ids);
+
+// The ids of HEAD and of every ref, also of the repositories that it borrows objects from.
 Names AllTips(const Git& git);
 // The first tip, then the commits at the others by date, then the newest commits behind them.
 Names RecentCommits(const Git& git, const Names& tips);

@@ -1,29 +1,45 @@
 // Which blobs of a pack the sender offers to carry itself.
 #pragma once
 
+#include <unordered_set>
+
 #include "plugin/link/delivery/delivery.h"
-#include "plugin/remote/history.h"
+#include "plugin/remote/pack/packer.h"
 
 namespace docex::remote {
 
 // What `git pack-objects` is about to be asked for.
 struct PackRequest {
-  Names revisions;  // With "^" before what the receiver has.
-  Names options;    // For `git rev-list`: a filter, say.
-  Names shallow;    // If any, the commits whose parents are left out.
+  Names revisions;    // With "^" before what the receiver has.
+  Names options;      // For `git rev-list`: a filter, say.
+  Names shallow;      // If any, the commits whose parents are left out.
+  bool thin = false;  // Whether it may hold deltas against what the receiver has.
 
+  // Older commits are left to git, whose bitmaps count a large history far faster than we can.
+  size_t max_commits = 4096;
   uint64_t min_blob_size = 0;
   uint64_t max_total_size = UINT64_MAX;
   bool receiver_is_empty = false;
 };
+
+struct Plan {
+  std::vector<link::Offer> offers;
+  WholeSizes whole_sizes;
+  // The pack's commits, tags and blobs, and whether those are all of them.
+  std::unordered_set<std::string> listed;
+  bool complete = false;
+};
+
+// Picks the large blobs of the pack that git may not carry as well as we do.
+Plan PlanOffers(const PackRequest& request, Packer& packer);
 
 struct Omission {
   link::Delivery delivery;
   Names blobs;  // What the pack must leave out. The sender holds each.
 };
 
-// Offers the large blobs that the pack would hold, and delivers those that the receiver takes.
-Result<Omission> DeliverBlobs(link::Link& link, const PackRequest& request,
+// Makes the offers, and delivers the blobs that the receiver takes.
+Result<Omission> DeliverBlobs(link::Link& link, const std::vector<link::Offer>& offers,
                               const Progress& progress = {});
 
 }  // namespace docex::remote

@@ -9,9 +9,13 @@ namespace docex::remote {
 
 inline constexpr std::string_view kFlushPacket = "0000";
 
+inline std::string EncodePacket(std::string_view data) {
+  return fmt::format("{:04x}{}", data.size() + 4, data);
+}
+
 // One packet that holds `line` and a newline.
 inline std::string EncodePacketLine(std::string_view line) {
-  return fmt::format("{:04x}{}\n", line.size() + 5, line);
+  return EncodePacket(fmt::format("{}\n", line));
 }
 
 }  // namespace docex::remote

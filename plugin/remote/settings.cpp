@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cstdlib>
 
 #include "plugin/cli/units.h"
@@ -13,6 +14,11 @@ namespace {
 std::string Environment(const char* name, const std::string& fallback = {}) {
   const char* value = std::getenv(name);
   return value != nullptr ? value : fallback;
+}
+
+bool IsTrue(std::string text) {
+  std::ranges::transform(text, text.begin(), [](uint8_t c) { return std::tolower(c); });
+  return text == "true" || text == "yes" || text == "on" || std::atoi(text.c_str()) != 0;
 }
 
 }  // namespace
@@ -31,6 +37,23 @@ Result<Settings> Settings::Read(const Git& git) {
 std::string Settings::Get(const std::string& key, const std::string& fallback) const {
   const auto found = values_.find(key);
   return found != values_.end() ? found->second : fallback;
+}
+
+bool Settings::Flag(const std::string& key, bool fallback) const {
+  return IsTrue(Get(key, fallback ? "true" : "false"));
+}
+
+uint64_t Settings::Number(const std::string& key, uint64_t fallback) const {
+  const Result<uint64_t> number = ParseSize(Get(key), key);
+  return number.ok() ? *number : fallback;
+}
+
+bool Settings::IsPartialClone() const {
+  return values_.contains("extensions.partialclone") ||
+         std::ranges::any_of(values_, [](const auto& entry) {
+           return entry.first.starts_with("remote.") && entry.first.ends_with(".promisor") &&
+                  IsTrue(entry.second);
+         });
 }
 
 Result<link::Route> Settings::RouteTo(const std::string& url) const {
@@ -71,8 +94,8 @@ bool Settings::Allows(const std::string& protocol) const {
   }
   const std::string policy = Get("protocol." + protocol + ".allow",
                                  Get("protocol.allow", protocol == "ssh" ? "always" : "user"));
-  const std::string from_user = Environment("GIT_PROTOCOL_FROM_USER", "1");
-  return policy == "always" || (policy == "user" && from_user != "0" && from_user != "false");
+  return policy == "always" ||
+         (policy == "user" && IsTrue(Environment("GIT_PROTOCOL_FROM_USER", "true")));
 }
 
 }  // namespace docex::remote

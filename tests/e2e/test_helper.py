@@ -12,7 +12,8 @@ from tests.support.transfers import AUTHOR, READER, SERVER, Situations, commit, 
 from tests.support.wire import DOWN, UP
 
 OLD = random_bytes(256 * KIB)
-SAVED = re.compile(r"docex: 1 blob of 256\.0 KiB travelled as .*, .* saved")
+CARRIED = re.compile(r"docex: 1 blob of 256\.0 KiB travelled as [^,]*")
+SAVED = re.compile(CARRIED.pattern + r", 25\d\.\d KiB saved")
 
 
 @pytest.fixture
@@ -68,16 +69,36 @@ def test_a_host_without_docex(box):
         r"""case $last in docex*) printf 'docex\002\002';; *) exec sh -c "$last";; esac""",
         """case $last in docex*) printf 'sh: 1: ' >&2; sleep 0.2; echo 'docex: not found' >&2;;
         *) exec sh -c "$last";; esac""",
+        r"""case $last in git-*) exec sh -c "$last";; esac
+        echo; printf 'error:\nerror: Invalid repository path\nerror:\n' >&2; exit 1""",
+        """case $last in git-*) exec sh -c "$last";; esac
+        echo 'Hello! There is no shell here.'; echo ==== >&2; echo "Refused: $last" >&2; exit 1""",
     ],
-    ids=["git-shell", "newer protocol", "dash"],
+    ids=["git-shell", "newer protocol", "dash", "as Gitea", "refuses on both streams"],
 )
 def test_a_host_that_will_not_talk(box, world, far_end):
     box.env["GIT_SSH_COMMAND"] = f"run() {{ for last; do :; done; {far_end}; }}; run"
     for step in world.ordinary():
         first, second, *_ = git(box, step.repository, *step.command).stderr.decode().splitlines()
         assert re.fullmatch("docex: .*; using plain git", first)
+        assert "shell must" not in first and "error" not in first
         assert second.startswith(("To ", "From "))
         expect_blob(box, step.receiver, step.name, world.new)
+
+
+def test_a_talkative_shell_is_named(box, world):
+    ssh = """run() { for last; do :; done; case $last in docex*) echo Hi;; esac; sh -c "$last"; }"""
+    done = git(box, READER, "fetch", env={"GIT_SSH_COMMAND": f"{ssh}; run"})
+    assert "its shell must print nothing" in done.stderr.decode().splitlines()[0]
+
+
+def test_a_request_to_log_in_is_shown_while_ssh_waits(box, world):
+    ssh = """run() {
+        for last; do :; done; echo 'Visit the login page' >&2
+        until grep -q Visit "$HOME/errors"; do sleep 0.1; done; sh -c "$last"; }; run"""
+    fetch = 'timeout 60 git fetch 2>"$HOME/errors"'
+    box.run("sh", "-c", fetch, cwd=READER, env={"GIT_SSH_COMMAND": ssh})
+    assert box.read("home/errors") == b"Visit the login page\n"
 
 
 def test_an_unreachable_host_is_tried_once(box, world):
@@ -103,7 +124,7 @@ def test_https_is_plain_git(box, world):
 def test_local_paths(box, world, url):
     box.git(".", "clone", "docex::" + url.format(root=box.root), "c")
     commit(box, "c", {"data.bin": world.new})
-    assert SAVED.fullmatch(*said(git(box, "c", "push")))
+    assert CARRIED.fullmatch(*said(git(box, "c", "push")))
     expect_blob(box, SERVER, "main:data.bin", world.new)
 
 
@@ -163,6 +184,98 @@ def test_the_threshold(box, world, setting, carried):
     for step in world.ordinary():
         done = git(box, step.repository, "-c", f"docex.minBlobSize={setting}", *step.command)
         assert bool(said(done)) == carried
+
+
+@pytest.mark.parametrize("content", [OLD, bytes(2 * MIB)], ids=["random", "zeros"])
+def test_no_saving_is_claimed_where_git_sends_a_delta(box, content):
+    situations = Situations(box, content)
+    situations.reach_through(lambda path: f"docex::{path}")
+    for step in situations.ordinary():
+        (line,) = said(git(box, step.repository, *step.command))
+        assert "travelled as" in line and "saved" not in line
+
+
+def test_a_saving_is_counted_against_the_compressed_size(box):
+    situations = Situations(box, OLD.hex().encode())
+    situations.reach_through(lambda path: f"docex::{path}")
+    for step in situations.renamed():
+        (line,) = said(git(box, step.repository, *step.command))
+        assert 256 < float(re.search(r"([\d.]+) KiB saved", line)[1]) < 330
+
+
+TEXT = "".join(f"line {number}\n" for number in range(20_000)).encode()
+
+
+@pytest.mark.parametrize(
+    "situation, carried",
+    [
+        (Situations.ordinary, False),
+        (Situations.over_threshold, True),
+        (Situations.no_delta_attribute, True),
+        (Situations.amended, True),
+    ],
+)
+def test_text_is_left_to_git_only_where_it_sends_a_delta(box, wire, situation, carried):
+    box.env |= {"GIT_SSH_COMMAND": wire.command(), "GIT_SSH_VARIANT": "ssh"}
+    situations = Situations(box, TEXT)
+    situations.reach_through(lambda path: f"docex::{HOST}:{path}")
+    for step in situation(situations):
+        assert bool(said(git(box, step.repository, *step.command))) == carried
+        assert wire.take_bytes() < 3_000
+        expect_blob(box, step.receiver, step.name, situations.new)
+
+
+@pytest.mark.parametrize(
+    "setting", ["feature.experimental", "pack.usePathWalk", "pack.useBitmapBoundaryTraversal"]
+)
+@pytest.mark.parametrize("bitmaps", [False, True])
+def test_no_setting_sends_a_blob_twice(box, world, wire, setting, bitmaps):
+    box.git(".", "config", "--global", setting, "true")
+    for step, sender in zip(world.over_threshold(), (AUTHOR, SERVER)):
+        if bitmaps:
+            box.git(sender, "repack", "-adbq")
+        git(box, step.repository, *step.command)
+        assert wire.take_bytes() < 6_000
+        expect_blob(box, step.receiver, step.name, world.new)
+
+
+@pytest.mark.parametrize("option, deltas", [("--thin", 1), ("--no-thin", 0)])
+def test_a_pack_that_is_made_again_is_thin_as_asked(box, world, option, deltas):
+    commit(box, AUTHOR, {"rows": TEXT[:9000]})
+    git(box, AUTHOR, "push")
+    commit(box, AUTHOR, {"rows": TEXT[:9001], "new.bin": random_bytes(100 * KIB, seed=1)})
+    progress = git(box, AUTHOR, "push", "--progress", option).stderr.decode()
+    assert re.findall(r"Total (\d) \(delta (\d)", progress)[-1] == ("4", str(deltas))
+
+
+def test_borrowed_objects_serve_as_old_versions(box, world, wire):
+    box.git(".", "init", "--bare", "fork.git")
+    box.write("fork.git/objects/info/alternates", f"../../{SERVER}/objects\n".encode())
+    world.renamed()
+    url = f"docex::{HOST}:{box.root}/fork.git"
+    git(box, AUTHOR, "push", url, "main")
+    git(box, ".", "clone", "--reference", READER, url, "c")
+    assert wire.take_bytes() < 6_000
+    assert box.read("c/assets/model.dat") == world.new
+
+
+def test_settings_are_read_as_git_reads_them(box, world):
+    box.write("included", b"[docex]\nminBlobSize = 1m\n")
+    for step in world.ordinary():
+        box.git(step.repository, "config", "extensions.worktreeConfig", "true")
+        box.git(step.repository, "config", "--worktree", "include.path", box.root / "included")
+        # Only `git config` obeys this variable.
+        assert not said(git(box, step.repository, *step.command, env={"GIT_CONFIG": "/dev/null"}))
+
+
+def test_a_shared_repository_stays_open_to_its_group(box):
+    situations = Situations(box, random_bytes(5 * MIB))
+    situations.reach_through(lambda path: f"docex::{path}")
+    for step, directory in zip(situations.ordinary(), (SERVER, f"{READER}/.git")):
+        box.git(step.receiver, "config", "core.sharedRepository", "group")
+        box.run("sh", "-c", 'umask 077; git "$@"', "sh", *step.command, cwd=step.repository)
+        packs = list(box.root.glob(f"{directory}/objects/pack/*"))
+        assert packs and all(pack.stat().st_mode & 0o040 for pack in packs)
 
 
 def test_new_and_unrelated_files_travel_as_git_sends_them(box, world):

@@ -13,6 +13,7 @@ change() {
   for file in "$1"/*.bin "$1"/*.txt; do printf '%s\n' "$2" >>"$file"; done
   git -C "$1" commit -qam "$2"
 }
+pre_push() { printf '#!/bin/sh\n%s\n' "$1" >a/.git/hooks/pre-push && chmod +x a/.git/hooks/*; }
 hook() { printf '#!/bin/sh\n%s\n' "$2" >"far.git/hooks/$1" && chmod +x "far.git/hooks/$1"; }
 """
 
@@ -105,7 +106,7 @@ SCENARIOS = {
         hook update 'test $1 != refs/heads/side' && change a two
         ! git -C a push --atomic origin main main:side
         change b other
-        ! git -C b push -q --atomic origin main main:new 2>/dev/null""",
+        ! git -C b push --atomic origin main main:new""",
     "push options": """
         change a one
         ! git -C a push -o early 2>/dev/null
@@ -210,6 +211,69 @@ SCENARIOS = {
         ! git -C linked push "${URL%far.git}b" side:main
         change linked two
         + git -C b fetch "${URL%far.git}linked" side:side""",
+    "refs that move while the hook runs": """
+        change a approved && pre_push 'echo more >>data.bin && git commit -qam unchecked'
+        + git -C a push origin main HEAD:refs/heads/head HEAD~0:refs/heads/expression
+        pre_push 'git checkout -q -b elsewhere HEAD~2 && git branch -qD main'
+        + git -C a push origin HEAD:main""",
+    "a hook that refuses, or leaves a daemon": """
+        change a one && pre_push 'exit 1'
+        ! git -C a push
+        mkfifo gate && pre_push 'cat ../gate >/dev/null 2>&1 &'
+        + timeout 60 git -C a push && : >gate""",
+    "look-alike refs": """
+        git -C a push -q origin main:refs/heads/refs/tags/v1 main:refs/tags/refs/heads/main
+        change a one && git -C a tag v1 && git -C a branch refs/heads/main HEAD~2
+        + git -C a push --tags
+        git -C a push --all
+        git -C a push --mirror""",
+    "deletions under a lease": """
+        git -C a push -q origin main:doomed
+        ! git -C a push --force-with-lease=doomed:HEAD~ origin :doomed
+        git -C a push --force --force-with-lease=doomed:HEAD~ origin :doomed""",
+    "the porcelain report": """
+        change a one && change b other && git -C b push -q && git -C a branch side
+        ! git -C a push --porcelain -u origin main side
+        git -C a push --porcelain --force --verbose origin main side
+        git -C far.git config receive.maxInputSize 10 && git -C a commit -q --allow-empty -m two
+        ! git -C a push --porcelain 2>/dev/null""",
+    "thin packs": """
+        change a one && git -C a branch unpushed && git -C a reset -q --hard HEAD~
+        seq 5000 >a/small && git -C a add . && git -C a commit -qm add && git -C a push -q
+        echo >>a/small && git -C a commit -qam edit
+        git -C a push --no-thin --progress 2>&1 | grep -ao 'Total [0-9]* (delta [0-9]*)'
+        echo >>a/small && git -C a commit -qam edit
+        git -C a push --progress 2>&1 | grep -ao 'Total [0-9]* (delta [0-9]*)'""",
+    "new files, and commits on no branch": """
+        tac noise >a/new.dat && git -C a add . && change a one
+        + git -C a push
+        change a two && git -C a update-ref refs/aside/x HEAD && git -C a reset -q --hard HEAD~
+        + git -C a push origin refs/aside/x""",
+    "bitmaps, and a branch that stays behind": """
+        git config --global feature.experimental true && git config --global transfer.unpackLimit 1
+        git -C a switch -qc behind && head -c 70000 noise | tac >a/big.dat
+        git -C a add . && git -C a commit -qm big && git -C a switch -q main
+        head -c 70000 noise | tac | head -c 60000 >a/big.dat && git -C a add .
+        git -C a commit -qm part && git -C a repack -adbfq
+        git -C a push
+        change a one && change a two && git -C a repack -adbfq
+        + git -C a push
+        git -C far.git -c core.bigFileThreshold=1k repack -adbfq
+        + git -C b pull
+        + git clone "$URL" c""",
+    "negotiation": """
+        git config --global push.negotiate true && change b other && git -C b push -q
+        tac noise >a/new.dat && git -C a add . && change a one
+        + git -C a push origin main:side
+        git -C a fetch --negotiate-only --negotiation-tip=main origin""",
+    "a server that rewrites refs": """
+        git -C far.git config receive.procReceiveRefs refs/for && change a one
+        printf 000dversion=100000014%s001e%s0000 'ok refs/for/main' 'option refname refs/pull/1' >r
+        hook proc-receive 'cat ../r; cat >/dev/null'
+        + git -C a push origin HEAD:refs/for/main""",
+    "nothing in common": """
+        git init -q --bare empty.git
+        ! git -C a push "${URL%far.git}empty" :""",
     "other services": """
         git archive --remote="$URL" main README | tar t
         git ls-remote --upload-pack='git upload-pack --strict' "$URL"
@@ -225,6 +289,9 @@ RARER = {
     "the server's rules",
     "any expression",
     "replaced objects",
+    "negotiation",
+    "a server that rewrites refs",
+    "nothing in common",
     "linked worktrees and a working server",
 }
 
@@ -262,7 +329,7 @@ def play(root, prefix, object_format, script):
         text = (done.stdout + done.stderr).decode(errors="replace")
         assert (done.returncode != 0) == line.startswith("!"), f"{line}\n{text}"
         if prefix and line.startswith("+"):
-            assert re.search("(?m)^docex: .* saved$", text), f"{line}\n{text}"
+            assert re.search("(?m)^docex: .* travelled as ", text), f"{line}\n{text}"
         text = re.sub("(?m)^docex: .*\n", "", text).replace("docex::", "")
         seen.append(f"$ {line}\n{text.replace(str(root), '')}")
     assert not list((root / "tmp").iterdir())

@@ -86,10 +86,75 @@ def test_a_push_mends_the_servers_damaged_object(box, world, damaged):
     assert box.read(f"{READER}/data.bin") == NEW
 
 
-def test_a_shared_repository(box, world):
-    box.git(SERVER, "config", "core.sharedRepository", "group")
+@pytest.mark.parametrize("setting, mode", [("group", 0o660), ("yes", 0o660), ("0640", 0o640)])
+def test_shared_repositories(box, world, setting, mode):
+    commit(box, AUTHOR, {"data.bin": NEW})
+    for command, clone, receiver in (("push", AUTHOR, SERVER), ("pull", READER, f"{READER}/.git")):
+        box.git(receiver, "config", "core.sharedRepository", setting)
+        box.run("sh", "-c", f"umask 077; git {command}", cwd=clone)
+        assert (box.root / object_path(receiver, NEW)).stat().st_mode & 0o777 == mode
+    assert (box.root / object_path(SERVER, NEW)).parent.stat().st_mode & 0o050 == 0o050
+
+
+@pytest.mark.parametrize("key", ["url", "pushurl"])
+def test_every_push_url_gets_the_objects(box, world, key):
+    box.git(".", "clone", "--bare", SERVER, "second.git")
+    for name in ["second.git"] if key == "url" else [SERVER, "second.git"]:
+        box.git(AUTHOR, "config", "--add", f"remote.origin.{key}", f"{HOST}:{box.root / name}")
     publish_and_pull(box, {"data.bin": NEW})
-    assert (box.root / object_path(SERVER, NEW)).parent.stat().st_mode & 0o070 == 0o070
+    assert box.read(object_path("second.git", NEW)) == NEW
+
+    # No server may get a commit whose objects the other would later be spared.
+    (box.root / "second.git").rename(box.root / "away.git")
+    commit(box, AUTHOR, {"data.bin": NEW + b"more"})
+    assert b"second.git" in box.run("git", "push", cwd=AUTHOR, expect=None).stderr
+    assert box.git(SERVER, "rev-parse", "main") == box.git(AUTHOR, "rev-parse", "main~")
+
+
+def test_the_helpers_prefix_names_the_way_out(box):
+    advice = b"run `git docex lfs enable origin`"
+    url = f"file://{box.root / SERVER}"
+    start_lfs(box, url, OLD)
+    box.git(AUTHOR, "docex", "lfs", "disable")
+    box.git(".", "config", "--global", "url.docex::file://.insteadOf", "file://")
+    commit(box, AUTHOR, {"data.bin": NEW})
+    assert advice in box.run("git", "push", "--quiet", cwd=AUTHOR, expect=1).stderr
+    box.git(AUTHOR, "docex", "lfs", "enable", "origin")
+    assert not box.run("git", "push", "--quiet", cwd=AUTHOR).stderr
+
+    assert advice in box.run("git", "clone", url, "c", expect=128).stderr
+    box.git("c", "docex", "lfs", "enable", "origin")
+    box.git("c", "restore", "--source=HEAD", "--staged", "--worktree", ":/")
+    assert box.read("c/data.bin") == NEW
+
+
+def test_no_advice_for_a_project_without_lfs(box):
+    box.git(".", "lfs", "install", "--skip-repo")
+    box.git(".", "init", AUTHOR)
+    commit(box, AUTHOR, {".gitattributes": b"* text\n"})
+    assert not box.run("git", "clone", "--quiet", f"docex::{box.root / AUTHOR}", READER).stderr
+    assert not box.run("git", "push", "--quiet", "origin", "main:side", cwd=READER).stderr
+
+
+def test_a_remote_in_the_users_own_settings(box, world):
+    box.git(".", "config", "--global", "remote.mine.url", f"{HOST}:{box.root / SERVER}")
+    box.git(AUTHOR, "docex", "lfs", "enable", "mine")
+    commit(box, AUTHOR, {"data.bin": NEW})
+    box.git(AUTHOR, "push", "mine", "main")
+    assert box.read(object_path(SERVER, NEW)) == NEW
+
+
+def test_disable_finds_a_setting_that_was_moved(box, world):
+    key, endpoint = "remote.origin.lfsurl", "file://docex/"
+    box.git(READER, "config", "extensions.worktreeConfig", "true")
+    box.git(READER, "config", "--worktree", key, endpoint)
+    box.git(".", "config", "--global", key, endpoint)
+    disable = ("git", "docex", "lfs", "disable")
+    assert b"home/.gitconfig" in box.run(*disable, cwd=READER, expect=2).stderr
+    box.git(".", "config", "--global", "--unset", key)
+    box.git(READER, "config", "--worktree", key, endpoint)
+    box.run(*disable, cwd=READER, env={"GIT_CONFIG": "/dev/null"})
+    box.run("git", "config", key, cwd=READER, expect=1)
 
 
 def test_disable_restores_the_configuration(box, world):
@@ -112,6 +177,7 @@ def test_disable_restores_the_configuration(box, world):
     "setting, message",
     [
         (("remote.origin.url", "https://example.invalid/r.git"), "only through ssh"),
+        (("remote.origin.pushurl", "https://example.invalid/r.git"), "only through ssh"),
         (("remote.origin.url", f"{HOST}:absent"), "does not appear to be a git repository"),
         (("docex.remoteProgram", "docex-is-absent"), "install docex there"),
         (("lfs.url", "https://example.invalid/lfs"), "lfs.url sends"),

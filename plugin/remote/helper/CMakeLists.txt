@@ -1,9 +1,11 @@
 add_executable(git-remote-docex
   fetch.cpp
+  lfs_advice.cpp
   main.cpp
   options.cpp
   plain.cpp
   push.cpp
+  push_pack.cpp
   report.cpp
   session.cpp
 )

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "plugin/cli/progress_bar.h"
+#include "plugin/git/command.h"
 #include "plugin/git/pkt_line.h"
 #include "plugin/io/pump.h"
 #include "plugin/remote/blob_destination.h"
@@ -50,12 +51,13 @@ class FetchRelay {
   Status AcceptBlobs() {
     if (destination_) return link_.Violation("a second offer");
     destination_ = std::make_unique<BlobDestination>();
+    if (!options_.quiet()) destination_->EstimateInto(whole_sizes_);
     ProgressBar bar("rebuilding blobs");
     DOCEX_ASSIGN(
         const link::Delivery delivery,
         link::AcceptFiles(link_, *destination_, options_.progress ? bar.callback() : Progress()));
     bar.Erase();
-    ReportDelivery(delivery, options_);
+    ReportDelivery(delivery, whole_sizes_, options_);
     if (git_keeps_packs_ || !destination_->entries().BestKeptPacked()) return {};
     DOCEX_TRY(StoreAsPack(destination_->entries()));
     destination_.reset();
@@ -92,20 +94,39 @@ class FetchRelay {
   bool git_keeps_packs_;
   const HelperOptions& options_;
   StreamWriter to_git_{STDOUT_FILENO, "git"};
+  WholeSizes whole_sizes_;
   std::unique_ptr<BlobDestination> destination_;
   std::unique_ptr<PackSplicer> splicer_;
 };
 
+std::string FirstWant(std::string_view packets) {
+  StreamReader in(AsBytes(packets), "git");
+  for (;;) {
+    const Result<Packet> packet = ReadPacket(in);
+    if (!packet.ok() || packet->kind == Packet::Kind::kClosed) return "";
+    const std::vector<std::string_view> words = Split(packet->line(), ' ');
+    if (words.size() > 1 && words[0] == "want") return std::string(words[1]);
+  }
+}
+
 }  // namespace
 
-Status RelayFetch(link::Link& link, const FetchOpening& opening, bool partial_clone,
-                  const HelperOptions& options) {
+Result<std::string> RelayFetch(link::Link& link, const FetchOpening& opening, bool partial_clone,
+                               const HelperOptions& options) {
   DOCEX_TRY(link.SendNow(EncodeFetchOpening(opening)));
+  // The list of what git wants comes first, unless it has a great many ref prefixes to name.
+  constexpr size_t kMostKept = size_t{1} << 16;
+  std::string asked;
+  const Sink forward = [&](ByteView piece) {
+    if (asked.size() < kMostKept) asked += AsText(piece);
+    return link.WriteStream(piece);
+  };
   Pump from_git;
-  DOCEX_TRY(from_git.Start(
-      STDIN_FILENO, [&link](ByteView piece) { return link.WriteStream(piece); },
-      [&link] { static_cast<void>(link.EndStream()); }));
-  return FetchRelay(link, partial_clone || opening.receiver_is_empty, options).Run();
+  DOCEX_TRY(
+      from_git.Start(STDIN_FILENO, forward, [&link] { static_cast<void>(link.EndStream()); }));
+  DOCEX_TRY(FetchRelay(link, partial_clone || opening.receiver_is_empty, options).Run());
+  from_git.Stop();
+  return FirstWant(asked);
 }
 
 }  // namespace docex::remote

@@ -7,8 +7,9 @@
 
 namespace docex::remote {
 
-// Joins git, on standard input and output, to the far `git upload-pack` until that ends.
-Status RelayFetch(link::Link& link, const FetchOpening& opening, bool partial_clone,
-                  const HelperOptions& options);
+// Joins git, on standard input and output, to the far `git upload-pack` until that ends. Returns
+// the first id that git asked for, if it did.
+Result<std::string> RelayFetch(link::Link& link, const FetchOpening& opening, bool partial_clone,
+                               const HelperOptions& options);
 
 }  // namespace docex::remote

@@ -42,19 +42,8 @@ bool HelperOptions::Set(std::string_view line) {
     family = value == "ipv4" ? "-4" : value == "ipv6" ? "-6" : "";
   } else if (name == "servpath") {
     service_program = value;
-  } else if (name == "dry-run") {
-    dry_run = value == "true";
-  } else if (name == "atomic") {
-    atomic = value == "true";
-  } else if (name == "pushcert") {
-    sign = value;
-  } else if (name == "cas") {
-    send_pack_arguments.push_back("--force-with-lease=" + value);
-  } else if (name == "push-option") {
-    send_pack_arguments.push_back("--push-option=" + value);
   } else {
-    // We always name the object format, and git has applied --force-if-includes before it asks.
-    return name == "object-format" || name == "force-if-includes";
+    return false;
   }
   return true;
 }

@@ -1,8 +1,8 @@
-// What git tells a remote helper with its `option` command (gitremote-helpers).
+// What git tells a remote helper with its `option` command (gitremote-helpers). Once connected, git
+// speaks its own protocol, so it applies every other option of a fetch or a push itself.
 #pragma once
 
 #include <string>
-#include <vector>
 
 namespace docex::remote {
 
@@ -16,10 +16,6 @@ struct HelperOptions {
   bool progress = false;
   std::string family;           // As in SshOptions.
   std::string service_program;  // From --upload-pack or --receive-pack.
-  bool dry_run = false;
-  bool atomic = false;
-  std::string sign = "false";
-  std::vector<std::string> send_pack_arguments;  // Leases and push options.
 };
 
 }  // namespace docex::remote

@@ -1,184 +1,156 @@
+// Git itself does the pushing, as it would over ssh: it picks the refs, runs the hook, writes the
+// commands and reads the report, and we pass those on unchanged. Our only business is the pack.
+//
+// Git starts on the pack as soon as it has written the commands, too soon for us to tell it what to
+// leave out. So we guess beforehand which large blobs the push will hold, and add them to the far
+// end's list of what it has. The commands then give the ids that are really pushed, and only their
+// blobs are offered. If the receiver takes just those that we withheld, git's pack is right and
+// goes on its way. Otherwise we drop it, and have `git pack-objects` make the right one.
 #include "plugin/remote/helper/push.h"
 
-#include <fmt/core.h>
+#include <unistd.h>
 
+#include <algorithm>
 #include <thread>
 
+#include "plugin/cli/program.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/remote/helper/report.h"
 #include "plugin/remote/omission.h"
 #include "plugin/remote/opening.h"
-#include "plugin/remote/packet_text.h"
+#include "plugin/remote/pack/checksum.h"
 
 namespace docex::remote {
 namespace {
 
-struct Refspec {
-  explicit Refspec(std::string_view text) {
-    if (text.starts_with('+')) text.remove_prefix(1);
-    source = text.substr(0, text.rfind(':'));
-    destination = text.substr(text.rfind(':') + 1);
+// Every push pays for the guess, however little it holds. A wrong guess costs only time.
+constexpr size_t kMostGuessedCommits = 256;
+
+class Pusher {
+ public:
+  Pusher(link::Link& link, StreamReader& from_git, const PushSetup& setup)
+      : link_(link), from_git_(from_git), setup_(setup), packer_(setup.settings) {}
+
+  Status Run() {
+    DOCEX_ASSIGN(const Bytes opening, link_.Receive(kMaxOpeningSize));
+    const std::optional<uint64_t> max_total_size = DecodePushOpening(opening);
+    if (!max_total_size) return link_.Violation("an opening that makes no sense");
+    max_total_size_ = *max_total_size;
+    DOCEX_ASSIGN(advertisement_, ReadAdvertisement(link_.stream()));
+
+    guess_ = Guess();
+    Advertisement shown = advertisement_;
+    for (const link::Offer& offer : guess_.offers) {
+      withheld_.insert(offer.id);
+      shown.refs.push_back({offer.id, std::string(kHaveName)});
+    }
+    DOCEX_TRY(Print("\n" + EncodeAdvertisement(shown)));
+    DOCEX_ASSIGN(request_, ReadPushRequest(from_git_));
+    if (!request_.new_ids.empty() && !LeavesNothingToOffer()) DOCEX_TRY(Deliver());
+    return Converse();
   }
 
-  std::string source;  // Empty for a deletion.
-  std::string destination;
+ private:
+  PackRequest RequestFor(Names revisions) const {
+    link::IdSet theirs;
+    for (const Advertisement::Ref& ref : advertisement_.refs) theirs.insert(ref.id);
+    for (const std::string& id : theirs) revisions.push_back("^" + id);
+    return {.revisions = std::move(revisions),
+            .thin = !HasCapability(advertisement_.capabilities, "no-thin"),
+            .min_blob_size = setup_.min_blob_size,
+            .max_total_size = max_total_size_,
+            .receiver_is_empty = theirs.empty()};
+  }
+
+  Plan Guess() {
+    PackRequest request = RequestFor({"HEAD"});
+    request.options = {"--branches", "--tags"};
+    request.max_commits = kMostGuessedCommits;
+    return PlanOffers(request, packer_);
+  }
+
+  // Spares most pushes a second look at the history.
+  bool LeavesNothingToOffer() const {
+    return guess_.complete && guess_.offers.empty() &&
+           std::ranges::all_of(request_.new_ids,
+                               [this](const auto& id) { return guess_.listed.contains(id); });
+  }
+
+  Status Deliver() {
+    const Plan plan = PlanOffers(RequestFor(request_.new_ids), packer_);
+    // Unless git's pack is large, its progress lines are done once that begins to come.
+    if (setup_.options.progress) DOCEX_TRY(from_git_.Peek());
+    ProgressBar bar("summarising blobs");
+    DOCEX_ASSIGN(
+        Omission omission,
+        DeliverBlobs(link_, plan.offers, setup_.options.progress ? bar.callback() : Progress()));
+    bar.Erase();
+    ReportDelivery(omission.delivery, plan.whole_sizes, setup_.options);
+    omitted_ = std::move(omission.blobs);
+    replace_pack_ = !GitsPackFits(plan);
+    return {};
+  }
+
+  bool GitsPackFits(const Plan& plan) {
+    if (withheld_.empty() && omitted_.empty()) return true;
+    const auto in_pack = [&](link::IdSet ids) {
+      std::erase_if(ids, [&](const std::string& id) { return !plan.listed.contains(id); });
+      return ids;
+    };
+    return plan.complete && in_pack(withheld_) == in_pack({omitted_.begin(), omitted_.end()}) &&
+           packer_.LeavesOutPlainly();
+  }
+
+  Status Converse() {
+    // The far end may have much to say while the pack is still on its way.
+    Status answered;
+    std::thread response([&] {
+      answered = link_.stream().CopyRest([](ByteView piece) {
+        // If git stops reading, it says why.
+        static_cast<void>(WriteAll(STDOUT_FILENO, piece, "git"));
+        return Status();
+      });
+    });
+    const Status sent = Send();
+    static_cast<void>(link_.EndStream());
+    response.join();
+    return answered.ok() ? sent : answered;
+  }
+
+  Status Send() {
+    // A far end that stops reading has put the reason in its response, so failed writes are
+    // ignored.
+    const Sink forward = [this](ByteView piece) {
+      static_cast<void>(link_.WriteStream(piece));
+      return Status();
+    };
+    DOCEX_TRY(forward(AsBytes(request_.packets)));
+    if (request_.new_ids.empty()) return {};
+    DOCEX_ASSIGN(const bool whole, CopyPack(from_git_, advertisement_.IdSize(),
+                                            replace_pack_ ? Sink(Discard) : forward));
+    // If git could not make its pack, it has said why, and the push must fail.
+    if (!replace_pack_ || !whole) return {};
+    return WritePushPack(setup_, advertisement_, request_, omitted_, forward);
+  }
+
+  link::Link& link_;
+  StreamReader& from_git_;
+  const PushSetup& setup_;
+  Packer packer_;
+
+  uint64_t max_total_size_ = 0;
+  Advertisement advertisement_;
+  Plan guess_;
+  link::IdSet withheld_;  // What git was told that the far end has.
+  PushRequest request_;
+  Names omitted_;  // What the pack must really leave out.
+  bool replace_pack_ = false;
 };
-
-// Reads packets up to a flush. Returns false instead, if the report or the end comes first.
-Result<bool> CopyRequest(StreamReader& send_pack, const Sink& out) {
-  for (;;) {
-    DOCEX_ASSIGN(const ByteView ahead, send_pack.Peek());
-    // The report begins "ok" or "error", and git writes each of its lines at once.
-    if (ahead.empty() || ahead[0] == 'o' || AsText(ahead).starts_with("er")) return false;
-    DOCEX_ASSIGN(const Packet packet, ReadPacket(send_pack));
-    if (!packet.is_data()) return true;
-    DOCEX_TRY(out(AsBytes(packet.data)));
-  }
-}
-
-Result<std::string> ReadReport(StreamReader& send_pack) {
-  DOCEX_TRY(CopyRequest(send_pack, Discard));
-  Bytes report;
-  DOCEX_TRY(send_pack.CopyRest(AppendTo(report)));
-  return std::string(AsText(report));
-}
-
-// `git send-pack` says nothing of the refs that fall with another in an atomic push.
-std::string WithAtomicFailures(std::string report, const Names& refspecs) {
-  std::set<std::string, std::less<>> reported;
-  for (const std::string_view line : Split(report, '\n')) reported.emplace(Split(line, ' ').at(1));
-  for (const std::string& text : refspecs) {
-    const Refspec refspec(text);
-    if (reported.contains(refspec.destination)) continue;
-    report += fmt::format("error {} atomic push failed\n", refspec.destination);
-  }
-  return report;
-}
 
 }  // namespace
 
-Status Pusher::Begin() {
-  DOCEX_ASSIGN(const Bytes opening, link_.Receive(kMaxOpeningSize));
-  const std::optional<uint64_t> max_total_size = DecodePushOpening(opening);
-  if (!max_total_size) return link_.Violation("an opening that makes no sense");
-  max_total_size_ = *max_total_size;
-  DOCEX_ASSIGN(advertisement_, ReadAdvertisement(link_.stream()));
-  return {};
-}
-
-std::string Pusher::List() const {
-  std::string list = fmt::format(":object-format {}\n", advertisement_.ObjectFormat());
-  for (const auto& [id, name] : advertisement_.refs) {
-    if (name != kHaveName) list += fmt::format("{} {}\n", id, name);
-  }
-  return list;
-}
-
-Result<std::string> Pusher::Push(const std::string& url, const Names& refspecs,
-                                 uint64_t min_blob_size) {
-  if (!options_.dry_run) {
-    DOCEX_ASSIGN(const Names sources, AcceptedSources(url, refspecs));
-    if (!sources.empty()) DOCEX_TRY(DeliverLargeBlobs(sources, min_blob_size));
-  }
-  DOCEX_ASSIGN(Process send_pack, Process::Start(SendPack(url, /*rehearsal=*/false)));
-  // If it stops reading, it says why.
-  static_cast<void>(WriteAll(send_pack.input().get(), AsBytes(SendPackInput(refspecs)), ""));
-  DOCEX_ASSIGN(const std::string report, Converse(send_pack));
-  if (report.empty()) return Error{Fault::kIo, ""};
-  return options_.atomic ? WithAtomicFailures(report, refspecs) : report;
-}
-
-Status Pusher::Abandon() {
-  DOCEX_TRY(link_.WriteStream(AsBytes(kFlushPacket)));
-  DOCEX_TRY(link_.EndStream());
-  return link_.stream().CopyRest(Discard);
-}
-
-Invocation Pusher::SendPack(const std::string& url, bool rehearsal) const {
-  Names words{"send-pack", "--stateless-rpc", "--helper-status", "--stdin", "--thin"};
-  if (rehearsal) words.insert(words.begin(), {"-c", "push.negotiate=false"});
-  if (rehearsal || options_.dry_run) words.emplace_back("--dry-run");
-  if (options_.atomic) words.emplace_back("--atomic");
-  words.push_back("--signed=" + options_.sign);
-  words.emplace_back(options_.progress ? "--progress" : "--no-progress");
-  words.insert(words.end(), options_.send_pack_arguments.begin(),
-               options_.send_pack_arguments.end());
-  words.insert(words.end(), {"--", url});
-  Invocation invocation = Git().Prepare(words);
-  if (rehearsal) invocation.errors = Invocation::Stream::kNull;
-  return invocation;
-}
-
-std::string Pusher::SendPackInput(const Names& refspecs) const {
-  std::string input;
-  for (const std::string& refspec : refspecs) input += EncodePacketLine(refspec);
-  return input.append(kFlushPacket).append(EncodeAdvertisement(advertisement_));
-}
-
-// A rehearsal tells which refs git will refuse, so that nothing of theirs is sent.
-Result<Names> Pusher::AcceptedSources(const std::string& url, const Names& refspecs) const {
-  DOCEX_ASSIGN(const Completed rehearsed,
-               Run(SendPack(url, /*rehearsal=*/true), SendPackInput(refspecs)));
-  StreamReader output(AsBytes(rehearsed.output), "git send-pack");
-  DOCEX_TRY(CopyRequest(output, Discard));
-  DOCEX_ASSIGN(const std::string report, ReadReport(output));
-  const std::vector<std::string_view> lines = Split(report, '\n');
-  const std::set<std::string_view> verdicts(lines.begin(), lines.end());
-  Names sources;
-  for (const std::string& text : refspecs) {
-    const Refspec refspec(text);
-    if (!refspec.source.empty() && verdicts.contains("ok " + refspec.destination)) {
-      sources.push_back(refspec.source);
-    }
-  }
-  return sources;
-}
-
-Status Pusher::DeliverLargeBlobs(const Names& sources, uint64_t min_blob_size) {
-  PackRequest request{.revisions = sources,
-                      .min_blob_size = min_blob_size,
-                      .max_total_size = max_total_size_,
-                      .receiver_is_empty = advertisement_.refs.empty()};
-  for (const Advertisement::Ref& ref : advertisement_.refs) {
-    request.revisions.push_back("^" + ref.id);
-  }
-  ProgressBar bar("summarising blobs");
-  DOCEX_ASSIGN(const Omission omission,
-               DeliverBlobs(link_, request, options_.progress ? bar.callback() : Progress()));
-  bar.Erase();
-  ReportDelivery(omission.delivery, options_);
-  for (const std::string& id : omission.blobs) {
-    advertisement_.refs.push_back({id, std::string(kHaveName)});
-  }
-  return {};
-}
-
-// Carries the request and the response between `git send-pack` and the link.
-Result<std::string> Pusher::Converse(Process& send_pack) {
-  // The far end may have much to say while the pack is still on its way.
-  Status answered;
-  std::thread response([&] {
-    answered = link_.stream().CopyRest([&](ByteView piece) {
-      static_cast<void>(WriteAll(send_pack.input().get(), piece, ""));
-      return Status();
-    });
-    send_pack.input().Close();
-  });
-  // A far end that stops reading has put the reason in its response, so failed writes are ignored.
-  bool began = false;
-  const Sink forward = [&](ByteView piece) {
-    began = true;
-    static_cast<void>(link_.WriteStream(piece));
-    return Status();
-  };
-  StreamReader output(send_pack.output().get(), "git send-pack");
-  const Result<bool> requested = CopyRequest(output, forward);
-  if (!began) static_cast<void>(forward(AsBytes(kFlushPacket)));
-  static_cast<void>(link_.EndStream());
-  Result<std::string> report = requested.ok() ? ReadReport(output) : requested.error();
-  response.join();
-  DOCEX_TRY(answered);
-  return report;
+Status RelayPush(link::Link& link, StreamReader& from_git, const PushSetup& setup) {
+  return Pusher(link, from_git, setup).Run();
 }
 
 }  // namespace docex::remote

@@ -19,9 +19,26 @@ std::string Describe(const link::ChosenFile& file) {
   return fmt::format("{}: {}, {}", name, FormatSize(file.version.size), way);
 }
 
+// ", 16.0 MiB saved", or nothing.
+std::string Saving(const link::Delivery& delivery, const WholeSizes& whole_sizes) {
+  uint64_t with_git = 0;
+  link::IdSet bases;
+  for (const link::ChosenFile& file : delivery.files) {
+    const auto whole = whole_sizes.find(file.version.id);
+    // Of several blobs that resemble one old version, git may send all but one as deltas.
+    if (whole != whole_sizes.end() && (file.base.empty() || bases.insert(file.base).second)) {
+      with_git += whole->second;
+    }
+  }
+  // The sizes are estimates, so a narrow lead proves nothing.
+  if (with_git < delivery.link_bytes + delivery.link_bytes / 2) return "";
+  return fmt::format(", {} saved", FormatSize(with_git - delivery.link_bytes));
+}
+
 }  // namespace
 
-void ReportDelivery(const link::Delivery& delivery, const HelperOptions& options) {
+void ReportDelivery(const link::Delivery& delivery, const WholeSizes& whole_sizes,
+                    const HelperOptions& options) {
   if (options.quiet() || delivery.files.empty()) return;
   const bool verbose = options.verbosity > 1;
   uint64_t size = 0;
@@ -29,11 +46,10 @@ void ReportDelivery(const link::Delivery& delivery, const HelperOptions& options
     if (verbose) Tell(Describe(file));
     size += file.version.size;
   }
-  Tell(fmt::format("{} of {} travelled as {}{}, {} saved",
-                   FormatCount(delivery.files.size(), "blob"), FormatSize(size),
-                   FormatSize(delivery.link_bytes),
+  Tell(fmt::format("{} of {} travelled as {}{}{}", FormatCount(delivery.files.size(), "blob"),
+                   FormatSize(size), FormatSize(delivery.link_bytes),
                    verbose ? " in " + FormatCount(delivery.round_trips, "round trip") : "",
-                   FormatSize(size - std::min(size, delivery.link_bytes))));
+                   Saving(delivery, whole_sizes)));
 }
 
 void ReportPlainGit(std::string_view reason, const HelperOptions& options) {

@@ -8,6 +8,7 @@
 
 #include "plugin/cli/program.h"
 #include "plugin/remote/helper/fetch.h"
+#include "plugin/remote/helper/lfs_advice.h"
 #include "plugin/remote/helper/plain.h"
 #include "plugin/remote/helper/push.h"
 #include "plugin/remote/helper/report.h"
@@ -39,14 +40,15 @@ class Session {
       : remote_(std::move(remote)),
         url_(std::move(url)),
         settings_(std::move(settings)),
-        route_(std::move(route)) {}
+        route_(std::move(route)),
+        lfs_advice_(remote_, settings_) {}
 
   Status Run() {
     for (;;) {
       DOCEX_ASSIGN(std::string command, NextCommand());
       if (command.empty()) return {};
       if (command == "capabilities") {
-        DOCEX_TRY(Print("option\nconnect\npush\nobject-format\n\n"));
+        DOCEX_TRY(Print("option\nconnect\n\n"));
       } else if (Consume(command, "connect ")) {
         return Connect(command);
       } else {
@@ -83,10 +85,15 @@ class Session {
         link::Connection::Open(route_, fetching ? kUploadPackService : kReceivePackService);
     if (!opened.ok() && opened.error().fault == Fault::kUnknownVersion) {
       ReportPlainGit(opened.error().message, options_);
+      if (!fetching || !options_.quiet()) lfs_advice_.GiveIfInUse(/*far_end_has_docex=*/false);
       return StandAside(service);
     }
     DOCEX_ASSIGN(const std::unique_ptr<link::Connection> connection, std::move(opened));
-    return connection->Close(fetching ? Fetch(connection->link()) : Push(connection->link()));
+    link::Link& link = connection->link();
+    if (fetching) return Fetch(*connection);
+    lfs_advice_.GiveIfInUse(/*far_end_has_docex=*/true);
+    return connection->Close(
+        RelayPush(link, commands_, {FullUrl(), settings_, options_, min_blob_size_}));
   }
 
   Status StandAside(const std::string& service) {
@@ -98,12 +105,20 @@ class Session {
     return ConnectPlainly(route_, custom.empty() ? service : custom);
   }
 
-  Status Fetch(link::Link& link) {
+  Status Fetch(link::Connection& connection) {
     const FetchOpening opening{settings_.GitProtocol(), HasNoRefs(), min_blob_size_};
     if (opening.receiver_is_empty) DOCEX_TRY(AnchorClonedPath());
     DOCEX_TRY(Print("\n"));
-    const bool partial_clone = settings_.Get(fmt::format("remote.{}.promisor", remote_)) == "true";
-    return RelayFetch(link, opening, partial_clone, options_);
+    const bool partial_clone = settings_.Flag(fmt::format("remote.{}.promisor", remote_));
+    const Result<std::string> wanted =
+        RelayFetch(connection.link(), opening, partial_clone, options_);
+    DOCEX_TRY(connection.Close(wanted.ok() ? Status() : wanted.error()));
+    if (opening.receiver_is_empty) {
+      lfs_advice_.GiveIfCommitUses(*wanted);
+    } else if (!wanted->empty() && !options_.quiet()) {
+      lfs_advice_.GiveIfInUse(/*far_end_has_docex=*/true);
+    }
+    return {};
   }
 
   // `git clone` makes a relative path absolute before it saves it, but not behind "docex::".
@@ -122,39 +137,13 @@ class Session {
     return {};
   }
 
-  // Declining to connect makes git name its refspecs first, which `git send-pack` then pushes.
-  Status Push(link::Link& link) {
-    Pusher pusher(link, options_);
-    DOCEX_TRY(pusher.Begin());
-    DOCEX_TRY(Print("fallback\n"));
-    Names refspecs;
-    for (;;) {
-      DOCEX_ASSIGN(std::string command, NextCommand());
-      if (command.empty()) break;
-      if (command == "connect git-receive-pack") {
-        DOCEX_TRY(Print("fallback\n"));
-      } else if (command == "list for-push") {
-        DOCEX_TRY(Print(pusher.List() + "\n"));
-      } else if (Consume(command, "push ")) {
-        refspecs.push_back(command);
-      } else {
-        return Unknown(command);
-      }
-    }
-    if (refspecs.empty()) return pusher.Abandon();
-    DOCEX_ASSIGN(const std::string report, pusher.Push(FullUrl(), refspecs, min_blob_size_));
-    DOCEX_TRY(Print(report + "\n"));
-    // git still has its farewell to write.
-    DOCEX_TRY(NextCommand());
-    return {};
-  }
-
   std::string FullUrl() const { return std::string(kHelperPrefix) + url_; }
 
   std::string remote_;
   std::string url_;
   Settings settings_;
   link::Route route_;
+  LfsAdvice lfs_advice_;
   HelperOptions options_;
   uint64_t min_blob_size_ = 0;
   StreamReader commands_{STDIN_FILENO, "git"};
@@ -163,14 +152,17 @@ class Session {
 }  // namespace
 
 Status RunHelper(const std::string& remote, const std::string& url) {
-  if (HasOwnHelper(url)) return HandOver(remote, url);
+  DOCEX_ASSIGN(Settings settings, Settings::Read());
+  if (HasOwnHelper(url)) {
+    LfsAdvice(remote, settings).GiveIfInUse(/*far_end_has_docex=*/false);
+    return HandOver(remote, url);
+  }
   // git runs us for this slip too.
   if (link::SchemeOf(url) == "docex") {
     return Error{
         Fault::kUsage,
         fmt::format("cannot use '{}': write docex::HOST:PATH or docex::ssh://HOST/PATH", url)};
   }
-  DOCEX_ASSIGN(Settings settings, Settings::Read());
   DOCEX_ASSIGN(link::Route route, settings.RouteTo(url));
   return Session(remote, url, std::move(settings), std::move(route)).Run();
 }

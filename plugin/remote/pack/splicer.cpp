@@ -1,7 +1,5 @@
 #include "plugin/remote/pack/splicer.h"
 
-#include <openssl/evp.h>
-
 #include <algorithm>
 
 #include "docex/wire.h"
@@ -9,66 +7,40 @@
 namespace docex::remote {
 namespace {
 
-// "PACK", the version, and the object count with its highest byte first.
 constexpr size_t kCountOffset = 8;
-constexpr size_t kHeaderSize = 12;
-constexpr std::string_view kEmptyHeader("PACK\0\0\0\2\0\0\0\0", kHeaderSize);
-constexpr size_t kSha1Size = 20;
+constexpr std::string_view kEmptyHeader("PACK\0\0\0\2\0\0\0\0", kPackHeaderSize);
 
 Error Damaged() { return {Fault::kCorrupt, "the pack was damaged or cut short; try again"}; }
 
 }  // namespace
 
-class PackSplicer::Checksum {
- public:
-  explicit Checksum(size_t size) : size_(size), context_(EVP_MD_CTX_new(), EVP_MD_CTX_free) {
-    if (!context_) throw std::bad_alloc();
-    EVP_DigestInit_ex(context_.get(), size == kSha1Size ? EVP_sha1() : EVP_sha256(), nullptr);
-  }
-
-  void Update(ByteView bytes) { EVP_DigestUpdate(context_.get(), bytes.data(), bytes.size()); }
-
-  Bytes Finish() {
-    Bytes checksum(EVP_MAX_MD_SIZE);
-    EVP_DigestFinal_ex(context_.get(), checksum.data(), nullptr);
-    checksum.resize(size_);
-    return checksum;
-  }
-
- private:
-  size_t size_;
-  std::unique_ptr<EVP_MD_CTX, decltype(&EVP_MD_CTX_free)> context_;
-};
-
 PackSplicer::PackSplicer(PackEntries& entries, Sink out)
     : entries_(entries),
       out_(std::move(out)),
-      received_(std::make_unique<Checksum>(entries.id_size())),
-      emitted_(std::make_unique<Checksum>(entries.id_size())) {}
-
-PackSplicer::~PackSplicer() = default;
+      received_(entries.id_size()),
+      emitted_(entries.id_size()) {}
 
 Status PackSplicer::Write(ByteView piece) {
   if (entries_.count() == 0) return out_(piece);
   PutBytes(held_, piece);
   if (!header_passed_) {
-    if (held_.size() < kHeaderSize) return {};
+    if (held_.size() < kPackHeaderSize) return {};
     DOCEX_TRY(PassHeader());
   }
   const ByteView body(held_.data(), held_.size() - std::min(held_.size(), entries_.id_size()));
-  received_->Update(body);
+  received_.Update(body);
   DOCEX_TRY(Emit(body));
   held_.erase(held_.begin(), held_.begin() + body.size());
   return {};
 }
 
 Status PackSplicer::PassHeader() {
-  Bytes header(held_.begin(), held_.begin() + kHeaderSize);
-  held_.erase(held_.begin(), held_.begin() + kHeaderSize);
+  Bytes header(held_.begin(), held_.begin() + kPackHeaderSize);
+  held_.erase(held_.begin(), held_.begin() + kPackHeaderSize);
   header_passed_ = true;
-  received_->Update(header);
+  received_.Update(header);
   uint64_t carry = entries_.count();
-  for (size_t i = kHeaderSize; i-- > kCountOffset; carry >>= 8) {
+  for (size_t i = kPackHeaderSize; i-- > kCountOffset; carry >>= 8) {
     carry += header[i];
     header[i] = static_cast<uint8_t>(carry);
   }
@@ -78,7 +50,7 @@ Status PackSplicer::PassHeader() {
 
 Status PackSplicer::Finish() {
   if (entries_.count() == 0) return {};
-  if (!header_passed_ || received_->Finish() != held_) return Damaged();
+  if (!header_passed_ || received_.Value() != held_) return Damaged();
   return EmitEnd();
 }
 
@@ -96,11 +68,11 @@ Status PackSplicer::EmitEnd() {
   for (size_t done = 0; done < bytes.size(); done += kStep) {
     DOCEX_TRY(Emit(bytes.subspan(done, std::min(kStep, bytes.size() - done))));
   }
-  return out_(emitted_->Finish());
+  return out_(emitted_.Value());
 }
 
 Status PackSplicer::Emit(ByteView bytes) {
-  emitted_->Update(bytes);
+  emitted_.Update(bytes);
   return out_(bytes);
 }
 

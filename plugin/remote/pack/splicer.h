@@ -1,8 +1,7 @@
 // Appends entries to a pack as it streams by, and corrects its object count and checksum.
 #pragma once
 
-#include <memory>
-
+#include "plugin/remote/pack/checksum.h"
 #include "plugin/remote/pack/entries.h"
 
 namespace docex::remote {
@@ -11,7 +10,6 @@ class PackSplicer {
  public:
   // `entries` must outlive the splicer. With none, the pack passes as it is.
   PackSplicer(PackEntries& entries, Sink out);
-  ~PackSplicer();
 
   Status Write(ByteView piece);
   // Call at the pack's end. A pack that fails its own checksum gets none, so git refuses it.
@@ -21,16 +19,14 @@ class PackSplicer {
   static Status WriteAlone(PackEntries& entries, Sink out);
 
  private:
-  class Checksum;
-
   Status PassHeader();
   Status EmitEnd();
   Status Emit(ByteView bytes);
 
   PackEntries& entries_;
   Sink out_;
-  std::unique_ptr<Checksum> received_;
-  std::unique_ptr<Checksum> emitted_;
+  PackChecksum received_;
+  PackChecksum emitted_;
   Bytes held_;  // Until more comes, these may be the checksum.
   bool header_passed_ = false;
 };

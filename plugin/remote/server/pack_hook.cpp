@@ -1,6 +1,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
+
 #include "docex/digest.h"
 #include "plugin/cli/units.h"
 #include "plugin/remote/omission.h"
@@ -19,6 +21,7 @@ PackRequest ParseRequest(const Names& command, std::string_view input) {
   PackRequest request;
   for (const std::string& word : command) {
     if (word.starts_with("--filter=")) request.options.push_back(word);
+    if (word == "--thin") request.thin = true;
     if (word == "--shallow") request.options.emplace_back("--objects-edge-aggressive");
   }
   std::string sign;
@@ -34,11 +37,15 @@ PackRequest ParseRequest(const Names& command, std::string_view input) {
   return request;
 }
 
-Status PackObjects(Names command, const std::string& hosts_hook, std::string_view input) {
-  if (!hosts_hook.empty())
+Status PackObjects(Names command, const std::string& hosts_hook, const Names& omitted,
+                   std::string_view input) {
+  if (!hosts_hook.empty()) {
     command.insert(command.begin(), {"sh", "-c", hosts_hook + " \"$@\"", "sh"});
-  DOCEX_ASSIGN(const Completed packed,
-               Run({.arguments = command, .output = Invocation::Stream::kInherit}, input));
+  }
+  Invocation invocation{.arguments = command, .output = Invocation::Stream::kInherit};
+  // The blobs come first, where no "--not" has yet turned the meaning of "^".
+  const std::string revised = LeaveOut(omitted, invocation).append(input);
+  DOCEX_ASSIGN(const Completed packed, Run(invocation, revised));
   return packed.exit_code == 0 ? Status() : Error{Fault::kIo, ""};
 }
 
@@ -58,16 +65,17 @@ Status RunPackHook(const Names& words) {
 
   PackRequest request = ParseRequest(command, AsText(input));
   request.min_blob_size = opening->min_blob_size;
-  request.receiver_is_empty = opening->receiver_is_empty;
-  const Result<Omission> omission = DeliverBlobs(link, request);
+  // A new clone with --reference has no refs either, but names the commits that it borrows.
+  request.receiver_is_empty =
+      opening->receiver_is_empty &&
+      std::ranges::none_of(request.revisions, [](const auto& id) { return id.starts_with('^'); });
+  Packer packer;
+  const Result<Omission> omission = DeliverBlobs(link, PlanOffers(request, packer).offers);
   if (!omission.ok()) {
     link.SendFailure(omission.error());
     return Error{omission.error().fault, ""};
   }
-  // They come first, where no "--not" has yet turned the meaning of "^".
-  std::string revised;
-  for (const std::string& id : omission->blobs) revised.append("^").append(id).append("\n");
-  return PackObjects(command, words[2], revised.append(AsText(input)));
+  return PackObjects(command, words[2], omission->blobs, AsText(input));
 }
 
 }  // namespace docex::remote

@@ -1,3 +1,4 @@
+#include <cstdlib>
 #include <thread>
 
 #include "plugin/cli/units.h"
@@ -80,6 +81,17 @@ void Dismiss(Process& receive_pack) {
   static_cast<void>(WriteAll(receive_pack.input().get(), AsBytes(kFlushPacket), kReceivePack));
 }
 
+// What the client could fetch, and what the repository borrows through alternates. In a namespace,
+// the ".have" lines also stand for the refs of the other namespaces, which are not the client's.
+Names UsableTips(const std::string& directory, const Advertisement& advertisement) {
+  Names tips = VisibleTips(directory);
+  if (std::getenv("GIT_NAMESPACE") != nullptr) return tips;
+  for (const auto& [id, name] : advertisement.refs) {
+    if (name == kHaveName) tips.push_back(id);
+  }
+  return tips;
+}
+
 // Takes the blobs, if any come before the commands do.
 Status AcceptBlobs(link::Link& link, BlobDestination& destination) {
   bool offered = false;
@@ -105,7 +117,7 @@ Status ServeReceivePack(link::Link& link, const std::string& path) {
   DOCEX_TRY(link.WriteStream(AsBytes(EncodeAdvertisement(advertisement))));
 
   BlobDestination destination(
-      git, [&] { return VisibleTips(directory); }, max_input_size);
+      git, [&] { return UsableTips(directory, advertisement); }, max_input_size);
   if (const Status accepted = AcceptBlobs(link, destination); !accepted.ok()) {
     Dismiss(receive_pack);
     return accepted.error();

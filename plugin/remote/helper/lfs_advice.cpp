@@ -1,0 +1,73 @@
+#include "plugin/remote/helper/lfs_advice.h"
+
+#include <fmt/core.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "plugin/cli/program.h"
+#include "plugin/git/text.h"
+#include "plugin/io/directory.h"
+#include "plugin/remote/history.h"
+
+namespace docex::remote {
+namespace {
+
+constexpr int kMostMillisecondsForIndexing = 30'000;
+
+bool NamesLfs(std::string_view attributes) {
+  return attributes.find("filter=lfs") != std::string_view::npos;
+}
+
+bool NamesAServer(std::string_view lfsconfig) {
+  return lfsconfig.find("url") != std::string_view::npos;
+}
+
+bool HoldsLfsObjects() {
+  const Result<std::string> common = Git().RunForLine({"rev-parse", "--git-common-dir"});
+  return common.ok() && !ListDirectory(*common + "/lfs/objects").empty();
+}
+
+bool HasEndpoint(const std::string& remote, const Settings& settings) {
+  const Names keys{"lfs.url", "lfs.pushurl", "lfs.standalonetransferagent",
+                   fmt::format("remote.{}.lfsurl", remote),
+                   fmt::format("remote.{}.lfspushurl", remote)};
+  return std::ranges::any_of(keys, [&](const auto& key) { return !settings.Get(key).empty(); });
+}
+
+}  // namespace
+
+LfsAdvice::LfsAdvice(std::string remote, const Settings& settings)
+    : remote_(std::move(remote)),
+      may_apply_(!settings.Get("filter.lfs.clean").empty() && !HasEndpoint(remote_, settings)) {}
+
+void LfsAdvice::GiveIfInUse(bool far_end_has_docex) const {
+  // Git runs us at the top of the work tree.
+  if (may_apply_ && !NamesAServer(ReadText(".lfsconfig")) &&
+      (NamesLfs(ReadText(".gitattributes")) || HoldsLfsObjects())) {
+    Give(far_end_has_docex);
+  }
+}
+
+void LfsAdvice::GiveIfCommitUses(const std::string& commit) const {
+  if (!may_apply_ || commit.empty()) return;
+  // Git closes our output once it has stored the pack, and waits for us before it checks out.
+  pollfd output{.fd = STDOUT_FILENO};
+  poll(&output, 1, kMostMillisecondsForIndexing);
+  const auto read = [&](std::string_view path) {
+    const Result<std::string> text =
+        PlainObjectsGit().Run({"cat-file", "blob", fmt::format("{}:{}", commit, path)});
+    return text.ok() ? *text : "";
+  };
+  if (NamesLfs(read(".gitattributes")) && !NamesAServer(read(".lfsconfig"))) Give(true);
+}
+
+void LfsAdvice::Give(bool far_end_has_docex) const {
+  const std::string agent = fmt::format("run `git docex lfs enable {}`, or ",
+                                        remote_.starts_with(kHelperPrefix) ? "REMOTE" : remote_);
+  Tell(fmt::format("Git LFS cannot use a URL that begins with {}; {}drop that prefix",
+                   kHelperPrefix, far_end_has_docex ? agent : ""));
+}
+
+}  // namespace docex::remote

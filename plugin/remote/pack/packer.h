@@ -1,0 +1,47 @@
+// What `git pack-objects` will do in this repository: which blobs it sends as deltas, and how to
+// make it leave a blob out.
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "plugin/remote/history.h"
+#include "plugin/remote/settings.h"
+
+namespace docex::remote {
+
+inline constexpr uint64_t kDefaultBigFileThreshold = uint64_t{512} << 20;
+
+// The blobs that git would send without a delta, each with about the bytes that this takes.
+using WholeSizes = std::map<std::string, uint64_t>;
+
+// Asks git only for what a question needs, since most transfers raise none.
+class Packer {
+ public:
+  Packer() = default;
+  explicit Packer(Settings settings) : settings_(std::move(settings)) {}
+
+  // Reads the settings, and the attributes of these blobs. The next two questions need it.
+  void LookUp(const std::vector<ListedBlob>& blobs);
+  bool TriesDeltas(const ListedBlob& blob) const;
+  // Whether a thin pack would build `blob` on `previous`, which it replaced and the receiver has.
+  bool FindsOldVersion(const ListedBlob& blob, const std::string& previous);
+
+  bool MayUseBitmaps();
+  // Whether "^blob" leaves out that blob and changes nothing else, without the help of LeaveOut.
+  bool LeavesOutPlainly();
+
+ private:
+  const Settings& settings();
+
+  std::optional<Settings> settings_;
+  std::optional<bool> bitmaps_;
+  uint64_t largest_delta_ = 0;
+  std::set<std::string, std::less<>> paths_without_deltas_;
+};
+
+// Returns the lines that keep `blobs` out of a pack, and overrides, in the environment of
+// `pack_objects`, the settings under which git would ignore them.
+std::string LeaveOut(const Names& blobs, Invocation& pack_objects);
+
+}  // namespace docex::remote
