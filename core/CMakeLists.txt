@@ -2,6 +2,7 @@ add_library(docex_core STATIC
   base/compression.cpp
   base/digest.cpp
   base/digest_pipe.cpp
+  base/large_buffer.cpp
   base/rising.cpp
   base/wire.cpp
   fast/code/add_pieces.cpp
@@ -39,6 +40,24 @@ add_library(docex_core STATIC
   fast/tables/sizing.cpp
   format/envelope.cpp
   format/errors.cpp
+  inside/chain.cpp
+  inside/containers/offsets.cpp
+  inside/containers/png.cpp
+  inside/containers/signatures.cpp
+  inside/deflate/corrections.cpp
+  inside/deflate/header.cpp
+  inside/deflate/model_choice.cpp
+  inside/deflate/predictor.cpp
+  inside/deflate/reader.cpp
+  inside/encoder.cpp
+  inside/expansion.cpp
+  inside/live/messages.cpp
+  inside/live/receiver.cpp
+  inside/live/sender.cpp
+  inside/payload.cpp
+  inside/recipe.cpp
+  inside/restore.cpp
+  inside/segments.cpp
   paper/codec.cpp
   paper/colouring.cpp
   paper/field.cpp

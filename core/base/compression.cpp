@@ -80,11 +80,12 @@ Status Compress(std::span<const ByteView> parts, const Compression& how, const S
   return feed({}, ZSTD_e_end);
 }
 
-bool CompressesTo(ByteView data, uint64_t limit) {
+bool CompressesTo(ByteView data, uint64_t limit, const Compression& how) {
   // One thread gives up sooner, and its frame is about the same size.
   const uint64_t lenient = limit + std::min<uint64_t>(limit, data.size()) / 8;
-  if (data.size() >= kParallelSize && !FitsIn(data, {.parallel = false}, lenient)) return false;
-  return FitsIn(data, {}, limit);
+  const Compression alone{.level = how.level, .parallel = false};
+  if (data.size() >= kParallelSize && !FitsIn(data, alone, lenient)) return false;
+  return FitsIn(data, how, limit);
 }
 
 Status Decompress(ByteView frame, uint64_t size, ByteView prefix, const Sink& out) {

@@ -20,8 +20,8 @@ inline Status Compress(ByteView data, const Compression& how, const Sink& out) {
   return Compress({&data, 1}, how, out);
 }
 
-// Whether Compress, by default, makes at most `limit` bytes of `data`. Quick when it is far over.
-bool CompressesTo(ByteView data, uint64_t limit);
+// Whether Compress makes at most `limit` bytes of `data`. Quick when it is far over.
+bool CompressesTo(ByteView data, uint64_t limit, const Compression& how = {});
 
 // Writes what `frame` holds, and fails with kCorrupt unless that is exactly `size` bytes.
 Status Decompress(ByteView frame, uint64_t size, ByteView prefix, const Sink& out);

@@ -36,7 +36,7 @@ Error BudgetTooSmall(ByteView file, uint64_t seed) {
 }
 
 Result<MaybePayload> WithinBudget(ByteView file, const SummaryOptions& options) {
-  const uint64_t budget = options.budget.value_or(std::max(kLeastDefaultBudget, file.size() / 100));
+  const uint64_t budget = options.budget.value_or(DefaultBudget(file.size()));
   const uint64_t room = budget - std::min(budget, EnvelopeSize(file.size()));
   if (CompressesTo(file, room)) return MaybePayload();
   const std::optional<Layout> layout = SizeForBudget(file.size(), room, options.seed);
@@ -48,7 +48,12 @@ Result<MaybePayload> WithinBudget(ByteView file, const SummaryOptions& options) 
 
 }  // namespace
 
-Result<MaybePayload> MakePayload(ByteView file, const SummaryOptions& options) {
+uint64_t DefaultBudget(uint64_t file_size) {
+  return std::max(kLeastDefaultBudget, file_size / 100);
+}
+
+Result<MaybePayload> MakePayload(ByteView file, const SummaryOptions& options,
+                                 const GoAhead& go_ahead) {
   std::optional<Tolerance> tolerance;
   if (options.edits) tolerance = {*options.edits, options.bytes.value_or(*options.edits)};
   if (options.against.empty()) {
@@ -57,7 +62,7 @@ Result<MaybePayload> MakePayload(ByteView file, const SummaryOptions& options) {
     return layout ? MaybePayload(Encode(file, *layout, options.progress)) : std::nullopt;
   }
   if (tolerance && tolerance->edits == 0) tolerance.reset();
-  MaybePayload payload = Fit(file, options, tolerance);
+  MaybePayload payload = Fit(file, options, tolerance, go_ahead);
   if (payload && CompressesTo(file, payload->size())) payload.reset();
   return payload;
 }

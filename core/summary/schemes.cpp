@@ -4,6 +4,7 @@
 
 #include "core/base/compression.h"
 #include "core/fast/engine.h"
+#include "core/inside/payload.h"
 #include "core/paper/codec.h"
 
 namespace docex {
@@ -23,6 +24,7 @@ constexpr SchemeCodec kCodecs[] = {
     {Scheme::kSimple, "simple", paper::Encode, paper::Describe, paper::Decode},
     {Scheme::kOptimal, "optimal", paper::Encode, paper::Describe, paper::Decode},
     {Scheme::kDeterministic, "deterministic", paper::Encode, paper::Describe, paper::Decode},
+    {Scheme::kInside, "inside", nullptr, inside::DescribePayload, inside::DecodePayload},
 };
 
 }  // namespace

@@ -15,15 +15,19 @@ struct Arguments {
 };
 
 std::string AsTable(const SummaryInfo& info) {
+  const std::string unpacked =
+      info.content_size ? fmt::format("unpacked      {}\n", FormatCount(*info.content_size, "byte"))
+                        : "";
   return fmt::format(
       "scheme        {}\n"
       "summary size  {}\n"
-      "file size     {}\n"
+      "file size     {}\n{}"
       "sha256        {}\n"
       "seed          {}\n"
       "serves        {}\n",
       SchemeName(info.scheme), FormatCount(info.summary_size, "byte"),
-      FormatCount(info.file_size, "byte"), ToHex(info.digest), info.seed, DescribeTolerance(info));
+      FormatCount(info.file_size, "byte"), unpacked, ToHex(info.digest), info.seed,
+      DescribeTolerance(info));
 }
 
 // Every value is a number or a fixed word, so nothing needs escaping.
@@ -32,11 +36,13 @@ std::string AsJson(const SummaryInfo& info) {
                                     ? fmt::format(R"({{"edits": {}, "bytes": {}}})",
                                                   info.tolerance->edits, info.tolerance->bytes)
                                     : "null";
+  const std::string unpacked =
+      info.content_size ? fmt::format(R"(, "content_size": {})", *info.content_size) : "";
   return fmt::format(R"({{"scheme": "{}", "summary_size": {}, "file_size": {}, "sha256": "{}", )"
-                     R"("seed": {}, "fitted": {}, "tolerance": {}}})"
+                     R"("seed": {}, "fitted": {}, "tolerance": {}{}}})"
                      "\n",
                      SchemeName(info.scheme), info.summary_size, info.file_size, ToHex(info.digest),
-                     info.seed, info.fitted, tolerance);
+                     info.seed, info.fitted, tolerance, unpacked);
 }
 
 Status RunInspect(const Arguments& arguments) {

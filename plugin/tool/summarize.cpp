@@ -21,6 +21,8 @@ struct Arguments {
   std::vector<std::string> against;
   std::optional<std::string> scheme;
   std::string seed = "0";
+  bool inside = false;
+  bool raw = false;
   bool quiet = false;
 };
 
@@ -37,6 +39,16 @@ Result<SummaryOptions> ReadOptions(const Arguments& arguments) {
   if (arguments.scheme) {
     DOCEX_ASSIGN(options.scheme, ParseScheme(*arguments.scheme));
   }
+  if (arguments.inside && arguments.scheme && options.scheme != Scheme::kFast &&
+      options.scheme != Scheme::kInside) {
+    return refuse("--inside goes only with the default scheme; drop it, or --scheme");
+  }
+  if (arguments.inside) options.scheme = Scheme::kInside;
+  if (arguments.raw && options.scheme == Scheme::kInside) {
+    return refuse("--raw and --inside are opposites; choose one");
+  }
+  // Whoever asks for `fast` by name gets it.
+  options.look_inside = !arguments.raw && !(arguments.scheme && options.scheme == Scheme::kFast);
   if (arguments.edits) {
     DOCEX_ASSIGN(options.edits, ParseCount(*arguments.edits, "--edits"));
   }
@@ -102,19 +114,25 @@ Command SummarizeCommand() {
                "Tolerate the most within SIZE or N% (default: 1%, at least 1 KiB)", "SIZE"},
               {"--against", &arguments->against,
                "Make the smallest summary that serves OLD; may be repeated", "OLD"},
+              {"--inside", &arguments->inside,
+               "Count --edits or --budget in what a zip, gzip, PDF or PNG file unpacks to"},
+              {"--raw", &arguments->raw, "Never look inside, so that docex 1.0 can read it"},
               {"--scheme", &arguments->scheme,
-               "fast (default), whole, or the paper's ims, simple, optimal or deterministic",
+               "fast (default), inside, whole, or the paper's ims, simple, optimal or "
+               "deterministic",
                "NAME"},
               {"--seed", &arguments->seed, "Another seed gives an independent retry", "N"},
               {"-q,--quiet", &arguments->quiet, "Print only errors"},
           },
       .details =
           R"(--edits succeeds for 99 seeds in 100. If most places delete kilobytes, give twice K.
+--against looks inside compressed files by itself, where that makes the summary smaller.
 
 Examples:
   docex summarize new.bin --edits 100 -o update.dx
   docex summarize new.csv --edits 20 --bytes 64k -o update.dx
   docex summarize new.bin --budget 2% -o update.dx
+  docex summarize new.tar.gz --edits 10 --inside -o update.dx
   docex summarize v3.bin --against v1.bin --against v2.bin -o update.dx)",
       .run = [arguments] { return RunSummarize(*arguments); }};
 }

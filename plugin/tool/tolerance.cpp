@@ -10,11 +10,13 @@ namespace docex {
 
 std::string DescribeTolerance(const SummaryInfo& info) {
   if (info.scheme == Scheme::kWhole) return "every receiver: it holds the whole file";
+  if (!info.tolerance && !info.fitted) return "every receiver: it holds the whole file, unpacked";
   if (!info.tolerance) return "the old files that it was made against";
-  if (info.scheme != Scheme::kFast) {
+  const bool inside = info.scheme == Scheme::kInside;
+  if (info.scheme != Scheme::kFast && !inside) {
     return fmt::format("any file within {}", FormatCount(info.tolerance->edits, "one-byte edit"));
   }
-  return fmt::format("any file within {} ({} in all){}",
+  return fmt::format("any file {}within {} ({} in all){}", inside ? "that unpacks to " : "",
                      FormatCount(info.tolerance->edits, "changed place"),
                      FormatCount(info.tolerance->bytes, "new byte"),
                      info.fitted ? " of the old files that it was made against" : "");
@@ -27,7 +29,8 @@ std::string SuggestLargerSummary(const SummaryInfo& info) {
   }
   const Tolerance tolerance = info.tolerance.value_or(Tolerance{});
   std::string options = fmt::format("--edits {}", std::max<uint64_t>(1, 2 * tolerance.edits));
-  if (info.scheme != Scheme::kFast) {
+  if (info.scheme == Scheme::kInside) options += " --inside";
+  if (info.scheme != Scheme::kFast && info.scheme != Scheme::kInside) {
     options += fmt::format(" --scheme {}", SchemeName(info.scheme));
   } else if (tolerance.bytes > tolerance.edits) {
     options += fmt::format(" --bytes {}", 2 * tolerance.bytes);

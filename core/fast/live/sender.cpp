@@ -21,7 +21,7 @@ class Sender {
         grid_(Grid::Root(file.size())),
         open_(grid_.blocks()) {}
 
-  Status Answer(ByteView request, const Sink& out) {
+  Status Answer(ByteView request, const Sink& out, const ExchangeSender::BeforeLast& before_last) {
     DOCEX_TRY(CheckFileSize(file_.size()));
     BitReader reader(request);
     BitWriter writer;
@@ -36,6 +36,12 @@ class Sender {
     if (choice.kind == AnswerKind::kHashes) WriteHashes(choice.steps, writer);
     if (choice.kind == AnswerKind::kProbe) {
       writer.PutAll(MakeProbe(file_, holes, kLiveSnippets), kProbeHashBits);
+    }
+    if (choice.kind == AnswerKind::kLast && before_last) {
+      std::vector<ByteView> missing;
+      missing.reserve(holes.size());
+      for (const Range& hole : holes) missing.push_back(hole.Of(file_));
+      DOCEX_TRY(before_last(missing));
     }
     DOCEX_TRY(out(writer.bytes()));
     if (choice.kind != AnswerKind::kLast) return {};
@@ -126,7 +132,11 @@ ExchangeSender& ExchangeSender::operator=(ExchangeSender&&) noexcept = default;
 ExchangeSender::~ExchangeSender() = default;
 
 Status ExchangeSender::Answer(ByteView request, const Sink& out) {
-  return state_->Answer(request, out);
+  return state_->Answer(request, out, {});
+}
+
+Status ExchangeSender::Answer(ByteView request, const Sink& out, const BeforeLast& before_last) {
+  return state_->Answer(request, out, before_last);
 }
 
 }  // namespace docex

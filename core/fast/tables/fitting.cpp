@@ -104,15 +104,25 @@ std::optional<Bytes> CarryOut(Plan& plan, ByteView file, std::span<const ByteVie
   return payload;
 }
 
+Outlook OutlookOf(const std::optional<Plan>& plan, uint64_t file_size) {
+  if (!plan) return {file_size, file_size};
+  Outlook outlook{.size = plan->estimated_size};
+  for (const Range& run : plan->levels.back().missing) {
+    outlook.longest_run = std::max(outlook.longest_run, run.size());
+  }
+  return outlook;
+}
+
 }  // namespace
 
 std::optional<Bytes> Fit(ByteView file, const SummaryOptions& options,
-                         const std::optional<Tolerance>& tolerance) {
+                         const std::optional<Tolerance>& tolerance, const GoAhead& go_ahead) {
   // An exact plan cannot fail. A tolerant one fails as rarely as any seed does.
   for (int attempt = 0; attempt < kSeedsTried; ++attempt) {
     const Layout start{.seed = options.seed + attempt, .fitted = true, .tolerance = tolerance};
     std::optional<Plan> plan =
         ChooseHashAndPlan(file, options.against, start, Stage(options.progress, 0, 0.4));
+    if (attempt == 0 && go_ahead && !go_ahead(OutlookOf(plan, file.size()))) break;
     if (!plan) break;
     std::optional<Bytes> payload =
         CarryOut(*plan, file, options.against, Stage(options.progress, 0.4, 1));

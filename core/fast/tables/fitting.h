@@ -5,9 +5,18 @@
 
 namespace docex::fast {
 
+// What a payload will come to, as far as its plan tells.
+struct Outlook {
+  uint64_t size = 0;
+  uint64_t longest_run = 0;  // Of the bytes that the old files lack.
+};
+
+// Is asked once, between planning a payload and making it. False drops the payload. May be empty.
+using GoAhead = std::function<bool(const Outlook&)>;
+
 // The smallest payload that it finds for `options.against`, checked by decoding. With a tolerance,
 // it also serves files that near to them. Nothing if the old files do not help.
 std::optional<Bytes> Fit(ByteView file, const SummaryOptions& options,
-                         const std::optional<Tolerance>& tolerance);
+                         const std::optional<Tolerance>& tolerance, const GoAhead& go_ahead);
 
 }  // namespace docex::fast

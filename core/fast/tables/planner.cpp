@@ -38,6 +38,7 @@ class Planner {
     }
     if (depth_ == 0) return std::nullopt;
     plan_.levels.resize(depth_);
+    plan_.estimated_size = least_;
     return std::move(plan_);
   }
 

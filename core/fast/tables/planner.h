@@ -9,6 +9,7 @@ struct Plan {
   Layout layout;                  // With its ending, but without its levels.
   std::vector<Rehearsed> levels;  // From the root to the ending.
   std::vector<ScanMemo> memos;    // For each old file.
+  uint64_t estimated_size = 0;
 };
 
 // Rehearses with the hash of `layout`, while a smaller total seems within reach. Nothing if the old

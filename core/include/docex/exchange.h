@@ -27,6 +27,10 @@ class ExchangeSender {
   // Writes the answer to `out`. The last one may be a little larger than the file; the others are
   // small beside it.
   Status Answer(ByteView request, const Sink& out);
+  // Is shown the parts of the file that the last answer is to carry, before any of that is written.
+  // An error ends the exchange, and is returned.
+  using BeforeLast = std::function<Status(std::span<const ByteView> missing)>;
+  Status Answer(ByteView request, const Sink& out, const BeforeLast& before_last);
 
  private:
   class State;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -23,6 +24,9 @@ enum class Scheme : uint8_t {
   kSimple = 3,
   kOptimal = 4,
   kDeterministic = 5,
+  // The default engine, run on the file with its deflate streams unpacked; see docs/inside.md.
+  // Release 1 cannot read it.
+  kInside = 6,
 };
 
 std::string_view SchemeName(Scheme scheme);
@@ -38,7 +42,9 @@ struct Tolerance {
 // Give `edits`, `against`, both of them, or `budget`. With none, the budget is 1% of the file and
 // at least 1 KiB. The paper's schemes take only `edits` and `seed`.
 struct SummaryOptions {
-  // kFast gives a kWhole summary when that is smaller. No other scheme falls back.
+  // kFast gives a kWhole summary when that is smaller, or, if sized by `against` alone, a kInside
+  // one. With kInside, edits count in the unpacked file; it falls back to the same two where there
+  // is nothing to unpack or to gain. No other scheme falls back.
   Scheme scheme = Scheme::kFast;
   // Serve any receiver within this many changed places (of each of `against`, if given), with at
   // least 99% probability over the seed.
@@ -52,6 +58,10 @@ struct SummaryOptions {
   // The same input and seed give the same summary; another seed gives an independent retry.
   uint64_t seed = 0;
   Progress progress;
+  // False keeps kFast from giving a kInside summary.
+  bool look_inside = false;
+  // Where a large file is unpacked, into a file without a name. By default $TMPDIR, or /tmp.
+  std::string temporary_folder;
 };
 
 struct SummaryInfo {
@@ -64,6 +74,8 @@ struct SummaryInfo {
   std::optional<Tolerance> tolerance;
   // Whether it was sized against old files; `tolerance` then counts from those.
   bool fitted = false;
+  // For kInside: the size of the unpacked file, in which `tolerance` counts.
+  std::optional<uint64_t> content_size;
 };
 
 // Writes a summary of `file` to `out`, and describes it.
@@ -72,7 +84,7 @@ Result<Bytes> Summarize(ByteView file, const SummaryOptions& options);
 
 // Writes the summarised file to `out`, rebuilt from `old`. What `out` got is the file only if this
 // succeeds, since the digest is checked last: publish nothing before. Fails with kTooManyChanges,
-// kCorrupt, kUnknownVersion, or the sink's error.
+// kCorrupt, kUnknownVersion, the sink's error, or kIo if $TMPDIR has no room to unpack a file.
 Status Apply(ByteView old, ByteView summary, const Sink& out, const Progress& progress = {});
 // Any bytes returned match the summary's digest. A small summary can describe a huge file, so one
 // over `max_size` is refused with kUsage before any work.

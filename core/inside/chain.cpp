@@ -1,0 +1,75 @@
+// The public face of this folder, beside the scheme itself: contents, and chains of summaries.
+#include "core/base/digest_pipe.h"
+#include "core/format/errors.h"
+#include "core/inside/payload.h"
+#include "docex/inside.h"
+
+namespace docex {
+
+void WithContent(ByteView file, const std::function<void(ByteView)>& use,
+                 const std::string& temporary_folder) {
+  if (!inside::MayHoldStreams(file)) return use(file);
+  const Result<inside::Expansion> expansion = inside::Expand(file, temporary_folder);
+  use(expansion.ok() ? expansion->content : file);
+}
+
+struct InsideChain::State {
+  Status Write(const Sink& out) const {
+    const auto restore = [&](const Sink& sink) {
+      return inside::RestoreReceived(*current, file_size, folder, sink);
+    };
+    DOCEX_ASSIGN(const Digest written, WriteDigested(file_size, restore, out));
+    return written == digest ? Status() : TooManyChanges();
+  }
+
+  // The slow way to the next link: compress this version after all, and start again from that.
+  Status StartAgain() {
+    auto file = std::make_unique<LargeBuffer>(file_size, folder);
+    DOCEX_TRY(Write(file->sink()));
+    current.reset();
+    restored = std::move(file);
+    DOCEX_ASSIGN(current, inside::Expand(restored->view(), folder));
+    return {};
+  }
+
+  ByteView old;
+  std::string folder;
+  std::unique_ptr<LargeBuffer> restored;
+  std::optional<inside::Expansion> current;
+  // Of the last summary's file.
+  uint64_t file_size = 0;
+  std::optional<Digest> digest;
+};
+
+InsideChain::InsideChain(ByteView old, std::string temporary_folder)
+    : state_(new State{old, std::move(temporary_folder)}) {}
+InsideChain::InsideChain(InsideChain&&) noexcept = default;
+InsideChain& InsideChain::operator=(InsideChain&&) noexcept = default;
+InsideChain::~InsideChain() = default;
+
+Status InsideChain::Add(ByteView summary) {
+  State& state = *state_;
+  DOCEX_ASSIGN(const Envelope envelope, OpenEnvelope(summary));
+  if (envelope.scheme != Scheme::kInside) {
+    return Error{Fault::kUsage, "a chain takes only summaries of the scheme 'inside'; use Apply"};
+  }
+  DOCEX_ASSIGN(const inside::Payload payload, inside::ReadPayload(envelope));
+  if (!state.digest) {
+    DOCEX_ASSIGN(state.current, inside::Expand(state.old, state.folder));
+  }
+  if (!state.current) return Error{Fault::kUsage, "the chain has failed already"};
+  if (!CanWriteRecords(*state.current, OldRecordsIn(payload, *state.current))) {
+    DOCEX_TRY(state.StartAgain());
+  }
+  DOCEX_ASSIGN(state.current, Advance(*state.current, payload, state.folder));
+  state.file_size = envelope.file_size;
+  state.digest = envelope.digest;
+  return {};
+}
+
+Status InsideChain::Finish(const Sink& out) {
+  if (!state_->digest || !state_->current) return Error{Fault::kUsage, "the chain has no summary"};
+  return state_->Write(out);
+}
+
+}  // namespace docex

@@ -1,0 +1,252 @@
+// The steps go from cheap to dear, so that a file that gains nothing is dropped early: expand it,
+// summarize its content, predict the streams that changed, and rebuild the file as a check.
+#include "core/inside/encoder.h"
+
+#include <fmt/core.h>
+
+#include "core/base/compression.h"
+#include "core/base/parallel.h"
+#include "core/base/progress.h"
+#include "core/fast/engine.h"
+#include "core/format/errors.h"
+#include "core/inside/payload.h"
+#include "core/inside/restore.h"
+
+namespace docex::inside {
+namespace {
+
+// An edit to a member also changes what describes it: its header, its directory entry, the next
+// entry's offset and our table. The ends of the directory and of the table change once.
+constexpr Tolerance kForEachMember{.edits = 5, .bytes = 48};
+constexpr Tolerance kForTheFile{.edits = 2, .bytes = 16};
+
+// Predicting the old streams too takes as long again, so it must promise this much.
+constexpr uint64_t kLeastSavingByOldRecords = 256;
+constexpr uint64_t kLeastOldRecord = 64;
+
+// A section that holds its payload.
+struct MadeSection {
+  Scheme scheme;
+  uint64_t size;
+  Bytes payload;
+
+  Section view() const { return {scheme, size, payload}; }
+};
+
+Result<MadeSection> WholeSection(ByteView bytes) {
+  MadeSection section{Scheme::kWhole, bytes.size()};
+  const int level = bytes.size() <= 1 << 20 ? 17 : 3;
+  DOCEX_TRY(Compress(bytes, {.level = level}, AppendTo(section.payload)));
+  return section;
+}
+
+class Encoder {
+ public:
+  Encoder(ByteView file, const SummaryOptions& options)
+      : file_(file), options_(options), folder_(options.temporary_folder) {}
+
+  Result<std::optional<Bytes>> Fit(uint64_t plain_size) {
+    const std::optional<Bytes> nothing;
+    DOCEX_TRY(ExpandAll());
+    uint64_t packed = 0;
+    for (const Stream& stream : new_.streams) packed += stream.original->packed.size();
+    if (packed <= plain_size / 16) return nothing;
+
+    // Both sizes are estimates, so a near miss goes on.
+    const uint64_t too_large = plain_size + plain_size / 8;
+    const auto hopeful = [&](const fast::Outlook& outlook) { return outlook.size < too_large; };
+    DOCEX_ASSIGN(std::optional<Bytes> fitted,
+                 fast::MakePayload(new_.content, ContentOptions(), hopeful));
+    if (!fitted) return nothing;
+    const MadeSection content{Scheme::kFast, new_.content.size(), *std::move(fitted)};
+
+    const std::vector<bool> copied = FindCopies();
+    const std::vector<Prediction> predictions = ChooseModels(new_, StreamsToPredict(new_, copied));
+    // Corrections are new about as far as the content is, and compress to about a half.
+    const double novelty = std::min(1.0, static_cast<double>(content.payload.size()) / plain_size);
+    uint64_t corrections = 0;
+    for (const Prediction& prediction : predictions) corrections += prediction.expected_size / 2;
+    if (content.payload.size() + novelty * corrections > plain_size * 1.02) return nothing;
+
+    DOCEX_ASSIGN(MadeSection recipe, MakeRecipe(predictions));
+    std::vector<Prediction> old_records;
+    if (recipe.payload.size() > std::max(kLeastSavingByOldRecords, content.payload.size() / 16)) {
+      DOCEX_TRY(FitRecipe(copied, old_records, recipe));
+    }
+    Bytes payload = WritePayload({std::nullopt, content.view(), old_records, recipe.view()});
+    if (payload.size() >= too_large) return nothing;
+    DOCEX_TRY(Check(olds_.front()));
+    return std::optional(std::move(payload));
+  }
+
+  Result<std::optional<Bytes>> MakeTolerant() {
+    DOCEX_TRY(ExpandAll());
+    if (new_.streams.empty()) return std::optional<Bytes>();
+    // Nobody knows which streams a receiver has, so each gets a record, and the recipe goes whole.
+    const std::vector<bool> copied(new_.streams.size());
+    const Result<MadeSection> recipe =
+        MakeRecipe(ChooseModels(new_, StreamsToPredict(new_, copied)));
+    const Status checked = recipe.ok() ? Check({}) : recipe.error();
+    if (!checked.ok() && checked.error().fault == Fault::kIo) return checked.error();
+    if (!checked.ok()) return std::optional<Bytes>();
+
+    DOCEX_ASSIGN(const SummaryOptions sizing, TolerantOptions(*recipe));
+    Result<std::optional<Bytes>> tables = fast::MakePayload(new_.content, sizing);
+    if (!tables.ok()) return sizing.budget ? BudgetTooSmall(*recipe) : tables.error();
+    MadeSection content{Scheme::kFast, new_.content.size()};
+    std::optional<Tolerance> tolerance;
+    if (*tables) {
+      content.payload = **std::move(tables);
+      SummaryInfo info;
+      DOCEX_TRY(fast::DescribePayload({content.scheme, content.size, {}, content.payload}, info));
+      tolerance = options_.edits ? Asked() : Unpadded(info.tolerance.value());
+      if (!options_.edits && tolerance->edits == 0) return BudgetTooSmall(*recipe);
+    } else {
+      content.scheme = Scheme::kWhole;
+      DOCEX_TRY(Compress(new_.content, {}, AppendTo(content.payload)));
+    }
+    return std::optional(WritePayload({tolerance, content.view(), {}, recipe->view()}));
+  }
+
+ private:
+  Status ExpandAll() {
+    auto olds = Start(WorkersFor(8 * file_.size()) > 1, [this]() -> Status {
+      for (const ByteView old : options_.against) {
+        DOCEX_ASSIGN(olds_.emplace_back(), Expand(old, folder_));
+      }
+      return {};
+    });
+    Result<Expansion> expanded = Expand(file_, folder_);
+    DOCEX_TRY(olds.get());
+    DOCEX_ASSIGN(new_, std::move(expanded));
+    return {};
+  }
+
+  SummaryOptions ContentOptions() const {
+    SummaryOptions options{.seed = options_.seed};
+    for (const Expansion& old : olds_) options.against.push_back(old.content);
+    return options;
+  }
+
+  // The streams whose twin, in every old file, has the very same packed bytes.
+  std::vector<bool> FindCopies() const {
+    std::vector<bool> copied(new_.streams.size(), true);
+    for (const Expansion& old : olds_) {
+      const std::vector<std::optional<size_t>> twins = FindTwins(new_, old);
+      for (size_t i = 0; i < twins.size(); ++i) {
+        copied[i] = copied[i] && twins[i] &&
+                    AsText(old.streams[*twins[i]].original->packed) ==
+                        AsText(new_.streams[i].original->packed);
+      }
+    }
+    return copied;
+  }
+
+  Result<MadeSection> MakeRecipe(std::span<const Prediction> predictions) {
+    recipe_ = std::make_shared<LargeBuffer>(MaxRecipeSize(file_.size()), folder_);
+    DOCEX_TRY(WriteRecipe(new_, predictions, *recipe_, Stage(options_.progress, 0.4, 0.7)));
+    return WholeSection(recipe_->view());
+  }
+
+  // An encoder that we predict badly was mostly mispredicted in the same way in the old file. So
+  // this summarizes the recipe against the old streams' records, and keeps that if it is smaller.
+  Status FitRecipe(const std::vector<bool>& copied, std::vector<Prediction>& old_records,
+                   MadeSection& recipe) const {
+    const Expansion& first = olds_.front();
+    Payload trial{.old_records =
+                      ChooseModels(first, StreamsLeftOver(first, FindTwins(new_, first), copied))};
+    std::erase_if(trial.old_records, [&](const Prediction& record) {
+      // Headers that are kept whole do not show in the sample.
+      const uint64_t headers = first.streams[record.stream].deflated().size() / 256;
+      return record.expected_size + headers < kLeastOldRecord;
+    });
+    if (trial.old_records.empty()) return {};
+    std::vector<std::unique_ptr<LargeBuffer>> records;
+    SummaryOptions options{.seed = options_.seed};
+    for (const Expansion& old : olds_) {
+      records.push_back(std::make_unique<LargeBuffer>(MaxOldRecordsSize(old), folder_));
+      DOCEX_TRY(WriteRecords(old, OldRecordsIn(trial, old), *records.back()));
+      options.against.push_back(records.back()->view());
+    }
+    DOCEX_ASSIGN(std::optional<Bytes> fitted, fast::MakePayload(recipe_->view(), options));
+    if (!fitted || fitted->size() + WritePayload(trial).size() >= recipe.payload.size()) return {};
+    old_records = std::move(trial.old_records);
+    recipe = {Scheme::kFast, recipe_->size(), *std::move(fitted)};
+    return {};
+  }
+
+  // The fast engine has checked that a receiver gets the content and the recipe.
+  Status Check(const Expansion& old) const {
+    return CheckRecipe(new_, recipe_, old, file_, folder_, Stage(options_.progress, 0.7, 1));
+  }
+
+  Tolerance Asked() const { return {*options_.edits, options_.bytes.value_or(*options_.edits)}; }
+
+  // What so many edits to members change beside the members.
+  Tolerance Padding(uint64_t edits) const {
+    const bool nested = std::ranges::any_of(new_.streams, &Stream::nested);
+    const uint64_t members =
+        std::min(new_.streams.size(), std::min(edits, kMaxStreams) * (nested ? kMaxDepth : 1));
+    return {kForTheFile.edits + members * kForEachMember.edits,
+            kForTheFile.bytes + members * kForEachMember.bytes};
+  }
+
+  // The most edits to members that tables for `tolerance` serve.
+  Tolerance Unpadded(const Tolerance& tolerance) const {
+    const auto fits = [&](uint64_t edits) {
+      const Tolerance padding = Padding(edits);
+      return edits + padding.edits <= tolerance.edits && edits + padding.bytes <= tolerance.bytes;
+    };
+    uint64_t edits = 0;
+    for (uint64_t step = std::bit_floor(tolerance.edits); step > 0; step /= 2) {
+      if (fits(edits + step)) edits += step;
+    }
+    return {edits, edits};
+  }
+
+  uint64_t Budget() const { return options_.budget.value_or(fast::DefaultBudget(file_.size())); }
+
+  Result<SummaryOptions> TolerantOptions(const MadeSection& recipe) const {
+    SummaryOptions options = ContentOptions();
+    if (options_.edits) {
+      const Tolerance padding = Padding(*options_.edits);
+      options.edits = std::min(Asked().edits, kMaxFileSize) + padding.edits;
+      options.bytes = std::min(Asked().bytes, kMaxFileSize) + padding.bytes;
+      return options;
+    }
+    // The content's budget pays for an envelope that it does not get, which is about ours.
+    constexpr uint64_t kFields = 48;
+    if (Budget() <= recipe.payload.size() + kFields) return BudgetTooSmall(recipe);
+    options.budget = Budget() - recipe.payload.size() - kFields;
+    return options;
+  }
+
+  Error BudgetTooSmall(const MadeSection& recipe) const {
+    return {Fault::kUsage,
+            fmt::format("a budget of {} bytes is too small for even one edit inside this file, "
+                        "where {} go to compressing it again exactly; give more, or a number of "
+                        "edits",
+                        Budget(), recipe.payload.size())};
+  }
+
+  ByteView file_;
+  const SummaryOptions& options_;
+  const std::string& folder_;
+  Expansion new_;
+  std::vector<Expansion> olds_;
+  std::shared_ptr<LargeBuffer> recipe_;
+};
+
+}  // namespace
+
+std::optional<Bytes> FitPayload(ByteView file, const SummaryOptions& options, uint64_t plain_size) {
+  if (!MayHoldStreams(file)) return std::nullopt;
+  Result<std::optional<Bytes>> payload = Encoder(file, options).Fit(plain_size);
+  return payload.ok() ? *std::move(payload) : std::nullopt;
+}
+
+Result<std::optional<Bytes>> MakeTolerantPayload(ByteView file, const SummaryOptions& options) {
+  return Encoder(file, options).MakeTolerant();
+}
+
+}  // namespace docex::inside
