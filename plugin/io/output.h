@@ -10,8 +10,9 @@ namespace docex {
 
 // Nothing reaches the destination before Commit, and an Output that is dropped leaves no trace.
 // A regular file is written beside its destination, synced, then renamed, so a crash leaves the old
-// file or the new one. It keeps the old file's mode, and a symbolic link is followed. Anything else
-// (a pipe, a device) is spooled, and written at Commit.
+// file or the new one. It keeps the old file's mode, and a symbolic link is followed. Blocks of
+// zeros become holes, except where the old file had reserved its space. Anything else (a pipe, a
+// device) is spooled, and written at Commit.
 class Output {
  public:
   // kCache skips the syncs, for a file that is verified when read and can be made again.
@@ -26,7 +27,19 @@ class Output {
   Output(Output&&) noexcept = default;
   ~Output();
 
-  // Fails at once if the disk has no room for `size` bytes.
+  // For a new version of the file `base`, a command-line argument: if the destination does not
+  // exist yet, it takes the mode of `base`, and is sparse if that is. Call it before writing.
+  void TakeAfter(const std::string& base);
+
+  // Makes the output outlive a kill, in a hidden file beside the destination. `content_id` names
+  // what is being written, in letters and digits. Returns what an earlier process had written of
+  // the same content, which Write then continues; the caller must verify it. Call it before
+  // writing.
+  Result<ByteView> Resume(const std::string& content_id);
+  // After Resume: leaves the hidden file for a later process, when this Output is dropped.
+  void KeepUnfinished();
+
+  // Fails at once if the disk or the device has no room for `size` bytes in all.
   Status CheckRoom(uint64_t size) const;
   Status Write(ByteView piece);
   // Valid until the Output is moved or destroyed.
@@ -44,6 +57,10 @@ class Output {
   Output() = default;
   static Output ToStream(Descriptor stream, std::string name);
   Status OpenBeside();
+  void SetModel(const struct stat& model);
+  Status CheckDeviceHolds(uint64_t size) const;
+  Status WriteAt(uint64_t position, ByteView bytes);
+  bool MoveTo(const std::string& path);
   Status Sync();
   Status Publish();
 
@@ -52,6 +69,11 @@ class Output {
   std::string temporary_;  // The file's name while it has one that is not `path_`.
   Descriptor file_;
   std::optional<Spool> spool_;
+  // The file that this is a new version of: the one that it replaces, or else its base.
+  std::optional<struct stat> model_;
+  bool replaces_model_ = false;
+  std::string unfinished_;  // The name under which a later process would look for the file.
+  Input resumed_;
   Durability durability_ = Durability::kSynced;
   uint64_t written_ = 0;
   uint64_t flushing_ = 0;  // Writing to the disk has been started up to here.

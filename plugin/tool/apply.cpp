@@ -25,6 +25,7 @@ Status RunApply(const Arguments& arguments) {
   const Stamp replaced = Stamp::Of(arguments.output);
   DOCEX_ASSIGN(const Input old, Input::OpenArgument(arguments.old));
   DOCEX_ASSIGN(Output output, Output::CreateArgument(arguments.output));
+  output.TakeAfter(arguments.old);
   DOCEX_TRY(output.CheckRoom(info->file_size));
   ProgressBar bar("applying");
   const Status applied = Apply(old.view(), summary.view(), output.sink(),

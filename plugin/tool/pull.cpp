@@ -70,6 +70,7 @@ Status RunPull(const Arguments& arguments) {
     // Opened before the last is dropped, so that the reader of a named pipe sees no early end.
     DOCEX_ASSIGN(Output next, Output::CreateArgument(arguments.output));
     output = std::make_unique<Output>(std::move(next));
+    if (arguments.base) output->TakeAfter(*arguments.base);
     return output->sink();
   });
   bar.Erase();
