@@ -5,8 +5,12 @@ configure_file(script.h.in script.h @ONLY)
 add_library(docex_hooks STATIC
   base_commits.cpp
   branch_guard.cpp
+  chaining/forwarders.cpp
+  chaining/git_lfs.cpp
+  chaining/hook_file.cpp
+  chaining/other_hooks.cpp
+  chaining/script_text.cpp
   checked.cpp
-  displaced_hook.cpp
   installation.cpp
   pre_push.cpp
   publish.cpp

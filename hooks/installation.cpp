@@ -1,163 +1,157 @@
+// There are three ways, of which we take the first that fits:
+//   1. git 2.54 and later run any number of hooks from the configuration. Ours is one of them.
+//   2. If hooks are in the repository's own folder, we join the pre-push file there.
+//   3. Any other folder is left untouched, behind forwarders.
 #include "hooks/installation.h"
 
 #include <fmt/core.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
-#include "hooks/script.h"
-#include "hooks/script_file.h"
+#include <algorithm>
+
+#include "hooks/chaining/forwarders.h"
+#include "hooks/chaining/hook_file.h"
+#include "hooks/chaining/other_hooks.h"
+#include "hooks/chaining/script_text.h"
+#include "plugin/cli/program.h"
 #include "plugin/filter/store/folder_lock.h"
+#include "plugin/filter/store/places.h"
 #include "plugin/git/text.h"
-#include "plugin/io/directory.h"
-#include "plugin/io/output.h"
 
 namespace docex {
 namespace {
 
-constexpr const char* kForwarders = "/docex-hooks";
-// Where core.hooksPath pointed before it was turned to our forwarders.
-constexpr const char* kForwardedKey = "docex.forwardedhooks";
+constexpr const char* kCommandKey = "hook.docex.command";
+constexpr const char* kCommand = "git docex pre-push --configured --";
+constexpr const char* kMeanwhile = "run `git docex push` after each push";
 
-// True of ours, and of a user's own hook that calls us.
-bool CallsUs(const std::string& hook) {
-  return IsExecutable(hook) && ReadText(hook).find("docex pre-push") != std::string::npos;
+std::string OwnFolder(const Repository& repository) { return repository.common_dir() + "/hooks"; }
+
+bool IsConfiguredHookOn(const Repository& repository) {
+  return std::ranges::count(ListConfiguredHooks(repository), "docex") > 0 &&
+         Mentions(repository.Config(kCommandKey).value_or(kCommand), "docex pre-push");
 }
 
-Status Rename(const std::string& from, const std::string& to) {
-  if (rename(from.c_str(), to.c_str()) != 0) return SystemError("rename", from);
-  return {};
+// The setting by which the user has turned the configured hook off, if any.
+std::optional<std::string> FindOffSwitch(const Repository& repository) {
+  for (const char* key : {"hook.pre-push.enabled", "hook.docex.enabled"}) {
+    if (repository.ConfigFlag(key) == false && HasConfiguredHooks()) return key;
+  }
+  return std::nullopt;
 }
 
-// git must never see it half written or not yet executable. `make_way` runs once only a rename is
-// left to do, so that a full disk cannot leave the place empty.
-Status WriteScript(const std::string& path, std::string_view text,
-                   const std::function<Status()>& make_way = {}) {
-  if (IsExecutable(path) && ReadText(path) == text) return {};
-  const std::string draft = path + ".docex-draft";
-  DOCEX_TRY(ReplaceFile(draft, AsBytes(text)));
-  if (chmod(draft.c_str(), 0755) != 0) return SystemError("make executable", draft);
-  if (make_way) DOCEX_TRY(make_way());
-  return Rename(draft, path);
+// Such as /dev/null, which is how hooks are turned off on purpose.
+bool IsNoFolder(const std::string& path) {
+  struct stat status {};
+  return stat(path.c_str(), &status) == 0 ? !S_ISDIR(status.st_mode) : errno == ENOTDIR;
 }
 
-Status Displace(const std::string& hook) {
-  if (!Exists(hook) || ReadText(hook) == kHookScript) return {};
-  // A tool that wrote over ours meant to replace what we had displaced, which is set aside.
-  const std::string displaced = hook + kDisplaced;
-  std::string spare = displaced;
-  for (int i = 1; Exists(spare); ++i) spare = fmt::format("{}.{}", displaced, i);
-  if (spare != displaced) DOCEX_TRY(Rename(displaced, spare));
-  return Rename(hook, displaced);
+// Returns whether git will now run it.
+Result<bool> Configure(const Repository& repository) {
+  if (repository.Config(kCommandKey) && IsConfiguredHookOn(repository)) return true;
+  if (!repository.Config("hook.docex.event") || !repository.Config(kCommandKey)) {
+    // In this order, since git refuses to push while an event has no command.
+    DOCEX_TRY(repository.git().Run({"config", "--local", "--replace-all", kCommandKey, kCommand}));
+    DOCEX_TRY(repository.git().Run({"config", "--local", "--replace-all", "hook.docex.event", "pre-push"}));
+  }
+  return IsConfiguredHookOn(repository);
 }
 
-// Two git commands may start their filters at once.
-Result<FolderLock> LockDirectory(const std::string& directory) {
-  DOCEX_TRY(MakeDirectories(directory));
-  return FolderLock(directory, FolderLock::Mode::kExclusive);
-}
-
-Status InstallIn(const std::string& directory) {
-  DOCEX_ASSIGN(const FolderLock lock, LockDirectory(directory));
-  const std::string hook = directory + "/pre-push";
-  if (CallsUs(hook)) return {};
-  return WriteScript(hook, kHookScript, [&] { return Displace(hook); });
-}
-
-std::string ForwardersDirectory(const Repository& repository) {
-  return repository.common_dir() + kForwarders;
-}
-
-// Also true once the repository has been moved or copied, and the setting is out of date.
-bool UsesForwarders(const Repository& repository) {
-  return repository.Config(kForwardedKey) && repository.hooks_dir().ends_with(kForwarders);
-}
-
-// Gives each of the project's hooks a script that calls it, in a folder where ours can go too.
-Status WriteForwarders(const Repository& repository, const std::string& target) {
-  const std::string directory = ForwardersDirectory(repository);
-  {
-    DOCEX_ASSIGN(const FolderLock lock, LockDirectory(directory));
-    const std::string source = target.starts_with('/') ? target : repository.WorkFile(target);
-    // The usual ones too, which the project may add at any pull.
-    std::set<std::string> names{
-        "pre-push",         "pre-commit", "prepare-commit-msg", "commit-msg",   "post-commit",
-        "pre-merge-commit", "post-merge", "pre-rebase",         "post-rewrite", "post-checkout"};
-    for (const DirectoryEntry& entry : ListDirectory(source)) names.insert(entry.name);
-    for (const std::string& name : names) {
-      DOCEX_TRY(WriteScript(
-          fmt::format("{}/{}{}", directory, name, name == "pre-push" ? kDisplaced : ""),
-          fmt::format("#!/bin/sh\nhook={}\n[ ! -x \"$hook\" ] || exec \"$hook\" \"$@\"\n",
-                      ShellQuote(fmt::format("{}/{}", target, name)))));
+// lefthook keeps nothing of a hook file, so only its own configuration can keep us for good.
+void AdviseLefthookUser(const Repository& repository) {
+  for (const DirectoryEntry& entry : ListDirectory(repository.work_tree())) {
+    if (entry.name.find("lefthook") <= 1 &&
+        Mentions(ReadText(repository.WorkFile(entry.name)), "docex pre-push")) {
+      return;
     }
   }
-  return InstallIn(directory);
+  Tell(
+      "warning: each `lefthook install` takes docex out of the pre-push hook, until git next uses\n"
+      "  the filter. To keep it in, use git 2.54 or later, or add this to lefthook.yml:\n"
+      "    pre-push:\n"
+      "      commands:\n"
+      "        docex: {run: 'git docex pre-push -- \"{1}\" \"{2}\"', use_stdin: true}");
 }
 
-// The index alone cannot tell: there is none during a clone, and the folder may be added later.
-bool HooksShowInStatus(const Repository& repository) {
-  const std::string& directory = repository.hooks_dir();
-  if (!repository.Config("core.hookspath") || repository.work_tree().empty() ||
-      !directory.starts_with(repository.WorkFile("")) ||
-      directory.starts_with(repository.common_dir() + "/")) {
-    return false;
-  }
-  const Result<Completed> ignored =
-      repository.git().Try({"check-ignore", "--quiet", "--", directory + "/pre-push"});
-  constexpr int kNotIgnored = 1;
-  if (ignored.ok() && ignored->exit_code == kNotIgnored) return true;
-  const Result<std::string> files =
-      repository.git().Run({"ls-files", "--", ":(literal)" + directory});
-  return files.ok() && !files->empty();
-}
-
-Status InstallOrForward(const Repository& repository) {
-  const Git& git = repository.git();
-  std::string target;
-  if (UsesForwarders(repository)) {
-    target = repository.Config(kForwardedKey).value();
-  } else if (IsHookInstalled(repository)) {
-    return {};
-  } else if (HooksShowInStatus(repository)) {
-    // A change there would show in `git status`, and be committed.
-    DOCEX_ASSIGN(target, git.RunForLine({"config", "--path", "core.hooksPath"}));
-    DOCEX_TRY(git.Run({"config", "--local", "--", kForwardedKey, target}));
-  } else {
-    return InstallIn(repository.hooks_dir());
-  }
-  DOCEX_TRY(WriteForwarders(repository, target));
-  const std::string forwarders = ForwardersDirectory(repository);
-  if (repository.hooks_dir() == forwarders) return {};
-  DOCEX_TRY(git.Run({"config", "--local", "--", "core.hooksPath", forwarders}));
+Status JoinOwnFolder(const Repository& repository) {
+  const std::string hook = OwnFolder(repository) + "/pre-push";
+  const bool was_in = RunsDocex(hook);
+  DOCEX_TRY(JoinHook(repository, OwnFolder(repository)));
+  if (!was_in && IsFromLefthook(ReadText(hook))) AdviseLefthookUser(repository);
   return {};
+}
+
+Status Install(const Repository& repository) {
+  DOCEX_TRY(MakeDirectories(StateDirectory(repository)));
+  // Two git commands may start their filters at once.
+  const FolderLock lock(StateDirectory(repository), FolderLock::Mode::kExclusive);
+  DOCEX_TRY(RestoreHooksPath(repository));
+  if (FindOffSwitch(repository)) return {};
+  DOCEX_ASSIGN(const bool configured, HasConfiguredHooks() ? Configure(repository) : false);
+  DOCEX_ASSIGN(const HooksFolder users, FindUsersHooks(repository));
+  const bool own = users.path == OwnFolder(repository);
+  if (configured) {
+    // These two stand in other tools' way. Our line does not, and serves any older git here.
+    DOCEX_TRY(StopForwarding(repository));
+    return own ? Unwrap(users.path) : Status();
+  }
+  if (own) {
+    DOCEX_TRY(StopForwarding(repository));
+    return JoinOwnFolder(repository);
+  }
+  if (IsNoFolder(users.path) || RunsDocex(users.path + "/pre-push")) {
+    return StopForwarding(repository);
+  }
+  return StartForwarding(repository, users);
 }
 
 }  // namespace
 
 Status InstallHook(const Repository& repository) {
-  const Status installed = InstallOrForward(repository);
+  const Status installed = Install(repository);
   if (installed.ok()) return {};
   return Error{Fault::kIo, fmt::format("the pre-push hook is not installed: {}\n  Until `git docex "
-                                       "install` succeeds, run `git docex push` after each push.",
-                                       installed.error().message)};
+                                       "install` succeeds, {}.",
+                                       installed.error().message, kMeanwhile)};
 }
 
 Status UninstallHook(const Repository& repository) {
-  if (const auto target = repository.Config(kForwardedKey)) {
-    if (UsesForwarders(repository)) {
-      DOCEX_TRY(repository.git().Run({"config", "--local", "--", "core.hooksPath", *target}));
-    }
-    DOCEX_TRY(repository.git().Run({"config", "--local", "--unset", kForwardedKey}));
-    RemoveAll(ForwardersDirectory(repository));
+  DOCEX_TRY(RestoreHooksPath(repository));
+  DOCEX_TRY(StopForwarding(repository));
+  DOCEX_TRY(RemoveForwarders(repository));
+  // This fails if there is no such section.
+  DOCEX_TRY(repository.git().Try({"config", "--local", "--remove-section", "hook.docex"}));
+  DOCEX_ASSIGN(const HooksFolder users, FindUsersHooks(repository));
+  // Release 1 wrapped the hook of a folder that git ignores, or that is outside the work tree.
+  if (!users.path.starts_with(repository.WorkFile("")) || users.path.ends_with("/_")) {
+    DOCEX_TRY(Unwrap(users.path));
   }
-  const std::string hook = repository.hooks_dir() + "/pre-push";
-  if (ReadText(hook) != kHookScript) return {};
-  if (Exists(hook + kDisplaced)) return Rename(hook + kDisplaced, hook);
-  if (unlink(hook.c_str()) != 0) return SystemError("remove", hook);
-  return {};
+  return LeaveHook(repository, OwnFolder(repository));
 }
 
-bool IsHookInstalled(const Repository& repository) {
-  return CallsUs(repository.hooks_dir() + "/pre-push");
+Result<std::string> FindHook(const Repository& repository) {
+  if (IsConfiguredHookOn(repository)) return std::string(kCommandKey);
+  DOCEX_ASSIGN(const std::string folder,
+               repository.git().RunForLine({"rev-parse", "--path-format=absolute", "--git-path", "hooks"}));
+  const std::string hook = folder + "/pre-push";
+  const bool through_pre_commit =
+      IsExecutable(hook) && IsFromPreCommit(ReadText(hook)) && RunsDocex(hook + kLegacy);
+  const std::optional<std::string> off = FindOffSwitch(repository);
+  if ((RunsDocex(hook) || through_pre_commit) && off != "hook.pre-push.enabled") return hook;
+
+  std::string reason = fmt::format("'{}' does not call docex", hook);
+  std::string remedy = "Run `git docex install`";
+  if (off || IsNoFolder(folder)) {
+    reason = off.value_or("core.hooksPath") + " turns it off";
+    remedy = "Turn it on again";
+  }
+  return Error{Fault::kIo, fmt::format("git will not run docex's pre-push hook, since {}.\n  {}, or "
+                                       "{}, so that others can check out your files.",
+                                       reason, remedy, kMeanwhile)};
+}
+
+bool RunsFromConfiguration(const Repository& repository) {
+  return repository.Config(kCommandKey) == kCommand && IsConfiguredHookOn(repository);
 }
 
 }  // namespace docex

@@ -1,14 +1,22 @@
-// Puts the pre-push hook in place, beside any hook that is there.
+// Has git run docex before each push, beside whatever other hooks there are. docs/hooks.md is the
+// user's view of this, and hooks/chaining/ has the means for a git that runs only one hook.
 #pragma once
 
 #include "plugin/git/repository.h"
 
 namespace docex {
 
-// Quick and harmless if it is installed already.
+// Quick and harmless if it is installed already. Hooks that the user turned off stay off.
 Status InstallHook(const Repository& repository);
 // Leaves the hooks as they were before.
 Status UninstallHook(const Repository& repository);
-bool IsHookInstalled(const Repository& repository);
+
+// Asks git what a push would run now. Returns where docex is among that, or fails with the reason
+// why it is not, and what to do.
+Result<std::string> FindHook(const Repository& repository);
+inline bool IsHookInstalled(const Repository& repository) { return FindHook(repository).ok(); }
+
+// Whether git runs docex from its configuration, which makes any other call needless.
+bool RunsFromConfiguration(const Repository& repository);
 
 }  // namespace docex

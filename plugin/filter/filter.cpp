@@ -70,6 +70,9 @@ Result<Input> Filter::Clean(const std::string& path, Input file) {
   const auto staged = index_->find(path);
   DOCEX_ASSIGN(Input blob, encoder_.Encode(path, staged != index_->end() ? staged->second : "",
                                            content, digest));
+  if (const Result<StoredHeader> header = DecodeStoredHeader(blob.view()); header.ok()) {
+    stored_with_needs_ |= !header->chain.empty() || !header->parts.empty();
+  }
   recent_.erase(path);
   if (recent_bytes_ + blob.view().size() <= kMaxRecentBytes) {
     recent_bytes_ += blob.view().size();

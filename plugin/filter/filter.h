@@ -22,6 +22,8 @@ class Filter {
   Result<Input> Smudge(const std::string& path, const ObjectId& id, Input blob);
   // Keeps the bases of what was smudged. One update for a whole checkout is much the quicker.
   Status Finish();
+  // Whether Clean has made a new version that has a base or parts.
+  bool has_stored_with_needs() const { return stored_with_needs_; }
 
  private:
   // What we last told git that a path holds.
@@ -52,6 +54,7 @@ class Filter {
   std::map<std::string, Recent> recent_;
   size_t recent_bytes_ = 0;
   ObjectIds to_keep_;
+  bool stored_with_needs_ = false;
 };
 
 }  // namespace docex

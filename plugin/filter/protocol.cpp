@@ -26,13 +26,14 @@ class Server {
   Server(Store& store, StreamReader& in, StreamWriter& out)
       : store_(store), filter_(store), in_(in), out_(out) {}
 
-  Status Run() {
+  Result<FilterOutcome> Run() {
     DOCEX_TRY(Handshake());
-    Status served = ServeRequests();
+    const Status served = ServeRequests();
     if (const Status kept = filter_.Finish(); !kept.ok()) {
       Tell("warning: cannot keep the bases from `git gc`: " + kept.error().message);
     }
-    return served;
+    DOCEX_TRY(served);
+    return FilterOutcome{filter_.has_stored_with_needs()};
   }
 
  private:
@@ -149,7 +150,7 @@ class Server {
 
 }  // namespace
 
-Status ServeFilter(Store& store, StreamReader& in, StreamWriter& out) {
+Result<FilterOutcome> ServeFilter(Store& store, StreamReader& in, StreamWriter& out) {
   return Server(store, in, out).Run();
 }
 

@@ -6,7 +6,11 @@
 
 namespace docex {
 
+struct FilterOutcome {
+  bool stored_with_needs = false;  // Whether a new version has a base or parts.
+};
+
 // Serves git until it closes `in`. A file that fails is reported, and is no error here.
-Status ServeFilter(Store& store, StreamReader& in, StreamWriter& out);
+Result<FilterOutcome> ServeFilter(Store& store, StreamReader& in, StreamWriter& out);
 
 }  // namespace docex

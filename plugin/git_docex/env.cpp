@@ -23,12 +23,12 @@ Status RunEnv() {
   Repository& repository = store->repository();
   const Settings& settings = store->settings();
   DOCEX_ASSIGN(const ObjectIds kept, ListKept(repository));
+  const Result<std::string> hook = FindHook(repository);
   return Print(fmt::format(
       "docex.maxBlobSize = {}\ndocex.cacheSize = {}\ndocex.publishDiscarded = {}\n"
-      "hook = {}/pre-push ({})\ncache = {} ({})\nkept bases = {} ({})\nbase branch = {}\n",
+      "hook = {}\ncache = {} ({})\nkept bases = {} ({})\nbase branch = {}\n",
       FormatSize(settings.max_blob_size), FormatSize(settings.cache_size),
-      settings.publish_discarded, repository.hooks_dir(),
-      IsHookInstalled(repository) ? "installed" : "not installed", store->cache().directory(),
+      settings.publish_discarded, hook.ok() ? *hook + " (installed)" : "(not installed)", store->cache().directory(),
       FormatSize(store->cache().Size()), kKeepRef, FormatCount(kept.size(), "blob"), kBaseBranch));
 }
 

@@ -13,9 +13,9 @@ namespace {
 // A failure here must not stop a checkout.
 void PrepareRepository(Repository& repository) {
   if (repository.work_tree().empty() || !MakeDirectories(StateDirectory(repository)).ok()) return;
-  // /dev/null is how hooks are turned off on purpose.
-  const Status hooked = repository.hooks_dir() == "/dev/null" ? Status() : InstallHook(repository);
-  if (!hooked.ok()) Tell("warning: " + hooked.error().message);
+  if (const Status hooked = InstallHook(repository); !hooked.ok()) {
+    Tell("warning: " + hooked.error().message);
+  }
   if (const Status kept = KeepFetched(repository); !kept.ok()) {
     Tell("warning: " + kept.error().message);
   }
@@ -26,7 +26,14 @@ Status RunFilterProcess(Store& store) {
   if (!store.is_read_only()) PrepareRepository(store.repository());
   StreamReader in(STDIN_FILENO, "git");
   StreamWriter out(STDOUT_FILENO, "git");
-  return ServeFilter(store, in, out);
+  DOCEX_ASSIGN(const FilterOutcome outcome, ServeFilter(store, in, out));
+  // A checkout needs no hook, so only whoever is about to commit hears that there is none.
+  if (outcome.stored_with_needs) {
+    if (const Result<std::string> hook = FindHook(store.repository()); !hook.ok()) {
+      Tell("warning: " + hook.error().message);
+    }
+  }
+  return {};
 }
 
 }  // namespace

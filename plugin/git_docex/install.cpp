@@ -62,9 +62,15 @@ Status RunInstall(bool local) {
                               local ? "this repository" : "all your repositories")));
   if (!Repository::Open().ok()) return {};
   DOCEX_ASSIGN(const std::unique_ptr<Store> store, Store::Open());
-  DOCEX_TRY(InstallHook(store->repository()));
-  DOCEX_TRY(KeepFetched(store->repository()));
-  return store->repository().work_tree().empty() ? Status() : RestoreFiles(*store);
+  Repository& repository = store->repository();
+  // The files are restored whatever becomes of the hook.
+  Status hooked = InstallHook(repository);
+  if (const Result<std::string> hook = FindHook(repository); hooked.ok() && !hook.ok()) {
+    Tell("warning: " + hook.error().message);
+  }
+  DOCEX_TRY(KeepFetched(repository));
+  if (!repository.work_tree().empty()) DOCEX_TRY(RestoreFiles(*store));
+  return hooked;
 }
 
 Status RunUninstall(bool local) {

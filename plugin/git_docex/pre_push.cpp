@@ -1,9 +1,15 @@
+// `git docex pre-push`: runs the hooks that ours stands before, then ours. One push may call it
+// several times, from git's configuration, a script, a hook manager and the user's own hook. Only one
+// of those calls does the work.
 #include "hooks/pre_push.h"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cstdlib>
 
-#include "hooks/displaced_hook.h"
+#include "hooks/chaining/other_hooks.h"
+#include "hooks/installation.h"
 #include "plugin/git/running_command.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/with_store.h"
@@ -11,11 +17,26 @@
 namespace docex {
 namespace {
 
+// Tells the calls below this one which push it will see to, once the hooks between have agreed.
+constexpr const char* kClaim = "DOCEX_PRE_PUSH";
+
 struct HookArguments {
-  std::string hook;
+  std::string wrapper;
+  std::string script;
+  bool configured = false;
   std::string remote;
   std::string url;
 };
+
+// False if a call above us has claimed it. A hook between may have used up the input.
+bool ClaimPush(const Repository& repository, const HookCall& call) {
+  const std::string push =
+      ToHex(Sha256(AsBytes(fmt::format("{}\n{}\n{}", repository.common_dir(), call.url, call.refs))));
+  const char* claimed = std::getenv(kClaim);
+  if (claimed != nullptr && (claimed == push || call.refs.empty())) return false;
+  setenv(kClaim, push.c_str(), 1);
+  return true;
+}
 
 // A hook in a folder that many repositories share also runs in those that never saw docex.
 Result<bool> IsBystander(Repository& repository) {
@@ -27,15 +48,18 @@ Result<bool> IsBystander(Repository& repository) {
 Status RunPrePush(Store& store, const HookArguments& arguments) {
   Repository& repository = store.repository();
   DOCEX_ASSIGN(const Input input, Input::OpenArgument("-"));
-  const std::string_view refs = AsText(input.view());
-  if (!arguments.hook.empty()) {
-    DOCEX_TRY(
-        RunDisplacedHook(repository, arguments.hook, {arguments.remote, arguments.url}, refs));
+  const HookCall call{arguments.remote, arguments.url, AsText(input.view())};
+  const bool claimed = ClaimPush(repository, call);
+  if (!arguments.script.empty()) DOCEX_TRY(RunScript(arguments.script, call));
+  if (!arguments.wrapper.empty()) DOCEX_TRY(RunDisplacedHook(arguments.wrapper, call));
+  const auto push_arguments = FindRunningCommand("push");
+  if (!claimed || (!arguments.configured && push_arguments && RunsFromConfiguration(repository))) {
+    return {};
   }
+  DOCEX_TRY(UploadToLfs(repository, call));
   DOCEX_ASSIGN(const bool bystander, IsBystander(repository));
   if (bystander) return {};
-  DOCEX_ASSIGN(const std::vector<RefUpdate> updates, ParseRefUpdates(refs));
-  const auto push_arguments = FindRunningCommand("push");
+  DOCEX_ASSIGN(const std::vector<RefUpdate> updates, ParseRefUpdates(call.refs));
   // Where the command line cannot be read, pushed remote-tracking refs give a mirror away.
   const bool mirror_like = std::ranges::any_of(updates, [](const RefUpdate& update) {
     return update.remote_ref.starts_with("refs/remotes/");
@@ -64,8 +88,10 @@ Command PrePushCommand() {
           .summary = "Send the bases that a push needs; reads the refs as git's hook does",
           .options = {{"REMOTE", &arguments->remote, "The remote's name", "", true},
                       {"URL", &arguments->url, "Its URL", "", true},
-                      {"--hook", &arguments->hook, "First run the hook that this one displaced",
-                       "PATH"}},
+                      {"--hook", &arguments->wrapper, "First run the hook that this one displaced",
+                       "PATH"},
+                      {"--script", &arguments->script, "First run the rest of this hook", "PATH"},
+                      {"--configured", &arguments->configured, "git's configuration makes this call"}},
           .run =
               [arguments] {
                 MendWorkTree();

@@ -43,6 +43,8 @@ def test_what_docex_writes_is_shared_as_git_would(
     assert list(state.glob("cache/*"))
     for path in [state, *state.rglob("*"), work.path / ".git/refs/docex-keep"]:
         assert stat.S_IMODE(path.stat().st_mode) == (folder_mode if path.is_dir() else file_mode)
+    for hook in work.path.glob(".git/hooks/pre-push"):
+        assert stat.S_IMODE(hook.stat().st_mode) == folder_mode & 0o777
     assert stat.S_IMODE((work.path / ".gitattributes").stat().st_mode) == 0o666 & ~umask
 
 

@@ -122,6 +122,7 @@ def test_prune_says_that_it_cannot_empty_the_cache(work):
 
 
 def test_a_full_disk_leaves_another_hook_in_place(work):
+    work.git("docex", "uninstall", "--local")
     hook = work.write(b"#!/bin/sh\nexit 1\n", ".git/hooks/pre-push")
     work.write(b"small")
     done = work.box.run("sh", "-c", f"ulimit -f 0; git hash-object {FILE}", cwd=work.path)

@@ -70,7 +70,7 @@ def test_ls_files_status_and_env(work):
     status = work.git("docex", "status")
     for part in ("not pushed:\n  a.bin (", "Staged:\n  b.bin (", "not staged:\n  a.bin"):
         assert part in status
-    assert "pre-push (installed)" in work.git("docex", "env")
+    assert " (installed)" in work.git("docex", "env")
 
 
 @pytest.mark.parametrize("value", ["lots", "10"])

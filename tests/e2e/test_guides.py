@@ -60,6 +60,21 @@ def readme(reader, box):
     assert box.read("new.bin") == V[1] and len(box.read("update.dx")) < SMALL
 
 
+@follows("docs/hooks.md")
+def the_hook(reader, box):
+    server = repos.bare(box)
+    work = repos.project(box, server)
+    work.git("config", "docex.maxBlobSize", "64k")
+    assert "(installed)" in reader.run("The pre-push hook beside other hooks", work.path)
+    script = reader.take("Calling docex yourself").encode()
+    work.write(script, ".git/hooks/pre-push").chmod(0o755)
+    work.write(b"#!/bin/sh\ngrep -q refs/heads/main\n", "check-secrets").chmod(0o755)
+    work.commit(V[0])
+    reader.run("Calling docex yourself", work.path)
+    work.git("push")
+    assert server.content("main") == V[0] and work.read(".git/hooks/pre-push") == script
+
+
 @follows("docs/filter.md")
 def the_filter(reader, box):
     server, work = hosted_project(box)

@@ -1,4 +1,4 @@
-"""Programs that Debian does not have: conda-forge's, and docex's own first release."""
+"""Programs that Debian does not have: conda-forge's, npm's, and docex's own first release."""
 
 import fcntl
 import os
@@ -35,6 +35,16 @@ def from_conda_forge(package: str) -> Path | None:
         subprocess.run([*command, "--channel", "conda-forge", package], check=True)
 
     return _made_once(f"conda/{package}", install) / "bin"
+
+
+def from_npm(package: str, version: str) -> Path:
+    """The node_modules folder that holds an npm package."""
+
+    def install(folder: Path) -> None:
+        command = ["npm", "install", "--silent", "--ignore-scripts", "--prefix", str(folder)]
+        subprocess.run([*command, f"{package}@{version}"], check=True)
+
+    return _made_once(f"npm/{package}-{version}", install) / "node_modules"
 
 
 def find_program(name: str) -> Path | None:

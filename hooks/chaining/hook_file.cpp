@@ -1,0 +1,179 @@
+#include "hooks/chaining/hook_file.h"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "hooks/chaining/git_lfs.h"
+#include "hooks/chaining/script_text.h"
+#include "hooks/script.h"
+#include "plugin/git/text.h"
+#include "plugin/io/directory.h"
+#include "plugin/io/output.h"
+
+namespace docex {
+namespace {
+
+constexpr std::string_view kOurLine =
+    "# docex added the next line. It runs this script, then sends the bases that the push needs.\n"
+    R"(if [ "${DOCEX_RUNS_HOOK-}" ]; then unset DOCEX_RUNS_HOOK; )"
+    R"(else exec git docex pre-push --script "$0" -- "$@"; fi)"
+    "\n";
+// What our line follows where there was no hook.
+constexpr std::string_view kEmptyScript = "#!/bin/sh\n# Written by docex.\n";
+
+Status Rename(const std::string& from, const std::string& to) {
+  if (rename(from.c_str(), to.c_str()) != 0) return SystemError("rename", from);
+  return {};
+}
+
+Status Remove(const std::string& path) {
+  if (unlink(path.c_str()) != 0) return SystemError("remove", path);
+  return {};
+}
+
+// The same for every wrapper in a folder, since hook managers rename those.
+std::string DisplacedName(const std::string& hook) {
+  return hook.substr(0, hook.rfind('/') + 1) + "pre-push.before-docex";
+}
+
+// A link may lead to one of the project's files, and an edit would turn on a hook that is off.
+bool CanTakeOurLine(const std::string& hook) {
+  struct stat status {};
+  return lstat(hook.c_str(), &status) == 0 && S_ISREG(status.st_mode) && status.st_nlink == 1 &&
+         IsExecutable(hook) && access(hook.c_str(), R_OK) == 0 && IsShellScript(ReadText(hook));
+}
+
+std::string WithOurLine(std::string script) {
+  if (IsLfsHook(script)) return AsLfsFront(script) + std::string(kOurLine);
+  if (script.starts_with("#!") && script.find('\n') == std::string::npos) script += '\n';
+  return script.insert(script.starts_with("#!") ? script.find('\n') + 1 : 0, kOurLine);
+}
+
+std::string WithoutOurLine(std::string script) {
+  const size_t at = script.find(kOurLine);
+  if (at == std::string::npos) return script;
+  return WithoutLfsPadding(script.erase(at, kOurLine.size()));
+}
+
+// Someone may have put lines of their own before it since.
+bool StartsWithOurLine(std::string_view script) {
+  const size_t at = script.find(kOurLine);
+  if (at == std::string_view::npos) return false;
+  const std::string before = WithoutLfsPadding(std::string(script.substr(0, at)));
+  const auto is_comment = [](std::string_view line) { return line.empty() || line[0] == '#'; };
+  return IsLfsHook(before) || std::ranges::all_of(Split(before, '\n'), is_comment);
+}
+
+// git must never see a hook half written or not yet executable, so this is renamed into place.
+Result<std::string> WriteDraft(const std::string& path, std::string_view text) {
+  std::string draft = path + ".docex-draft";
+  unlink(draft.c_str());
+  DOCEX_TRY(ReplaceFile(draft, AsBytes(text)));
+  struct stat model {};
+  const std::string& like = CanTakeOurLine(path) ? path : draft;
+  if (stat(like.c_str(), &model) != 0) return SystemError("read", like);
+  const mode_t runnable = like == path ? 0 : (model.st_mode & 0444) >> 2;
+  if (chmod(draft.c_str(), (model.st_mode & 0777) | runnable) != 0) {
+    return SystemError("make executable", draft);
+  }
+  return draft;
+}
+
+Status Wrap(const std::string& hook) {
+  // First, so that a full disk cannot leave the place empty.
+  DOCEX_ASSIGN(const std::string draft, WriteDraft(hook, kHookScript));
+  // Whoever wrote over an earlier wrapper meant to replace what that ran, so it is set aside.
+  const std::string displaced = DisplacedName(hook);
+  std::string spare = displaced;
+  for (int i = 1; Exists(spare); ++i) spare = fmt::format("{}.{}", displaced, i);
+  if (spare != displaced) DOCEX_TRY(Rename(displaced, spare));
+  DOCEX_TRY(Rename(hook, displaced));
+  return Rename(draft, hook);
+}
+
+Status UnwrapFile(const std::string& hook) {
+  if (ReadText(hook) != kHookScript) return {};
+  const std::string displaced = DisplacedBy(hook);
+  return displaced.empty() ? Remove(hook) : Rename(displaced, hook);
+}
+
+// Whether `script`, with our line in it, holds nothing that anybody else put there.
+bool IsAllOurs(const Repository& repository, const std::string& script) {
+  const std::string rest = WithoutOurLine(script);
+  return rest != script && (rest == kEmptyScript || (IsLfsHook(rest) && !HasLfsRun(repository)));
+}
+
+// For a place that has no hook. It is ready for `git lfs install`, wherever that can be run.
+Status WriteOwnScript(const Repository& repository, const std::string& hook) {
+  const bool for_lfs = IsLfsOnPath() && !hook.ends_with(kLegacy);
+  if (IsExecutable(hook) && HasLfsPadding(ReadText(hook)) == for_lfs) return {};
+  const std::string lfs_hook = for_lfs ? AskLfsForItsHook(repository) : "";
+  return WriteScript(hook, WithOurLine(IsLfsHook(lfs_hook) ? lfs_hook : std::string(kEmptyScript)));
+}
+
+Status JoinFile(const Repository& repository, const std::string& hook) {
+  if (ReadText(hook) == kHookScript) {
+    // Release 1 wrapped every hook.
+    const std::string displaced = DisplacedBy(hook);
+    if (IsExecutable(hook) && !displaced.empty() && !CanTakeOurLine(displaced)) return {};
+    DOCEX_TRY(UnwrapFile(hook));
+  }
+  const std::string script = ReadText(hook);
+  if (!Exists(hook) || IsAllOurs(repository, script)) return WriteOwnScript(repository, hook);
+  if (RunsDocex(hook)) return {};
+  return CanTakeOurLine(hook) ? WriteScript(hook, WithOurLine(WithoutOurLine(script))) : Wrap(hook);
+}
+
+Status LeaveFile(const Repository& repository, const std::string& hook) {
+  DOCEX_TRY(UnwrapFile(hook));
+  const std::string script = ReadText(hook);
+  if (IsAllOurs(repository, script)) return Remove(hook);
+  const std::string rest = WithoutOurLine(script);
+  return rest != script && CanTakeOurLine(hook) ? WriteScript(hook, rest) : Status();
+}
+
+}  // namespace
+
+Status JoinHook(const Repository& repository, const std::string& folder) {
+  DOCEX_TRY(MakeDirectories(folder));
+  const std::string hook = folder + "/pre-push";
+  DOCEX_TRY(JoinFile(repository, hook));
+  // The next `pre-commit install` writes its script afresh, but keeps this one.
+  return IsFromPreCommit(ReadText(hook)) ? JoinFile(repository, hook + kLegacy) : Status();
+}
+
+Status LeaveHook(const Repository& repository, const std::string& folder) {
+  // The last is where lefthook keeps the hook that it found, to put it back one day.
+  for (const char* ending : {"", kLegacy, ".old"}) {
+    DOCEX_TRY(LeaveFile(repository, folder + "/pre-push" + ending));
+  }
+  return {};
+}
+
+Status Unwrap(const std::string& folder) {
+  DOCEX_TRY(UnwrapFile(folder + "/pre-push"));
+  return UnwrapFile(folder + "/pre-push" + kLegacy);
+}
+
+bool RunsDocex(const std::string& hook) {
+  const std::string script = ReadText(hook);
+  return IsExecutable(hook) && (StartsWithOurLine(script) || CallsDocex(script));
+}
+
+std::string DisplacedBy(const std::string& hook) {
+  std::string displaced = DisplacedName(hook);
+  // pre-commit has moved the wrapper, and now runs it. It must not be run by it in turn.
+  const bool circular = hook.ends_with(kLegacy) && IsFromPreCommit(ReadText(displaced));
+  return Exists(displaced) && !circular ? displaced : "";
+}
+
+Status WriteScript(const std::string& path, std::string_view text) {
+  if (IsExecutable(path) && ReadText(path) == text) return {};
+  DOCEX_ASSIGN(const std::string draft, WriteDraft(path, text));
+  return Rename(draft, path);
+}
+
+}  // namespace docex
