@@ -305,6 +305,20 @@ def test_archive_holds_real_files(work, remote):
             assert archive.extractfile(FILE).read() == V[1]
 
 
+def test_the_archives_that_git_does_not_filter(work):
+    """The guide lists these as git's own doing."""
+    work.commit(V[0], f"data/{FILE}")
+
+    def archived(*command):
+        with tarfile.open(fileobj=io.BytesIO(work.run(*command).stdout)) as archive:
+            return archive.extractfile(archive.getmembers()[-1]).read()
+
+    stored = work.blob(name=f"data/{FILE}")
+    assert archived("archive", "HEAD", "data") == V[0]
+    assert archived("archive", "HEAD:data") == stored
+    assert archived("-c", "core.bigFileThreshold=1k", "archive", "HEAD", "data") == stored
+
+
 @pytest.mark.parametrize("way", ["stage", "stash"])
 def test_uncommitted_versions_outlive_their_history(work, way):
     work.git("config", "docex.maxBlobSize", "16k")
