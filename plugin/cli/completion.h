@@ -1,12 +1,14 @@
-// A program's completion for bash, made from its commands.
+// A program's completion for bash, zsh and fish, made from its commands.
 #pragma once
 
 #include "plugin/cli/command.h"
 
 namespace docex {
 
-// A script that completes commands, options and file names. For a program named "git NAME" it
-// defines the function that git's own completion looks for.
+// Each is a script that completes commands, options and file names. For a program named "git NAME"
+// it is the one that the shell's completion of git looks for.
 std::string BashCompletion(const Command& program);
+std::string ZshCompletion(const Command& program);
+std::string FishCompletion(const Command& program);
 
 }  // namespace docex

@@ -44,6 +44,8 @@ Status ParseAndRun(const Command& program, int argc, const char* const* argv) {
     const std::string_view only_word = argc == 2 ? argv[1] : "";
     if (only_word == "--generate-manual") return Print(ManualPage(program, Version()));
     if (only_word == "--generate-completion") return Print(BashCompletion(program));
+    if (only_word == "--generate-zsh-completion") return Print(ZshCompletion(program));
+    if (only_word == "--generate-fish-completion") return Print(FishCompletion(program));
     DOCEX_ASSIGN(const Command* command,
                  ParseCommandLine(program, fmt::format("docex {}", Version()), argc, argv));
     return command != nullptr ? command->run() : Status();

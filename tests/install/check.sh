@@ -58,6 +58,8 @@ use_installation() (
   [[ $(git help docex) == *"git docex track"* ]]
   [[ $(completions "docex summarize --ag") == --against ]]
   [[ $(completions "git docex unt") == untrack ]]
+  [[ -s $prefix/share/zsh/vendor-completions/_git-docex ]]
+  [[ -s $prefix/share/fish/vendor_completions.d/docex.fish ]]
 
   cp -r "$project/tests/install/consumer" .
   cmake -S consumer -B consumer/build -G Ninja -DCMAKE_PREFIX_PATH="$prefix" >/dev/null
