@@ -73,6 +73,7 @@ Listing ListObjects(const Git& git, const Names& options, const Names& revisions
       listing.commits.push_back(line);
     }
   }
+  listing.object_count = listing.commits.size() + ids.size();
   if (ids.empty()) return listing;
   const std::string descriptions =
       Ask(git,

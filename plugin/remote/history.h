@@ -22,6 +22,7 @@ struct Listing {
   Names commits;                  // The newest first.
   std::vector<ListedBlob> blobs;  // Only those that are present.
   Names tags;
+  size_t object_count = 0;
   bool complete = false;  // Whether git got to the end of what it was asked.
 };
 

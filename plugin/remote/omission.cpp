@@ -146,6 +146,7 @@ Plan PlanOffers(const PackRequest& request, Packer& packer) {
   if (!listed.ok()) return plan;
   Listing& listing = *listed;
   plan.complete = listing.complete && listing.commits.size() < request.max_commits;
+  plan.object_count = listing.object_count;
   plan.listed.insert(listing.commits.begin(), listing.commits.end());
   plan.listed.insert(listing.tags.begin(), listing.tags.end());
   for (const ListedBlob& blob : listing.blobs) plan.listed.insert(blob.id);

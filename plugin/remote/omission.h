@@ -28,6 +28,7 @@ struct Plan {
   // The pack's commits, tags and blobs, and whether those are all of them.
   std::unordered_set<std::string> listed;
   bool complete = false;
+  size_t object_count = 0;  // With its trees.
 };
 
 // Picks the large blobs of the pack that git may not carry as well as we do.

@@ -99,7 +99,10 @@ SCENARIOS = {
         git -C a push --force-with-lease=nëw: origin main:nëw""",
     "one ref of two is refused": """
         change a one && git -C a push -q && git -C b branch side && change b other
-        ! git -C b push origin main side""",
+        ! git -C b push origin main side
+        git -C far.git config receive.fsckObjects true && git -C b switch -q side && change b more
+        ! git -C b push origin main side
+        git -C far.git gc -q --prune=now""",
     "atomic": """
         change a one
         + git -C a push --atomic origin main main:side
@@ -285,7 +288,6 @@ RARER = {
     "following tags",
     "a shallow server",
     "a partial clone pushes without the old version",
-    "one ref of two is refused",
     "the server's rules",
     "any expression",
     "replaced objects",

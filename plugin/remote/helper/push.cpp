@@ -77,7 +77,9 @@ class Pusher {
   }
 
   Status Deliver() {
-    const Plan plan = PlanOffers(RequestFor(request_.new_ids), packer_);
+    PackRequest request = RequestFor(request_.new_ids);
+    if (request_.shallow) request.options = {"--objects-edge-aggressive"};
+    const Plan plan = PlanOffers(request, packer_);
     // Unless git's pack is large, its progress lines are done once that begins to come.
     if (setup_.options.progress) DOCEX_TRY(from_git_.Peek());
     ProgressBar bar("summarising blobs");
@@ -87,18 +89,27 @@ class Pusher {
     bar.Erase();
     ReportDelivery(omission.delivery, plan.whole_sizes, setup_.options);
     omitted_ = std::move(omission.blobs);
-    replace_pack_ = !GitsPackFits(plan);
+    DOCEX_ASSIGN(const bool fits, GitsPackFits(plan));
+    replace_pack_ = !fits;
     return {};
   }
 
-  bool GitsPackFits(const Plan& plan) {
+  // Whether git's pack holds all that the commands need, but for the omitted blobs, and no more.
+  Result<bool> GitsPackFits(const Plan& plan) {
     if (withheld_.empty() && omitted_.empty()) return true;
-    const auto in_pack = [&](link::IdSet ids) {
+    const auto listed = [&](link::IdSet ids) {
       std::erase_if(ids, [&](const std::string& id) { return !plan.listed.contains(id); });
       return ids;
     };
-    return plan.complete && in_pack(withheld_) == in_pack({omitted_.begin(), omitted_.end()}) &&
-           packer_.LeavesOutPlainly();
+    const link::IdSet left_out = listed(withheld_);
+    if (!plan.complete || left_out != listed({omitted_.begin(), omitted_.end()})) return false;
+    // With bitmaps, git may have built a delta on a withheld blob that stays here. With either, it
+    // may know of more that the far end has, which would spoil the count below.
+    if (packer_.MayUseBitmaps() || setup_.settings.Flag("push.negotiate")) return false;
+    // Git also packs the commits of refs that it has rejected, whose withheld blobs would be
+    // missed. And under some settings it keeps a withheld blob in.
+    DOCEX_ASSIGN(const ByteView start, from_git_.Peek());
+    return PackObjectCount(start) == plan.object_count - left_out.size();
   }
 
   Status Converse() {

@@ -21,6 +21,15 @@ Context NewContext() {
 
 }  // namespace
 
+std::optional<uint32_t> PackObjectCount(ByteView pack) {
+  if (pack.size() < kPackHeaderSize) return std::nullopt;
+  uint32_t count = 0;
+  for (const uint8_t byte : pack.first(kPackHeaderSize).last(sizeof count)) {
+    count = count << 8 | byte;
+  }
+  return count;
+}
+
 PackChecksum::PackChecksum(size_t size) : size_(size), context_(NewContext()) {
   EVP_DigestInit_ex(context_.get(), size == kSha1Size ? EVP_sha1() : EVP_sha256(), nullptr);
 }

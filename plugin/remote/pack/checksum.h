@@ -12,6 +12,9 @@ namespace docex::remote {
 // "PACK", the version, and the object count with its highest byte first.
 inline constexpr size_t kPackHeaderSize = 12;
 
+// What the header at the start of `pack` says, if all of it is there.
+std::optional<uint32_t> PackObjectCount(ByteView pack);
+
 class PackChecksum {
  public:
   // `size` is that of an object's id in bytes, which tells SHA-1 from SHA-256.

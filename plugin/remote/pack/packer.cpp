@@ -72,14 +72,6 @@ bool Packer::MayUseBitmaps() {
   return *bitmaps_;
 }
 
-bool Packer::LeavesOutPlainly() {
-  const bool path_walk =
-      settings().Flag("pack.usepathwalk", settings().Flag("feature.experimental") ||
-                                              settings().Flag("feature.manyfiles"));
-  // With bitmaps, git would also build other blobs on the one that it takes the receiver to have.
-  return !path_walk && !MayUseBitmaps();
-}
-
 const Settings& Packer::settings() {
   if (!settings_) {
     // If git cannot read them, the transfer fails with its own message.

@@ -28,8 +28,6 @@ class Packer {
   bool FindsOldVersion(const ListedBlob& blob, const std::string& previous);
 
   bool MayUseBitmaps();
-  // Whether "^blob" leaves out that blob and changes nothing else, without the help of LeaveOut.
-  bool LeavesOutPlainly();
 
  private:
   const Settings& settings();
