@@ -52,7 +52,8 @@ Result<bool> Configure(const Repository& repository) {
   if (!repository.Config("hook.docex.event") || !repository.Config(kCommandKey)) {
     // In this order, since git refuses to push while an event has no command.
     DOCEX_TRY(repository.git().Run({"config", "--local", "--replace-all", kCommandKey, kCommand}));
-    DOCEX_TRY(repository.git().Run({"config", "--local", "--replace-all", "hook.docex.event", "pre-push"}));
+    DOCEX_TRY(repository.git().Run(
+        {"config", "--local", "--replace-all", "hook.docex.event", "pre-push"}));
   }
   return IsConfiguredHookOn(repository);
 }
@@ -131,8 +132,9 @@ Status UninstallHook(const Repository& repository) {
 
 Result<std::string> FindHook(const Repository& repository) {
   if (IsConfiguredHookOn(repository)) return std::string(kCommandKey);
-  DOCEX_ASSIGN(const std::string folder,
-               repository.git().RunForLine({"rev-parse", "--path-format=absolute", "--git-path", "hooks"}));
+  DOCEX_ASSIGN(
+      const std::string folder,
+      repository.git().RunForLine({"rev-parse", "--path-format=absolute", "--git-path", "hooks"}));
   const std::string hook = folder + "/pre-push";
   const bool through_pre_commit =
       IsExecutable(hook) && IsFromPreCommit(ReadText(hook)) && RunsDocex(hook + kLegacy);
@@ -145,9 +147,10 @@ Result<std::string> FindHook(const Repository& repository) {
     reason = off.value_or("core.hooksPath") + " turns it off";
     remedy = "Turn it on again";
   }
-  return Error{Fault::kIo, fmt::format("git will not run docex's pre-push hook, since {}.\n  {}, or "
-                                       "{}, so that others can check out your files.",
-                                       reason, remedy, kMeanwhile)};
+  return Error{Fault::kIo,
+               fmt::format("git will not run docex's pre-push hook, since {}.\n  {}, or "
+                           "{}, so that others can check out your files.",
+                           reason, remedy, kMeanwhile)};
 }
 
 bool RunsFromConfiguration(const Repository& repository) {

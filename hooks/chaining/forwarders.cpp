@@ -99,7 +99,8 @@ Status AddIncludes(const Repository& repository, const std::string& scope) {
     pattern += c;
   }
   for (const char* rest : {"", "/worktrees/*"}) {
-    DOCEX_TRY(git.Run({"config", scope, fmt::format("includeIf.gitdir:{}{}.path", pattern, rest), file}));
+    DOCEX_TRY(
+        git.Run({"config", scope, fmt::format("includeIf.gitdir:{}{}.path", pattern, rest), file}));
   }
   return {};
 }
@@ -112,12 +113,12 @@ struct Setting {
 // Each value of core.hooksPath in the configuration files. The last wins.
 Result<std::vector<Setting>> ListHooksPaths(const Repository& repository) {
   std::vector<Setting> settings;
-  DOCEX_ASSIGN(const Completed found,
-               repository.git().Try(
-                   {"config", "--show-scope", "--type=path", "-z", "--get-all", "core.hooksPath"}));
+  DOCEX_ASSIGN(const Completed found, repository.git().Try({"config", "--show-scope", "--type=path",
+                                                            "-z", "--get-all", "core.hooksPath"}));
   const std::vector<std::string_view> fields = Split(found.output, '\0');
   for (size_t i = 0; i + 1 < fields.size(); i += 2) {
-    if (fields[i] != "command") settings.push_back({std::string(fields[i]), std::string(fields[i + 1])});
+    if (fields[i] != "command")
+      settings.push_back({std::string(fields[i]), std::string(fields[i + 1])});
   }
   return settings;
 }
@@ -129,11 +130,13 @@ Result<HooksFolder> FindUsersHooks(const Repository& repository) {
   HooksFolder folder{repository.common_dir() + "/hooks"};
   if (repository.Config("core.hookspath")) {
     DOCEX_ASSIGN(const std::vector<Setting> settings, ListHooksPaths(repository));
-    const fs::path top = repository.work_tree().empty() ? repository.common_dir() : repository.work_tree();
+    const fs::path top =
+        repository.work_tree().empty() ? repository.common_dir() : repository.work_tree();
     for (const auto& [scope, value] : settings) {
       if (value.ends_with(kFolder)) continue;
       // An empty value turns hooks off too.
-      folder = {value.empty() ? "/dev/null" : (top / value / "").parent_path(), scope == "worktree"};
+      folder = {value.empty() ? "/dev/null" : (top / value / "").parent_path(),
+                scope == "worktree"};
     }
   }
   std::error_code failure;

@@ -2,9 +2,9 @@
 // committed, shared by many repositories, or written afresh at every `npm install`.
 //
 // We point git at a folder of *forwarders* instead, each of which runs the user's hook of its name.
-// The user's setting stays as it is. Ours comes from an included file, later in the configuration, so
-// it still wins after a tool has set theirs again. The include holds only while the repository is at
-// this path: in a moved or copied one, git goes back to the user's hooks.
+// The user's setting stays as it is. Ours comes from an included file, later in the configuration,
+// so it still wins after a tool has set theirs again. The include holds only while the repository
+// is at this path: in a moved or copied one, git goes back to the user's hooks.
 #pragma once
 
 #include "plugin/git/repository.h"

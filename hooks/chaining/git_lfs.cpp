@@ -36,7 +36,8 @@ bool HasLfsRun(const Repository& repository) {
 }
 
 bool UsesLfs(const Repository& repository) {
-  const bool filters = repository.Config("filter.lfs.process") || repository.Config("filter.lfs.clean");
+  const bool filters =
+      repository.Config("filter.lfs.process") || repository.Config("filter.lfs.clean");
   return HasLfsRun(repository) && (filters || (HasLocalLfsObjects(repository) && IsLfsOnPath()));
 }
 

@@ -2,8 +2,9 @@
 //
 // `git lfs install` fails at any pre-push hook but its own, and Git LFS then installs none of its
 // other hooks either. It knows its own by the first 1,024 bytes, less the blanks at their end. So a
-// hook that we share with it has an *LFS front*: its text, with the last line padded past that length
-// and then made to do nothing, since it would use up git's input. docex runs the upload instead.
+// hook that we share with it has an *LFS front*: its text, with the last line padded past that
+// length and then made to do nothing, since it would use up git's input. docex runs the upload
+// instead.
 #pragma once
 
 #include "plugin/git/repository.h"

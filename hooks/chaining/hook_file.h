@@ -1,9 +1,9 @@
 // Joins a pre-push hook file, of which git runs only one.
 //
-// A shell script stays where it is, under its name, so that its owner still finds and recognises it.
-// It gains one line at the top, *our line*, which hands over to docex. docex runs the script again,
-// past that line, and does its own work last. Anything that cannot take a line, such as a link or a
-// Python program, is renamed, and a *wrapper* in its place has docex run it.
+// A shell script stays where it is, under its name, so that its owner still finds and recognises
+// it. It gains one line at the top, *our line*, which hands over to docex. docex runs the script
+// again, past that line, and does its own work last. Anything that cannot take a line, such as a
+// link or a Python program, is renamed, and a *wrapper* in its place has docex run it.
 #pragma once
 
 #include "plugin/git/repository.h"

@@ -1,4 +1,5 @@
-// What can be told about a hook from its text. Running it would be surer, but runs the user's checks.
+// What can be told about a hook from its text. Running it would be surer, but runs the user's
+// checks.
 #pragma once
 
 #include <string>
