@@ -1,14 +1,14 @@
 find_package(GTest REQUIRED)
 
-add_library(docex_test_support STATIC support/changes.cpp support/samples.cpp)
-target_link_libraries(docex_test_support PUBLIC docex_core fmt::fmt)
+add_library(docex_test_support STATIC support/changes.cpp support/containers.cpp support/samples.cpp)
+target_link_libraries(docex_test_support PUBLIC docex_core fmt::fmt ZLIB::ZLIB)
 
 add_subdirectory(fuzz)
 
 add_custom_target(unit_tests)
 # The tests of code that starts threads.
 add_custom_target(threaded_tests)
-add_dependencies(threaded_tests fast_test remote_test)
+add_dependencies(threaded_tests fast_test inside_test remote_test)
 
 # `./dev test` runs every build/tests/*_test.
 function(docex_test name)
@@ -32,6 +32,12 @@ docex_test(fast_test SOURCES
 )
 set_source_files_properties(unit/fast/sizes_test.cpp PROPERTIES
   COMPILE_DEFINITIONS DOCEX_SIZES_FILE="${CMAKE_CURRENT_SOURCE_DIR}/unit/fast/sizes.txt")
+
+docex_test(inside_test SOURCES
+  unit/inside/deflate_test.cpp
+  unit/inside/expansion_test.cpp
+  unit/inside/summary_test.cpp
+)
 
 docex_test(paper_test SOURCES
   unit/paper/deterministic_test.cpp

@@ -8,7 +8,7 @@
 #include "core/base/parallel.h"
 #include "core/base/progress.h"
 #include "core/fast/engine.h"
-#include "core/format/errors.h"
+#include "core/fast/tables/sizing.h"
 #include "core/inside/payload.h"
 #include "core/inside/restore.h"
 
@@ -71,7 +71,7 @@ class Encoder {
     DOCEX_ASSIGN(MadeSection recipe, MakeRecipe(predictions));
     std::vector<Prediction> old_records;
     if (recipe.payload.size() > std::max(kLeastSavingByOldRecords, content.payload.size() / 16)) {
-      DOCEX_TRY(FitRecipe(copied, old_records, recipe));
+      DOCEX_TRY(FitRecipe(copied, MainModels(predictions), old_records, recipe));
     }
     Bytes payload = WritePayload({std::nullopt, content.view(), old_records, recipe.view()});
     if (payload.size() >= too_large) return nothing;
@@ -90,19 +90,21 @@ class Encoder {
     if (!checked.ok() && checked.error().fault == Fault::kIo) return checked.error();
     if (!checked.ok()) return std::optional<Bytes>();
 
-    DOCEX_ASSIGN(const SummaryOptions sizing, TolerantOptions(*recipe));
-    Result<std::optional<Bytes>> tables = fast::MakePayload(new_.content, sizing);
-    if (!tables.ok()) return sizing.budget ? BudgetTooSmall(*recipe) : tables.error();
-    MadeSection content{Scheme::kFast, new_.content.size()};
+    Tolerance asked{options_.edits.value_or(0),
+                    options_.bytes.value_or(options_.edits.value_or(0))};
+    if (!options_.edits) {
+      DOCEX_ASSIGN(asked, MostWithinBudget(recipe->payload.size()));
+    }
+    SummaryOptions sizing = ContentOptions();
+    sizing.edits = Padded(asked).edits;
+    sizing.bytes = Padded(asked).bytes;
+    DOCEX_ASSIGN(std::optional<Bytes> tables, fast::MakePayload(new_.content, sizing));
+    MadeSection content{tables ? Scheme::kFast : Scheme::kWhole, new_.content.size()};
     std::optional<Tolerance> tolerance;
-    if (*tables) {
-      content.payload = **std::move(tables);
-      SummaryInfo info;
-      DOCEX_TRY(fast::DescribePayload({content.scheme, content.size, {}, content.payload}, info));
-      tolerance = options_.edits ? Asked() : Unpadded(info.tolerance.value());
-      if (!options_.edits && tolerance->edits == 0) return BudgetTooSmall(*recipe);
+    if (tables) {
+      content.payload = *std::move(tables);
+      tolerance = asked;
     } else {
-      content.scheme = Scheme::kWhole;
       DOCEX_TRY(Compress(new_.content, {}, AppendTo(content.payload)));
     }
     return std::optional(WritePayload({tolerance, content.view(), {}, recipe->view()}));
@@ -150,11 +152,11 @@ class Encoder {
 
   // An encoder that we predict badly was mostly mispredicted in the same way in the old file. So
   // this summarizes the recipe against the old streams' records, and keeps that if it is smaller.
-  Status FitRecipe(const std::vector<bool>& copied, std::vector<Prediction>& old_records,
-                   MadeSection& recipe) const {
+  Status FitRecipe(const std::vector<bool>& copied, const std::vector<deflate::Model>& models,
+                   std::vector<Prediction>& old_records, MadeSection& recipe) const {
     const Expansion& first = olds_.front();
-    Payload trial{.old_records =
-                      ChooseModels(first, StreamsLeftOver(first, FindTwins(new_, first), copied))};
+    const std::vector<size_t> left_over = StreamsLeftOver(first, FindTwins(new_, first), copied);
+    Payload trial{.old_records = ChooseModels(first, left_over, models)};
     std::erase_if(trial.old_records, [&](const Prediction& record) {
       // Headers that are kept whole do not show in the sample.
       const uint64_t headers = first.streams[record.stream].deflated().size() / 256;
@@ -180,53 +182,35 @@ class Encoder {
     return CheckRecipe(new_, recipe_, old, file_, folder_, Stage(options_.progress, 0.7, 1));
   }
 
-  Tolerance Asked() const { return {*options_.edits, options_.bytes.value_or(*options_.edits)}; }
-
-  // What so many edits to members change beside the members.
-  Tolerance Padding(uint64_t edits) const {
+  // The changes to the content that such edits to its members make.
+  Tolerance Padded(const Tolerance& asked) const {
     const bool nested = std::ranges::any_of(new_.streams, &Stream::nested);
-    const uint64_t members =
-        std::min(new_.streams.size(), std::min(edits, kMaxStreams) * (nested ? kMaxDepth : 1));
-    return {kForTheFile.edits + members * kForEachMember.edits,
-            kForTheFile.bytes + members * kForEachMember.bytes};
+    const uint64_t members = std::min(
+        new_.streams.size(), std::min(asked.edits, kMaxStreams) * (nested ? kMaxDepth : 1));
+    return {
+        std::min(asked.edits, kMaxFileSize) + kForTheFile.edits + members * kForEachMember.edits,
+        std::min(asked.bytes, kMaxFileSize) + kForTheFile.bytes + members * kForEachMember.bytes};
   }
 
-  // The most edits to members that tables for `tolerance` serve.
-  Tolerance Unpadded(const Tolerance& tolerance) const {
-    const auto fits = [&](uint64_t edits) {
-      const Tolerance padding = Padding(edits);
-      return edits + padding.edits <= tolerance.edits && edits + padding.bytes <= tolerance.bytes;
+  Result<Tolerance> MostWithinBudget(uint64_t recipe_size) const {
+    constexpr uint64_t kMostForFields = 40;
+    const uint64_t budget = options_.budget.value_or(fast::DefaultBudget(file_.size()));
+    const auto size_for = [&](uint64_t edits) {
+      const auto layout =
+          fast::SizeForTolerance(new_.content.size(), Padded({edits, edits}), options_.seed);
+      return EnvelopeSize(file_.size()) + kMostForFields + recipe_size +
+             (layout ? layout->Size() : kMaxFileSize);
     };
     uint64_t edits = 0;
-    for (uint64_t step = std::bit_floor(tolerance.edits); step > 0; step /= 2) {
-      if (fits(edits + step)) edits += step;
+    for (uint64_t step = std::bit_floor(std::min(budget, new_.content.size())); step > 0;
+         step /= 2) {
+      if (size_for(edits + step) <= budget) edits += step;
     }
-    return {edits, edits};
-  }
-
-  uint64_t Budget() const { return options_.budget.value_or(fast::DefaultBudget(file_.size())); }
-
-  Result<SummaryOptions> TolerantOptions(const MadeSection& recipe) const {
-    SummaryOptions options = ContentOptions();
-    if (options_.edits) {
-      const Tolerance padding = Padding(*options_.edits);
-      options.edits = std::min(Asked().edits, kMaxFileSize) + padding.edits;
-      options.bytes = std::min(Asked().bytes, kMaxFileSize) + padding.bytes;
-      return options;
-    }
-    // The content's budget pays for an envelope that it does not get, which is about ours.
-    constexpr uint64_t kFields = 48;
-    if (Budget() <= recipe.payload.size() + kFields) return BudgetTooSmall(recipe);
-    options.budget = Budget() - recipe.payload.size() - kFields;
-    return options;
-  }
-
-  Error BudgetTooSmall(const MadeSection& recipe) const {
-    return {Fault::kUsage,
-            fmt::format("a budget of {} bytes is too small for even one edit inside this file, "
-                        "where {} go to compressing it again exactly; give more, or a number of "
-                        "edits",
-                        Budget(), recipe.payload.size())};
+    if (edits > 0) return Tolerance{edits, edits};
+    return Error{Fault::kUsage,
+                 fmt::format("the budget is too small for even one edit inside this file; give at "
+                             "least {} bytes",
+                             size_for(1))};
   }
 
   ByteView file_;

@@ -81,7 +81,8 @@ std::vector<size_t> StreamsLeftOver(const Expansion& old,
   return StreamsToPredict(old, taken);
 }
 
-std::vector<Prediction> ChooseModels(const Expansion& file, std::span<const size_t> streams) {
+std::vector<Prediction> ChooseModels(const Expansion& file, std::span<const size_t> streams,
+                                     const std::vector<deflate::Model>& among) {
   std::vector<Prediction> predictions;
   uint64_t total = 0;
   for (const size_t stream : streams) {
@@ -91,7 +92,7 @@ std::vector<Prediction> ChooseModels(const Expansion& file, std::span<const size
   std::ranges::stable_sort(predictions, std::greater(), [&](const Prediction& prediction) {
     return file.streams[prediction.stream].deflated().size();
   });
-  deflate::ModelChooser chooser(total);
+  auto chooser = among.empty() ? deflate::ModelChooser(total) : deflate::ModelChooser(among);
   for (Prediction& prediction : predictions) {
     const Stream& stream = file.streams[prediction.stream];
     const deflate::ChosenModel chosen = chooser.Choose(stream.deflated(), stream.plain());
@@ -100,6 +101,16 @@ std::vector<Prediction> ChooseModels(const Expansion& file, std::span<const size
   }
   std::ranges::sort(predictions, {}, &Prediction::stream);
   return predictions;
+}
+
+std::vector<deflate::Model> MainModels(std::vector<Prediction> predictions) {
+  std::ranges::stable_sort(predictions, std::greater(), &Prediction::expected_size);
+  std::vector<deflate::Model> models;
+  for (const Prediction& prediction : predictions) {
+    if (models.size() == deflate::kMostModels) break;
+    if (std::ranges::count(models, prediction.model) == 0) models.push_back(prediction.model);
+  }
+  return models;
 }
 
 Status WriteRecipe(const Expansion& file, std::span<const Prediction> predictions, LargeBuffer& out,

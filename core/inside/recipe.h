@@ -34,7 +34,12 @@ std::vector<size_t> StreamsLeftOver(const Expansion& old,
                                     const std::vector<std::optional<size_t>>& twins,
                                     const std::vector<bool>& copied);
 
-std::vector<Prediction> ChooseModels(const Expansion& file, std::span<const size_t> streams);
+// Searches for each stream's model, or picks it from `among` if that has any. Old streams must get
+// the models of the new ones, or their records would have nothing in common.
+std::vector<Prediction> ChooseModels(const Expansion& file, std::span<const size_t> streams,
+                                     const std::vector<deflate::Model>& among = {});
+// A few of the models that these use, those of the largest records first.
+std::vector<deflate::Model> MainModels(std::vector<Prediction> predictions);
 
 // Appends the recipe that has records for these streams, which must rise, and copies the others.
 Status WriteRecipe(const Expansion& file, std::span<const Prediction> predictions, LargeBuffer& out,

@@ -32,9 +32,6 @@ Status CheckOptions(ByteView file, const SummaryOptions& options) {
   if (options.budget && options.scheme == Scheme::kWhole) {
     return refuse("scheme 'whole' cannot keep to a budget; drop one of the two");
   }
-  if (options.scheme == Scheme::kInside && !options.look_inside) {
-    return refuse("scheme 'inside' has to look inside; drop one of the two");
-  }
   if (!IsFromPaper(options.scheme)) return {};
   if (!options.edits || options.bytes || !options.against.empty()) {
     return refuse(fmt::format("scheme '{}' is sized by a number of edits and nothing else",
@@ -112,7 +109,8 @@ Result<Choice> ChooseSmallest(ByteView file, const SummaryOptions& options) {
 }
 
 Result<Choice> Choose(ByteView file, const SummaryOptions& options) {
-  if (!options.against.empty() && options.edits.value_or(0) == 0 && options.look_inside) {
+  const bool exact = !options.against.empty() && options.edits.value_or(0) == 0;
+  if (exact && (options.look_inside || options.scheme == Scheme::kInside)) {
     return ChooseSmallest(file, options);
   }
   if (options.scheme != Scheme::kInside) return ChoosePlain(file, options);

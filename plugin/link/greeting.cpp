@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "plugin/link/peer_text.h"
 
 namespace docex::link {
@@ -13,7 +15,7 @@ struct Versions {
   uint8_t oldest;
   uint8_t newest;
 };
-constexpr Versions kOurs{1, 1};
+constexpr Versions kOurs{1, 2};
 
 std::string Describe(Versions versions) {
   if (versions.oldest == versions.newest) return fmt::format("version {}", versions.oldest);
@@ -29,10 +31,10 @@ Bytes Greeting() {
   return greeting;
 }
 
-Result<bool> ReadGreeting(StreamReader& in) {
+Result<std::optional<int>> ReadGreeting(StreamReader& in) {
   for (const char expected : kMagic) {
     DOCEX_ASSIGN(const ByteView ahead, in.Peek());
-    if (ahead.empty()) return false;
+    if (ahead.empty()) return std::optional<int>();
     if (!AsText(ahead).starts_with(expected)) {
       return Error{Fault::kUnknownVersion,
                    fmt::format("{} sent '{}' in place of docex's greeting; its shell must print "
@@ -43,7 +45,9 @@ Result<bool> ReadGreeting(StreamReader& in) {
   }
   DOCEX_ASSIGN(const std::string range, in.Read(2));
   const Versions theirs{static_cast<uint8_t>(range[0]), static_cast<uint8_t>(range[1])};
-  if (theirs.oldest <= kOurs.newest && kOurs.oldest <= theirs.newest) return true;
+  if (theirs.oldest <= kOurs.newest && kOurs.oldest <= theirs.newest) {
+    return std::optional<int>(std::min(kOurs.newest, theirs.newest));
+  }
   return Error{Fault::kUnknownVersion,
                fmt::format("{} speaks {} of the link protocol, and this docex {}; upgrade docex {}",
                            in.name(), Describe(theirs), Describe(kOurs),

@@ -7,9 +7,9 @@ namespace docex::link {
 
 Bytes Greeting();
 
-// Returns false if the peer hung up instead, and kUnknownVersion if it is not docex, or shares no
-// version of the protocol with us.
-Result<bool> ReadGreeting(StreamReader& in);
+// Returns the newest version of the protocol that both speak, or nothing if the peer hung up
+// instead. Fails with kUnknownVersion if it is not docex, or shares no version with us.
+Result<std::optional<int>> ReadGreeting(StreamReader& in);
 // For a peer that sent something else first: whether a greeting comes soon after. Reads to the end
 // of the input if need be.
 bool GreetingFollows(StreamReader& in);

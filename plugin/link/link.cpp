@@ -31,7 +31,9 @@ Link::Link(StreamReader in, StreamWriter out)
 Result<bool> Link::Greet() {
   // A peer that is gone may have spoken first, so what it sent decides.
   if (out_.Write(Greeting()).ok()) static_cast<void>(Flush());
-  return ReadGreeting(in_);
+  DOCEX_ASSIGN(const std::optional<int> version, ReadGreeting(in_));
+  version_ = version.value_or(version_);
+  return version.has_value();
 }
 
 bool Link::SkipToGreeting() { return GreetingFollows(in_); }

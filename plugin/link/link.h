@@ -35,8 +35,14 @@ class Link {
       : Link(StreamReader(socket, peer), StreamWriter(socket, peer)) {}
   Link(const Link&) = delete;
 
-  // Both ends begin with this. The result is ReadGreeting's.
+  // Both ends begin with this. False if the peer hung up; the errors are ReadGreeting's.
   Result<bool> Greet();
+  // The version of the protocol that the greeting settled.
+  int version() const { return version_; }
+  // For a link that a relay feeds, in place of Greet.
+  void set_version(int version) { version_ = version; }
+  // Whether both ends can look inside zip, gzip and such files. Release 1 cannot.
+  bool looks_inside() const { return version_ >= 2; }
   // After Greet has met something else. The result is GreetingFollows's.
   bool SkipToGreeting();
 
@@ -88,6 +94,7 @@ class Link {
 
   StreamReader in_;
   StreamReader stream_;
+  int version_ = 1;
   std::function<Status()> on_message_;
   std::optional<Frame> put_back_;
   Bytes queued_;  // Stream bytes that have come and are not yet read.

@@ -127,7 +127,7 @@ def test_a_host_without_docex(box, files):
 @pytest.mark.parametrize(
     "greeting, ending",
     [
-        (r"docex\002\003", "versions 2 to 3 of the link protocol, and this docex version 1; "
+        (r"docex\003\004", "versions 3 to 4 of the link protocol, and this docex versions 1 to 2; "
          "upgrade docex here"),
         (r"docex\000\000", "upgrade docex there"),
         (r"Welcome!\n", "its shell must print nothing when it starts"),
@@ -139,10 +139,10 @@ def test_a_host_that_speaks_otherwise(box, files, greeting, ending):
     assert done.stderr.decode().endswith(ending + "\n")
 
 
-@pytest.mark.parametrize("versions, advice", [(b"\2\3", b"here"), (b"\0\0", b"there")])
+@pytest.mark.parametrize("versions, advice", [(b"\3\4", b"here"), (b"\0\0", b"there")])
 def test_a_client_that_speaks_otherwise(box, files, versions, advice):
     done = box.run("docex", "serve", "send-file", "new", stdin=b"docex" + versions, expect=4)
-    assert done.stdout == b"docex\1\1" and b"upgrade docex " + advice in done.stderr
+    assert done.stdout == GREETING and b"upgrade docex " + advice in done.stderr
 
 
 @pytest.mark.parametrize("ssh", ["absent -x", "./new"])

@@ -106,6 +106,8 @@ ChosenModel ModelChooser::Choose(ByteView stream, ByteView plain) {
   }
   std::erase(known_, best.model);
   known_.insert(known_.begin(), best.model);
+  // Every stream tries them all.
+  if (known_.size() > kMostModels) known_.pop_back();
   return {best.model, best.cost / sample_size_};
 }
 

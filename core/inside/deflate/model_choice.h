@@ -7,6 +7,9 @@
 
 namespace docex::deflate {
 
+// No more are kept for one file.
+inline constexpr size_t kMostModels = 8;
+
 struct ChosenModel {
   Model model;
   double wrong_share = 0;  // Bytes of corrections for each byte of the stream, in the sample.
@@ -18,6 +21,8 @@ class ModelChooser {
  public:
   // `total_size` is that of all the streams, packed. The searching is kept in proportion to it.
   explicit ModelChooser(uint64_t total_size);
+  // Never searches, and chooses among these, of which there must be one at least.
+  explicit ModelChooser(std::vector<Model> models) : known_(std::move(models)) {}
 
   // `stream` must be valid.
   ChosenModel Choose(ByteView stream, ByteView plain);
@@ -32,7 +37,7 @@ class ModelChooser {
   void Try(const Model& model, size_t tokens, Trial& best);
   void Search(size_t tokens, Trial& best);
 
-  uint64_t searches_left_;
+  uint64_t searches_left_ = 0;
   std::vector<Model> known_;  // The last one used comes first.
   BlockReader reader_;
   Predictor predictor_;

@@ -3,6 +3,7 @@
 #include "core/base/digest_pipe.h"
 #include "core/fast/live/messages.h"
 #include "core/format/errors.h"
+#include "core/inside/deflate/model_choice.h"
 #include "core/inside/live/messages.h"
 #include "core/inside/payload.h"
 #include "docex/exchange.h"
@@ -109,18 +110,28 @@ class Receiver {
     return request;
   }
 
-  Result<Request> AcceptForRecipe(ByteReader& in) {
-    if (phase_ == Phase::kTwins) {
-      std::ranges::copy(in.Take(digest_.size()), digest_.begin());
-      old_records_.emplace(MaxOldRecordsSize(expanded_old_), std::string());
-      if (in.Byte() != 0) {
-        DOCEX_TRY(
-            WriteRecords(expanded_old_, ChooseModels(expanded_old_, left_over_), *old_records_));
-      }
-      old_records_->Close();
-      exchange_.emplace(old_records_->view());
-      phase_ = Phase::kRecipe;
+  // The sender names the models with which to predict our old streams; none for a small recipe.
+  Status BeginRecipe(ByteReader& in) {
+    std::ranges::copy(in.Take(digest_.size()), digest_.begin());
+    std::vector<deflate::Model> models(in.Byte());
+    if (models.size() > deflate::kMostModels) return fast::BadMessage("answer");
+    for (deflate::Model& model : models) {
+      const std::optional<deflate::Model> named = deflate::ReadModel(in);
+      if (!named) return fast::BadMessage("answer");
+      model = *named;
     }
+    if (models.empty()) left_over_.clear();
+    old_records_.emplace(MaxOldRecordsSize(expanded_old_), std::string());
+    const std::vector<Prediction> predictions = ChooseModels(expanded_old_, left_over_, models);
+    DOCEX_TRY(WriteRecords(expanded_old_, predictions, *old_records_));
+    old_records_->Close();
+    exchange_.emplace(old_records_->view());
+    phase_ = Phase::kRecipe;
+    return {};
+  }
+
+  Result<Request> AcceptForRecipe(ByteReader& in) {
+    if (phase_ == Phase::kTwins) DOCEX_TRY(BeginRecipe(in));
     DOCEX_ASSIGN(Request request, Pass(in.TakeRest(), MaxRecipeSize(file_size_)));
     if (request) return request;
     DOCEX_ASSIGN(const auto recipe, TakeResult());

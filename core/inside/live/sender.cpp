@@ -137,23 +137,27 @@ class Sender {
     if (twins->check != CheckOfTwins(expansion_, twins->found, packed)) {
       twins->found.assign(twins->found.size(), false);
     }
-    if (!MakeRecipe(twins->found).ok()) return BeginFile(out);
-    const bool whole =
-        !twins->has_left_over || CompressesTo(recipe_->view(), kLeastExchangedRecipe);
+    const std::vector<Prediction> predictions =
+        ChooseModels(expansion_, StreamsToPredict(expansion_, twins->found));
+    if (!MakeRecipe(predictions).ok()) return BeginFile(out);
+    std::vector<deflate::Model> models;
+    if (twins->has_left_over && !CompressesTo(recipe_->view(), kLeastExchangedRecipe)) {
+      models = MainModels(predictions);
+    }
     phase_ = Phase::kRecipe;
     exchange_.emplace(recipe_->view());
     expansion_ = {};
     Bytes heading = Heading(Phase::kTwins);
     PutBytes(heading, Sha256(file_));
-    heading.push_back(whole ? 0 : 1);
+    heading.push_back(models.size());
+    for (const deflate::Model& model : models) PutModel(heading, model);
     DOCEX_TRY(out(heading));
-    return exchange_->Answer(FirstRequest(!whole), out);
+    return exchange_->Answer(FirstRequest(!models.empty()), out);
   }
 
-  Status MakeRecipe(const std::vector<bool>& copied) {
+  Status MakeRecipe(std::span<const Prediction> predictions) {
     recipe_ = std::make_shared<LargeBuffer>(MaxRecipeSize(file_.size()), std::string());
-    const std::vector<size_t> streams = StreamsToPredict(expansion_, copied);
-    DOCEX_TRY(WriteRecipe(expansion_, ChooseModels(expansion_, streams), *recipe_));
+    DOCEX_TRY(WriteRecipe(expansion_, predictions, *recipe_));
     recipe_->Close();
     // Its own streams stand in for the receiver's twins.
     return CheckRecipe(expansion_, recipe_, expansion_, file_, {});

@@ -9,6 +9,7 @@
 #include <memory>
 
 #include "docex/exchange.h"
+#include "docex/inside.h"
 #include "plugin/io/input.h"
 #include "plugin/link/link.h"
 
@@ -27,17 +28,22 @@ enum class Reply : uint8_t {
   kDone = 0,
   kRequest = 1,  // A request of the live exchange follows.
   kWhole = 2,    // The file could not be rebuilt: send it whole.
+  kInside = 3,   // A request of the live exchange that looks inside follows.
 };
 
 // An opening, the live exchange, and one more for a file that could not be rebuilt.
-inline constexpr int kMaxTurns = 1 + kMaxExchangeRounds + 1;
+inline int MaxTurns(const Link& link) {
+  return 1 + (link.looks_inside() ? kMaxInsideRounds : kMaxExchangeRounds) + 1;
+}
 
 // No message from the sender of a file of this size is longer.
 constexpr uint64_t MessageLimit(uint64_t file_size) { return 2 * file_size + (1U << 20); }
 
 // Nor one from its receiver. A request has under three bits for each block of four bytes or more.
-constexpr uint64_t ReplyLimit(uint64_t file_size) {
-  return std::min<uint64_t>(file_size / 8, 16U << 20) + 64;
+// Inside a file there are more blocks, but the sender gives up before their hashes outgrow the
+// file.
+constexpr uint64_t ReplyLimit(uint64_t file_size, bool inside) {
+  return std::min<uint64_t>(inside ? file_size : file_size / 8, 16U << 20) + 64;
 }
 
 // For a progress bar. The number of turns is not known ahead, so each fills a part of what is left.

@@ -1,4 +1,6 @@
+// The receiver's turns: it applies each summary, or leads a live exchange for the file.
 #include <algorithm>
+#include <variant>
 
 #include "docex/summary.h"
 #include "docex/wire.h"
@@ -27,7 +29,7 @@ class Receiving {
     Spool spool = Spool::OneOfMany();
     DOCEX_TRY(link_.Receive(MessageLimit(file_.size), spool.sink()));
     DOCEX_ASSIGN(message_, spool.Finish());
-    if (exchange_) return TakeAnswer();
+    if (exchange_) return std::visit([this](auto& each) { return TakeAnswer(each); }, *exchange_);
     if (message_.view().empty()) return BeginExchange();
     // A summary that must wait for its predecessor is acknowledged now, and applied later.
     waiting_ = predecessor_ != nullptr && !predecessor_->kept_;
@@ -50,20 +52,25 @@ class Receiving {
  private:
   Status BeginExchange() {
     if (predecessor_ != nullptr || retried_) return link_.Violation("an empty summary");
-    exchange_ = std::make_unique<ExchangeReceiver>(old_->view());
-    Request(exchange_->Start());
+    if (link_.looks_inside() && InsideReceiver::Suits(old_->view())) {
+      exchange_.emplace(InsideReceiver(old_->view()));
+    } else {
+      exchange_.emplace(ExchangeReceiver(old_->view()));
+    }
+    Request(std::visit([](auto& exchange) { return exchange.Start(); }, *exchange_));
     return {};
   }
 
-  Status TakeAnswer() {
-    const Result<std::optional<Bytes>> accepted = exchange_->Accept(message_.view());
+  template <typename Exchange>
+  Status TakeAnswer(Exchange& exchange) {
+    const Result<std::optional<Bytes>> accepted = exchange.Accept(message_.view());
     if (!accepted.ok()) return Settle(accepted.error());
-    DOCEX_TRY(CheckSize(exchange_->file_size()));
+    DOCEX_TRY(CheckSize(exchange.file_size()));
     if (const std::optional<Bytes>& request = *accepted) {
       Request(*request);
       return {};
     }
-    return Settle(Keep([this](const Sink& out) { return exchange_->Finish(out); }));
+    return Settle(Keep([&](const Sink& out) { return exchange.Finish(out); }));
   }
 
   Status ApplySummary() {
@@ -73,15 +80,24 @@ class Receiving {
     }
     DOCEX_ASSIGN(const SummaryInfo info, Inspect(message_.view()));
     DOCEX_TRY(CheckSize(info.file_size));
-    // The others can take far longer to decode, and no sender has a use for them.
-    if (info.scheme != Scheme::kFast && info.scheme != Scheme::kWhole) {
+    if (info.scheme == Scheme::kInside) {
+      if (!link_.looks_inside()) return link_.Violation("a summary of a later version");
+    } else if (info.scheme != Scheme::kFast && info.scheme != Scheme::kWhole) {
+      // They can take far longer to decode, and no sender has a use for them.
       return link_.Violation("a summary of one of the paper's schemes");
     }
     return Keep([this](const Sink& out) { return Apply(old_->view(), message_.view(), out); });
   }
 
   Status Keep(const Producer& rebuild) {
-    DOCEX_ASSIGN(content_, file_.keep(rebuild, old_->view()));
+    // Lack of room to unpack a file is no reason to fail, since it can still come whole.
+    const Producer rebuild_or_ask_again = [&](const Sink& out) -> Status {
+      Status written;
+      Status rebuilt = rebuild([&](ByteView piece) { return written = out(piece); });
+      if (rebuilt.ok() || !written.ok() || rebuilt.error().fault != Fault::kIo) return rebuilt;
+      return Error{Fault::kTooManyChanges, rebuilt.error().message};
+    };
+    DOCEX_ASSIGN(content_, file_.keep(rebuild_or_ask_again, old_->view()));
     kept_ = true;
     exchange_.reset();
     old_.reset();
@@ -99,7 +115,8 @@ class Receiving {
   }
 
   void Request(ByteView request) {
-    reply_ = {static_cast<uint8_t>(Reply::kRequest)};
+    const bool inside = std::holds_alternative<InsideReceiver>(*exchange_);
+    reply_ = {static_cast<uint8_t>(inside ? Reply::kInside : Reply::kRequest)};
     PutBytes(reply_, request);
   }
 
@@ -116,7 +133,7 @@ class Receiving {
   Content content_;
   Input message_;
   Bytes reply_;
-  std::unique_ptr<ExchangeReceiver> exchange_;
+  std::optional<std::variant<ExchangeReceiver, InsideReceiver>> exchange_;
   bool waiting_ = false;
   bool retried_ = false;
   bool kept_ = false;
@@ -133,7 +150,7 @@ Result<int> ReceiveFiles(Link& link, const std::vector<Incoming>& files, const P
   }
   int turns = 0;
   for (; !std::ranges::all_of(batch, &Receiving::done); ++turns) {
-    if (turns == kMaxTurns) return link.Violation("too many answers");
+    if (turns == MaxTurns(link)) return link.Violation("too many answers");
     // The whole turn is read before any reply is written, so that neither side blocks the other.
     for (size_t i = 0; i < batch.size(); ++i) {
       DOCEX_TRY(batch[i].done() ? batch[i].CatchUp() : batch[i].Listen());

@@ -1,3 +1,4 @@
+// The sender's turns: a summary or an opening for each file, then answers to the requests.
 #include <algorithm>
 
 #include "docex/summary.h"
@@ -14,7 +15,7 @@ class Sending {
   bool done() const { return reply_ == Reply::kDone; }
 
   Status Speak() {
-    if (reply_ == Reply::kRequest) return SendAnswer();
+    if (reply_ == Reply::kRequest || reply_ == Reply::kInside) return SendAnswer();
     if (reply_ == Reply::kWhole) return SendSummary({});
     // An empty opening asks the receiver to begin a live exchange.
     if (!file_.load_old) return link_.Send({});
@@ -24,22 +25,24 @@ class Sending {
 
   Status Listen() {
     // Loading before the first request overlaps it with the receiver's work.
-    if (!summarized_ && !exchange_) {
+    if (!summarized_ && !content_) {
       DOCEX_ASSIGN(content_, file_.load());
-      exchange_ = std::make_unique<ExchangeSender>(content_->view());
     }
-    const uint64_t limit = ReplyLimit(content_ ? content_->view().size() : 0);
+    const bool may_look_inside = link_.looks_inside() && !summarized_ && !plain_;
+    const uint64_t limit = ReplyLimit(content_ ? content_->view().size() : 0, inside_.has_value());
     DOCEX_ASSIGN(message_, link_.Receive(limit));
     const auto reply = static_cast<Reply>(message_.empty() ? UINT8_MAX : message_[0]);
-    const bool valid =
-        reply == Reply::kRequest ? !summarized_ : reply <= Reply::kWhole && message_.size() == 1;
+    const bool valid = reply == Reply::kRequest  ? !summarized_ && !inside_
+                       : reply == Reply::kInside ? may_look_inside
+                                                 : reply <= Reply::kWhole && message_.size() == 1;
     // It has had the whole file once, and each time costs us far more than the asking.
     if (reply == Reply::kWhole && reply_ == reply)
       return link_.Violation("a request it made before");
     if (!valid) return link_.Violation("a reply that makes no sense");
     reply_ = reply;
-    if (reply != Reply::kRequest) {
-      exchange_.reset();
+    if (reply == Reply::kDone || reply == Reply::kWhole) {
+      plain_.reset();
+      inside_.reset();
       content_.reset();
     }
     return {};
@@ -50,7 +53,7 @@ class Sending {
     summarized_ = true;
     DOCEX_ASSIGN(const Content content, file_.load());
     SummaryOptions options{.scheme = Scheme::kWhole};
-    if (!old.empty()) options = {.against = {old}};
+    if (!old.empty()) options = {.against = {old}, .look_inside = link_.looks_inside()};
     const Producer summarize = [&](const Sink& out) -> Status {
       DOCEX_TRY(Summarize(content->view(), options, out));
       return content->CheckUnchanged();
@@ -61,8 +64,11 @@ class Sending {
   }
 
   Status SendAnswer() {
+    if (reply_ == Reply::kRequest && !plain_) plain_.emplace(content_->view());
+    if (reply_ == Reply::kInside && !inside_) inside_.emplace(content_->view());
+    const ByteView request = ByteView(message_).subspan(1);
     return link_.SendFrom([&](const Sink& out) -> Status {
-      DOCEX_TRY(exchange_->Answer(ByteView(message_).subspan(1), out));
+      DOCEX_TRY(plain_ ? plain_->Answer(request, out) : inside_->Answer(request, out));
       return content_->CheckUnchanged();
     });
   }
@@ -73,7 +79,9 @@ class Sending {
   Bytes message_;
   bool summarized_ = false;
   Content content_;
-  std::unique_ptr<ExchangeSender> exchange_;
+  // The receiver's first request picks one of the two.
+  std::optional<ExchangeSender> plain_;
+  std::optional<InsideSender> inside_;
 };
 
 }  // namespace
@@ -84,7 +92,7 @@ Result<int> SendFiles(Link& link, const std::vector<Outgoing>& files, const Prog
   for (const Outgoing& file : files) batch.emplace_back(link, file);
   int turns = 0;
   for (; !std::ranges::all_of(batch, &Sending::done); ++turns) {
-    if (turns == kMaxTurns) return link.Violation("too many requests");
+    if (turns == MaxTurns(link)) return link.Violation("too many requests");
     for (size_t i = 0; i < batch.size(); ++i) {
       if (!batch[i].done()) DOCEX_TRY(batch[i].Speak());
       if (progress) progress(ShareDone(turns, i + 1, batch.size()));

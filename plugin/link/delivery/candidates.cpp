@@ -107,7 +107,8 @@ Candidates CandidateIndex::Elsewhere(const FileVersion& offered) const {
 }
 
 Result<Candidates> BestBySamples(const std::vector<Search>& searches, ByteView sample_sets,
-                                 const std::function<Result<Content>(const FileVersion&)>& load) {
+                                 const std::function<Result<Content>(const FileVersion&)>& load,
+                                 bool look_inside) {
   uint64_t allowance = kFreeReading;
   size_t ranks = 0;
   for (const Search& search : searches) {
@@ -122,9 +123,11 @@ Result<Candidates> BestBySamples(const std::vector<Search>& searches, ByteView s
       if (rank >= searches[i].candidates.size() || (rank > 0 && scores.convinced(i))) continue;
       const FileVersion* candidate = searches[i].candidates[rank];
       if (candidate->size > allowance || !read.insert(candidate).second) continue;
-      allowance -= candidate->size;
       DOCEX_ASSIGN(const Content content, load(*candidate));
-      scores.Add(candidate, finder.CountIn(content->view()));
+      WithSampledBytes(content->view(), look_inside, [&](ByteView bytes) {
+        allowance -= std::min<uint64_t>(allowance, bytes.size());
+        scores.Add(candidate, finder.CountIn(bytes));
+      });
     }
   }
   return scores.best();

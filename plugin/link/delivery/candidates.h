@@ -38,6 +38,7 @@ struct Search {
 // For each search, the candidate of any search that holds most of its samples; null if none holds
 // enough. The reading is bounded by a multiple of the offered sizes.
 Result<Candidates> BestBySamples(const std::vector<Search>& searches, ByteView sample_sets,
-                                 const std::function<Result<Content>(const FileVersion&)>& load);
+                                 const std::function<Result<Content>(const FileVersion&)>& load,
+                                 bool look_inside);
 
 }  // namespace docex::link

@@ -21,7 +21,7 @@ class Chooser {
     const size_t expected = searches_.size() * kSampleSetSize;
     DOCEX_ASSIGN(const Bytes samples, link.Receive(expected));
     if (samples.size() != expected) return link.Violation("too few samples");
-    DOCEX_ASSIGN(const std::vector<Choice> decided, ChooseBySamples(samples));
+    DOCEX_ASSIGN(const std::vector<Choice> decided, ChooseBySamples(samples, link.looks_inside()));
     DOCEX_TRY(link.SendNow(EncodeChoices(decided)));
     return 2;
   }
@@ -70,9 +70,9 @@ class Chooser {
     return Choice{Kind::kSample};
   }
 
-  Result<std::vector<Choice>> ChooseBySamples(ByteView samples) {
+  Result<std::vector<Choice>> ChooseBySamples(ByteView samples, bool look_inside) {
     const auto load = [this](const FileVersion& version) { return destination_.Load(version.id); };
-    DOCEX_ASSIGN(const Candidates best, BestBySamples(searches_, samples, load));
+    DOCEX_ASSIGN(const Candidates best, BestBySamples(searches_, samples, load, look_inside));
     std::vector<Choice> decided;
     for (size_t i = 0; i < offers_.size(); ++i) {
       if (choices_[i].kind != Kind::kSample) continue;

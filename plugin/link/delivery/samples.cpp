@@ -4,6 +4,7 @@
 #include <set>
 #include <utility>
 
+#include "docex/inside.h"
 #include "docex/wire.h"
 
 namespace docex::link {
@@ -34,6 +35,12 @@ void PutSamples(Bytes& out, ByteView file) {
     }
     PutBytes(out, rest.first(kSampleSize));
   }
+}
+
+void WithSampledBytes(ByteView file, bool look_inside, const std::function<void(ByteView)>& use) {
+  if (!look_inside) return use(file);
+  WithContent(file,
+              [&](ByteView content) { use(content.size() < kSampleSetSize ? file : content); });
 }
 
 SampleFinder::SampleFinder(ByteView sample_sets)

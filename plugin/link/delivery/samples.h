@@ -15,6 +15,10 @@ inline constexpr size_t kSampleSetSize = kSamplesPerFile * kSampleSize;
 // Appends kSampleSetSize bytes: one sample from each part of `file`, which must be no shorter.
 void PutSamples(Bytes& out, ByteView file);
 
+// Calls `use` with the bytes of `file` from which samples are taken, and in which they are sought.
+// If both ends look inside, those are its content, in which two versions of an archive look alike.
+void WithSampledBytes(ByteView file, bool look_inside, const std::function<void(ByteView)>& use);
+
 // Looks for the samples of many files in one pass over a candidate.
 class SampleFinder {
  public:

@@ -26,7 +26,8 @@ Result<std::vector<Choice>> Negotiate(Link& link, const std::vector<Offer>& offe
     if (choices[i].kind != Choice::Kind::kSample) continue;
     DOCEX_ASSIGN(const Content content, store.Load(offers[i].id));
     if (content->view().size() < kSampleSetSize) return link.Violation("a needless question");
-    PutSamples(samples, content->view());
+    WithSampledBytes(content->view(), link.looks_inside(),
+                     [&](ByteView bytes) { PutSamples(samples, bytes); });
     undecided.push_back(&choices[i]);
   }
   if (undecided.empty()) return choices;

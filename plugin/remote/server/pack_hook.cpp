@@ -12,7 +12,7 @@
 namespace docex::remote {
 namespace {
 
-constexpr size_t kOwnWords = 3;
+constexpr size_t kOwnWords = 4;
 constexpr std::string_view kShallowPrefix = "--shallow ";
 constexpr std::string_view kNot = "--not";
 
@@ -59,6 +59,8 @@ Status RunPackHook(const Names& words) {
   DOCEX_ASSIGN(const int socket, ParseCount(words[0], "the socket"));
   fcntl(socket, F_SETFD, FD_CLOEXEC);
   link::Link link(socket, "the client");
+  DOCEX_ASSIGN(const int version, ParseCount(words[3], "the link's version"));
+  link.set_version(version);
   const Names command(words.begin() + kOwnWords, words.end());
   Bytes input;
   DOCEX_TRY(ReadAll(STDIN_FILENO, AppendTo(input), "standard input"));

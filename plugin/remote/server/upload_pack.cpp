@@ -24,10 +24,10 @@ std::string HostsOwnHook() {
 }
 
 Result<Process> StartUploadPack(const std::string& path, const FetchOpening& opening,
-                                Descriptor hook_end) {
-  const std::string hook =
-      fmt::format("{}={} serve {} -- {} {} {}", kHookKey, link::LocalDocex(), kPackHookService,
-                  hook_end.get(), ToHex(EncodeFetchOpening(opening)), ShellQuote(HostsOwnHook()));
+                                int link_version, Descriptor hook_end) {
+  const std::string hook = fmt::format(
+      "{}={} serve {} -- {} {} {} {}", kHookKey, link::LocalDocex(), kPackHookService,
+      hook_end.get(), ToHex(EncodeFetchOpening(opening)), ShellQuote(HostsOwnHook()), link_version);
   Invocation invocation = Git().Prepare({"-c", hook, "upload-pack", "--", path});
   invocation.environment["GIT_PROTOCOL"] = fmt::format("version={}", opening.git_protocol);
   fcntl(hook_end.get(), F_SETFD, 0);
@@ -67,7 +67,8 @@ Status ServeUploadPack(link::Link& link, const std::string& path) {
   if (!opening) return link.Violation("an opening that makes no sense");
   DOCEX_ASSIGN(link::SocketPair ends, link::MakeSocketPair());
   const Descriptor& socket = ends.near;
-  DOCEX_ASSIGN(Process upload_pack, StartUploadPack(path, *opening, std::move(ends.far)));
+  DOCEX_ASSIGN(Process upload_pack,
+               StartUploadPack(path, *opening, link.version(), std::move(ends.far)));
   link::Link hook(socket.get(), "the hook");
   std::thread to_client([&] {
     std::thread from_hook([&] { RelayFromHook(hook, link, socket.get()); });

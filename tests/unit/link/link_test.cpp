@@ -10,16 +10,26 @@ Link Hearing(std::string_view bytes) {
   return {StreamReader(AsBytes(bytes), "peer"), StreamWriter(-1, "peer")};
 }
 
+TEST(Link, LooksInsideOnlyIfThePeerCan) {
+  for (const char newest : {1, 2, 7}) {
+    const std::string greeting = std::string("docex\1") + newest;
+    Link link = Hearing(greeting);
+    ASSERT_TRUE(*link.Greet());
+    EXPECT_EQ(link.looks_inside(), newest > 1);
+  }
+}
+
 TEST(Link, AgreesOnAVersionOrSaysWhyNot) {
   EXPECT_TRUE(*Hearing("docex\1\1").Greet());
   EXPECT_TRUE(*Hearing("docex\1\7").Greet());
   EXPECT_TRUE(*Hearing({"docex\0\1", 7}).Greet());
-  EXPECT_EQ(Hearing("docex\2\7").Greet().error().message,
-            "peer speaks versions 2 to 7 of the link protocol, and this docex version 1; upgrade "
-            "docex here");
   EXPECT_EQ(
-      Hearing({"docex\0\0", 7}).Greet().error().message,
-      "peer speaks version 0 of the link protocol, and this docex version 1; upgrade docex there");
+      Hearing("docex\3\7").Greet().error().message,
+      "peer speaks versions 3 to 7 of the link protocol, and this docex versions 1 to 2; upgrade "
+      "docex here");
+  EXPECT_EQ(Hearing({"docex\0\0", 7}).Greet().error().message,
+            "peer speaks version 0 of the link protocol, and this docex versions 1 to 2; upgrade "
+            "docex there");
   EXPECT_FALSE(*Hearing("").Greet());
   EXPECT_TRUE(Hearing("Hi!\n").Greet().error().message.starts_with("peer sent 'Hi!' in place of"));
 }
