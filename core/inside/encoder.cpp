@@ -4,10 +4,14 @@
 
 #include <fmt/core.h>
 
+#include <bitset>
+
 #include "core/base/compression.h"
 #include "core/base/parallel.h"
 #include "core/base/progress.h"
+#include "core/base/random.h"
 #include "core/fast/engine.h"
+#include "core/fast/match/probe.h"
 #include "core/fast/tables/sizing.h"
 #include "core/inside/payload.h"
 #include "core/inside/restore.h"
@@ -23,6 +27,8 @@ constexpr Tolerance kForTheFile{.edits = 2, .bytes = 16};
 // Predicting the old streams too takes as long again, so it must promise this much.
 constexpr uint64_t kLeastSavingByOldRecords = 256;
 constexpr uint64_t kLeastOldRecord = 64;
+
+constexpr size_t kSnippets = 1024;
 
 // A section that holds its payload.
 struct MadeSection {
@@ -40,6 +46,31 @@ Result<MadeSection> WholeSection(ByteView bytes) {
   return section;
 }
 
+// Where to take snippets of these streams, which have `packed` bytes in all. A snippet of only a
+// few different bytes is left out, since unrelated files have it too.
+std::vector<fast::Range> TellingPlaces(ByteView content, std::span<const Stream* const> streams,
+                                       uint64_t packed) {
+  constexpr size_t kLeastVariety = 8;
+  std::vector<fast::Range> places;
+  const double step = static_cast<double>(packed) / kSnippets;
+  Random random(0);
+  double next = 0;  // In the packed bytes of the stream at hand.
+  for (const Stream* stream : streams) {
+    const double size = stream->original->packed.size();
+    // Not at even steps, which could meet the same column of every row of a picture.
+    for (; next < size; next += step * random.Below(2000) / 1000) {
+      const ByteView rest = stream->content.subspan(stream->content.size() * (next / size));
+      if (rest.size() < fast::kSnippetSize) continue;
+      std::bitset<256> seen;
+      for (const uint8_t byte : rest.first(fast::kSnippetSize)) seen[byte] = true;
+      const uint64_t place = rest.data() - content.data();
+      if (seen.count() >= kLeastVariety) places.push_back({place, place + 1});
+    }
+    next -= size;
+  }
+  return places;
+}
+
 class Encoder {
  public:
   Encoder(ByteView file, const SummaryOptions& options)
@@ -52,6 +83,10 @@ class Encoder {
     for (const Stream& stream : new_.streams) packed += stream.original->packed.size();
     if (packed <= plain_size / 16) return nothing;
 
+    const std::vector<bool> copied = FindCopies();
+    const std::vector<size_t> changed = StreamsToPredict(new_, copied);
+    if (IsHopeless(changed, plain_size)) return nothing;
+
     // Both sizes are estimates, so a near miss goes on.
     const uint64_t too_large = plain_size + plain_size / 8;
     const auto hopeful = [&](const fast::Outlook& outlook) { return outlook.size < too_large; };
@@ -60,8 +95,7 @@ class Encoder {
     if (!fitted) return nothing;
     const MadeSection content{Scheme::kFast, new_.content.size(), *std::move(fitted)};
 
-    const std::vector<bool> copied = FindCopies();
-    const std::vector<Prediction> predictions = ChooseModels(new_, StreamsToPredict(new_, copied));
+    const std::vector<Prediction> predictions = ChooseModels(new_, changed);
     // Corrections are new about as far as the content is, and compress to about a half.
     const double novelty = std::min(1.0, static_cast<double>(content.payload.size()) / plain_size);
     uint64_t corrections = 0;
@@ -144,6 +178,25 @@ class Encoder {
     return copied;
   }
 
+  // Whether the plain summary is all changed streams, and those are new through and through, as a
+  // picture mostly is. Looking inside could then only compress them a little better, at great cost.
+  bool IsHopeless(std::span<const size_t> changed, uint64_t plain_size) const {
+    std::vector<const Stream*> leaves;
+    uint64_t packed = 0;
+    for (const size_t index : changed) {
+      if (new_.streams[index].nested) continue;
+      leaves.push_back(&new_.streams[index]);
+      packed += leaves.back()->original->packed.size();
+    }
+    if (packed < plain_size - plain_size / 8) return false;
+    const std::vector<fast::Range> places = TellingPlaces(new_.content, leaves, packed);
+    if (places.size() < kSnippets / 16) return false;
+    const std::vector<uint32_t> probe = fast::MakeProbe(new_.content, places, places.size());
+    return std::ranges::any_of(olds_, [&](const Expansion& old) {
+      return fast::CountSnippets(old.content, probe) <= places.size() / 64;
+    });
+  }
+
   Result<MadeSection> MakeRecipe(std::span<const Prediction> predictions) {
     recipe_ = std::make_shared<LargeBuffer>(MaxRecipeSize(file_.size()), folder_);
     DOCEX_TRY(WriteRecipe(new_, predictions, *recipe_, Stage(options_.progress, 0.4, 0.7)));
@@ -224,7 +277,8 @@ class Encoder {
 }  // namespace
 
 std::optional<Bytes> FitPayload(ByteView file, const SummaryOptions& options, uint64_t plain_size) {
-  if (!MayHoldStreams(file)) return std::nullopt;
+  // Unpacking a gigabyte to save some kilobytes is a bad bargain.
+  if (plain_size < file.size() >> 16 || !MayHoldStreams(file)) return std::nullopt;
   Result<std::optional<Bytes>> payload = Encoder(file, options).Fit(plain_size);
   return payload.ok() ? *std::move(payload) : std::nullopt;
 }

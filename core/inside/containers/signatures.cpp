@@ -2,8 +2,13 @@
 // with vector instructions, at about the speed of memory.
 #include "core/inside/containers/signatures.h"
 
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+#include <array>
 #include <bit>
-#include <cstring>
+#include <bitset>
 
 #include "docex/wire.h"
 
@@ -13,60 +18,57 @@ namespace {
 constexpr uint8_t kDeflateMethod = 8;
 constexpr size_t kLongestGzipText = 1024;
 
-// For single bytes and for vectors of them: not zero where `a` and `b` may start a signature.
-template <typename Bytes, typename Flags>
-[[gnu::always_inline]] inline void MarkPairs(const Bytes& a, const Bytes& b, Flags& marks) {
-  // A zlib header is a multiple of 31. As 32 is 1 modulo 31, that is a sum of five-bit digits.
-  const Bytes sum = ((a >> 2) & 0x1c) + (b >> 5) + (b & 31);
-  const Flags zlib =
-      ((a & 0x8f) == kDeflateMethod) & ((b & 0x20) == 0) & ((sum == 29) | (sum == 60));
-  marks =
-      zlib | ((a == 'P') & (b == 'K')) | ((a == 0x1f) & (b == 0x8b)) | ((a == 'I') & (b == 'D'));
-}
-
-size_t ScanBytes(ByteView bytes, size_t from, size_t to) {
+size_t ScanPortably(ByteView bytes, size_t from, size_t to) {
+  static const std::bitset<1 << 16> starts = [] {
+    std::bitset<1 << 16> pairs;
+    for (uint32_t first = kDeflateMethod; first < 0x80; first += 0x10) {
+      for (uint32_t second = 0; second < 256; ++second) {
+        const std::array pair = {static_cast<uint8_t>(first), static_cast<uint8_t>(second)};
+        pairs[first | second << 8] = IsZlibHeader(pair);
+      }
+    }
+    for (const uint32_t pair : {'P' | 'K' << 8, 0x1f | 0x8b << 8, 'I' | 'D' << 8})
+      pairs[pair] = true;
+    return pairs;
+  }();
   for (; from < to && from + 1 < bytes.size(); ++from) {
-    int marked = 0;
-    MarkPairs(bytes[from], bytes[from + 1], marked);
-    if (marked != 0) return from;
+    if (starts[bytes[from] | bytes[from + 1] << 8]) return from;
   }
   return to;
 }
 
-template <typename Vector>
-[[gnu::always_inline]] inline size_t ScanVectors(ByteView bytes, size_t from, size_t to) {
-  for (; from + sizeof(Vector) < to; from += sizeof(Vector)) {
-    Vector a;
-    Vector b;
-    std::memcpy(&a, &bytes[from], sizeof(a));
-    std::memcpy(&b, &bytes[from + 1], sizeof(b));
-    decltype(a == b) marks;
-    MarkPairs(a, b, marks);
-    uint64_t words[sizeof(Vector) / 8];
-    std::memcpy(words, &marks, sizeof(words));
-    uint64_t any = 0;
-#pragma GCC unroll 4
-    for (const uint64_t word : words) any |= word;
-    if (any == 0) [[likely]] {
-      continue;
-    }
-    for (const uint64_t word : words) {
-      if (word != 0) return from + std::countr_zero(word) / 8;
-      from += 8;
-    }
-  }
-  return ScanBytes(bytes, from, to);
-}
-
-using Vector16 = uint8_t __attribute__((vector_size(16)));
-size_t ScanPortably(ByteView bytes, size_t from, size_t to) {
-  return ScanVectors<Vector16>(bytes, from, to);
-}
-
 #if defined(__x86_64__)
-using Vector32 = uint8_t __attribute__((vector_size(32)));
+// Sixteen bytes, to be picked from by the low half of a byte. A byte of 128 or more picks zero.
+[[gnu::target("avx2")]] __m256i Table(const std::array<uint8_t, 16>& bytes) {
+  return _mm256_broadcastsi128_si256(_mm_loadu_si128(reinterpret_cast<const __m128i*>(&bytes)));
+}
+
 [[gnu::target("avx2")]] size_t ScanWithAvx2(ByteView bytes, size_t from, size_t to) {
-  return ScanVectors<Vector32>(bytes, from, to);
+  // The first bytes of "PK", "ID" and gzip's magic differ in their low halves.
+  const __m256i firsts = Table({'P', 0, 0, 0, 0, 0, 0, 0, 0, 'I', 0, 0, 0, 0, 0, 0x1f});
+  const __m256i seconds = Table({'K', 0, 0, 0, 0, 0, 0, 0, 0, 'D', 0, 0, 0, 0, 0, 0x8b});
+  // A zlib header is a multiple of 31, so we add up what each half of a byte is modulo 31.
+  constexpr uint8_t kNo = 80;
+  const __m256i method = Table({0, 0, 0, 0, 0, 0, 0, 0, 0xff});
+  const __m256i window = Table({2, 6, 10, 14, 18, 22, 26, 30});
+  const __m256i flags = Table({0, 16, kNo, kNo, 2, 18, kNo, kNo, 4, 20, kNo, kNo, 6, 22, kNo, kNo});
+  const __m256i low = _mm256_set1_epi8(15);
+  for (; from + sizeof(__m256i) < to; from += sizeof(__m256i)) {
+    const __m256i a = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(&bytes[from]));
+    const __m256i b = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(&bytes[from + 1]));
+    const __m256i magic = _mm256_cmpeq_epi8(a, _mm256_shuffle_epi8(firsts, a)) &
+                          _mm256_cmpeq_epi8(b, _mm256_shuffle_epi8(seconds, a));
+    const __m256i sum =
+        _mm256_add_epi8(_mm256_add_epi8(_mm256_shuffle_epi8(window, _mm256_srli_epi16(a, 4) & low),
+                                        _mm256_shuffle_epi8(flags, _mm256_srli_epi16(b, 4) & low)),
+                        b & low);
+    const __m256i zlib =
+        _mm256_shuffle_epi8(method, a) & (_mm256_cmpeq_epi8(sum, _mm256_set1_epi8(31)) |
+                                          _mm256_cmpeq_epi8(sum, _mm256_set1_epi8(62)));
+    const uint32_t marks = _mm256_movemask_epi8(magic | zlib);
+    if (marks != 0) return from + std::countr_zero(marks);
+  }
+  return ScanPortably(bytes, from, to);
 }
 #endif
 
@@ -107,7 +109,7 @@ std::optional<size_t> GzipHeaderSize(ByteView bytes) {
 
 std::span<const PairScan> SupportedPairScans() {
   static const std::vector<PairScan> scans = [] {
-    std::vector<PairScan> supported = {ScanBytes, ScanPortably};
+    std::vector<PairScan> supported = {ScanPortably};
 #if defined(__x86_64__)
     if (__builtin_cpu_supports("avx2")) supported.push_back(ScanWithAvx2);
 #endif

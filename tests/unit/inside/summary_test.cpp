@@ -158,6 +158,13 @@ TEST(Inside, NeverCostsMoreThanThePlainWay) {
   }
 }
 
+TEST(Inside, GivesUpOnStreamsThatAreAllNew) {
+  // zstd would beat this level by far, but that is not what looking inside is for.
+  Bytes shouted = Text(1);
+  for (uint8_t& byte : shouted) byte ^= 0x20;
+  EXPECT_EQ(Inspect(Against(Gzip(Text(1)), Gzip(shouted, {.level = 1})))->scheme, Scheme::kWhole);
+}
+
 // Its runs of one byte are what zlib's run-length strategy takes, and no model does.
 Bytes WithRuns(Bytes text) {
   for (size_t at = 0; at + 20 < text.size(); at += 20 + text[at] % 32) {
