@@ -15,6 +15,8 @@ add_library(docex_core STATIC
   fast/hash/kernel_avx2.cpp
   fast/hash/kernel_avx512.cpp
   fast/hash/kernels.cpp
+  fast/ladder/compressed_copy.cpp
+  fast/ladder/descent.cpp
   fast/ladder/fetcher.cpp
   fast/ladder/ladder.cpp
   fast/ladder/publish.cpp

@@ -57,7 +57,8 @@ Command PublishCommand() {
                   {"-q,--quiet", &arguments->quiet, "Print only errors"},
               },
           .details = R"(Run it again whenever FILE changes. A receiver reads only a small part of
-FILE.docex; a larger budget helps receivers whose version is further off.
+FILE.docex; a larger budget helps receivers whose version is further off. If FILE
+compresses to less than the budget, FILE.docex holds a compressed copy for them too.
 
 Examples:
   docex publish /var/www/html/data.bin

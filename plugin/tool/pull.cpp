@@ -45,6 +45,7 @@ Result<DownloadOptions> ReadOptions(const Arguments& arguments) {
   if (arguments.request_cost) {
     DOCEX_ASSIGN(const uint64_t cost, ParseSize(*arguments.request_cost, "--request-cost"));
     options.pull.request_cost = std::min(cost, kHighestRequestCost);
+    options.source.weigh_round_trips = false;
   }
   return options;
 }
@@ -57,6 +58,15 @@ Result<Input> OpenBase(const Arguments& arguments) {
   return is_file ? Input::Open(arguments.output) : Input();
 }
 
+std::string Describe(const Downloaded& downloaded) {
+  std::string text = fmt::format(
+      "{} in {} for a file of {}", FormatCount(downloaded.traffic.bytes, "byte"),
+      FormatCount(downloaded.traffic.requests, "request"), FormatSize(downloaded.file_size));
+  if (downloaded.resumed_size > 0) text += "; resumed after " + FormatSize(downloaded.resumed_size);
+  if (downloaded.ranges_ignored) text += "; the server ignores ranges";
+  return text;
+}
+
 Status RunPull(const Arguments& arguments) {
   DOCEX_ASSIGN(DownloadOptions options, ReadOptions(arguments));
   const bool in_place = WouldReplace(arguments.output, arguments.base.value_or(arguments.output));
@@ -64,25 +74,17 @@ Status RunPull(const Arguments& arguments) {
   DOCEX_ASSIGN(const Input base, OpenBase(arguments));
   ProgressBar bar("pulling");
   if (!arguments.quiet) options.pull.progress = bar.callback();
-  std::unique_ptr<Output> output;
-  options.pull.admit = [&](uint64_t size) { return output->CheckRoom(size); };
-  const Result<Downloaded> downloaded = Download(base.view(), options, [&]() -> Result<Sink> {
-    // Opened before the last is dropped, so that the reader of a named pipe sees no early end.
-    DOCEX_ASSIGN(Output next, Output::CreateArgument(arguments.output));
-    output = std::make_unique<Output>(std::move(next));
-    if (arguments.base) output->TakeAfter(*arguments.base);
-    return output->sink();
+  const Result<Downloaded> downloaded = Download(base.view(), options, [&] {
+    Result<Output> output = Output::CreateArgument(arguments.output);
+    if (output.ok() && arguments.base) output->TakeAfter(*arguments.base);
+    return output;
   });
   bar.Erase();
   DOCEX_TRY(base.CheckUnchanged());
   DOCEX_TRY(downloaded);
-  DOCEX_TRY(in_place ? output->CommitOver(replaced) : output->Commit());
-  if (!arguments.quiet) {
-    Tell(fmt::format("{} in {} for a file of {}{}", FormatCount(downloaded->traffic.bytes, "byte"),
-                     FormatCount(downloaded->traffic.requests, "request"),
-                     FormatSize(downloaded->file_size),
-                     downloaded->ranges_ignored ? "; the server ignores ranges" : ""));
-  }
+  Output& output = *downloaded->output;
+  DOCEX_TRY(in_place ? output.CommitOver(replaced) : output.Commit());
+  if (!arguments.quiet) Tell(Describe(*downloaded));
   return {};
 }
 
@@ -111,11 +113,12 @@ Command PullCommand() {
               {"--retries", &arguments->retries,
                "Try this many more times after a failure that may pass (default: 3)", "N"},
               {"--request-cost", &arguments->request_cost,
-               "Read up to SIZE more bytes to save a request (default: 400)", "SIZE"},
+               "Read up to SIZE more bytes to save a request (default: measured)", "SIZE"},
               {"-q,--quiet", &arguments->quiet, "Print only errors"},
           },
-      .details = R"(Nothing is written unless the result matches the published SHA-256. Proxies come
-from http_proxy, https_proxy and no_proxy, and passwords from the URL or ~/.netrc.
+      .details = R"(FILE is written only if the result matches the published SHA-256. If a pull is
+interrupted, the same command resumes it. Proxies come from http_proxy, https_proxy and
+no_proxy, and passwords from the URL or ~/.netrc.
 
 Examples:
   docex pull https://example.com/data.bin.docex -o data.bin

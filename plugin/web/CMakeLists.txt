@@ -7,7 +7,9 @@ add_library(docex_web STATIC
   curl_library.cpp
   download.cpp
   http_client.cpp
+  link_meter.cpp
+  transfer.cpp
   web_source.cpp
 )
 target_include_directories(docex_web SYSTEM PRIVATE ${CURL_INCLUDE_DIRS})
-target_link_libraries(docex_web PUBLIC docex_core PRIVATE fmt::fmt ${CMAKE_DL_LIBS})
+target_link_libraries(docex_web PUBLIC docex_io PRIVATE fmt::fmt ${CMAKE_DL_LIBS})

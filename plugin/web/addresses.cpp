@@ -2,6 +2,8 @@
 
 #include <strings.h>
 
+#include <cctype>
+
 namespace docex {
 namespace {
 
@@ -36,6 +38,21 @@ bool StartsWithInAnyCase(std::string_view text, std::string_view start) {
   return text.size() >= start.size() && strncasecmp(text.data(), start.data(), start.size()) == 0;
 }
 
+// "user:password@", or nothing.
+std::string_view Login(const Pieces& pieces) {
+  return pieces.authority.substr(0, pieces.authority.rfind('@') + 1);
+}
+
+// The scheme, host and port, in one spelling.
+std::string Origin(const Pieces& pieces) {
+  std::string origin(pieces.scheme);
+  origin += pieces.authority.substr(Login(pieces).size());
+  for (char& letter : origin) letter = std::tolower(static_cast<unsigned char>(letter));
+  const std::string_view usual_port = IsHttps(origin) ? ":443" : ":80";
+  if (origin.ends_with(usual_port)) origin.resize(origin.size() - usual_port.size());
+  return origin;
+}
+
 }  // namespace
 
 bool IsHttps(std::string_view url) { return StartsWithInAnyCase(url, "https://"); }
@@ -51,11 +68,17 @@ std::optional<std::string> FileBeside(std::string_view published_url) {
   return std::string(published_url).erase(suffix, kPublishedSuffix.size());
 }
 
+std::string WithPasswordOf(std::string_view source, std::string_view target) {
+  const Pieces from = Split(source);
+  const Pieces to = Split(target);
+  std::string url(target);
+  if (Login(to).empty() && Origin(from) == Origin(to)) url.insert(to.scheme.size(), Login(from));
+  return url;
+}
+
 std::string WithoutSecrets(std::string_view url) {
   Pieces pieces = Split(url);
-  if (const size_t at = pieces.authority.rfind('@'); at != std::string_view::npos) {
-    pieces.authority.remove_prefix(at + 1);
-  }
+  pieces.authority.remove_prefix(Login(pieces).size());
   return std::string(pieces.scheme).append(pieces.authority).append(pieces.path);
 }
 

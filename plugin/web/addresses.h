@@ -16,6 +16,10 @@ bool IsHttpOrHttps(std::string_view url);
 // `published_url` does not end in the suffix.
 std::optional<std::string> FileBeside(std::string_view published_url);
 
+// `target`, with the user and password of `source` if it has none and both name the same scheme,
+// host and port. No other server may see them.
+std::string WithPasswordOf(std::string_view source, std::string_view target);
+
 // `url` for a message: without its user, password and query, which may all be secrets.
 std::string WithoutSecrets(std::string_view url);
 

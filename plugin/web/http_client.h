@@ -1,4 +1,4 @@
-// One HTTP request at a time, on connections that stay open. The only user of libcurl.
+// HTTP requests that may overlap, on connections that stay open. The only user of libcurl.
 #pragma once
 
 #include <chrono>
@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "docex/bytes.h"
+#include "plugin/web/link_meter.h"
 
 namespace docex {
 
@@ -30,10 +31,16 @@ struct RangeRequest {
 
 // The head of the last reply, after any redirects.
 struct ReplyHead {
+  static constexpr long kWhole = 200;
+  static constexpr long kPartial = 206;
+  static constexpr long kPastTheEnd = 416;
+
   long status = 0;  // 0 if none came.
-  std::string url;
+  std::string url;  // With the request's password, if it is on the same server.
   std::string content_range;
   std::chrono::seconds retry_after{0};
+
+  bool has_content() const { return status == kWhole || status == kPartial; }
 };
 
 struct Reply {
@@ -48,14 +55,27 @@ struct Reply {
 // environment and passwords from ~/.netrc, as curl and git do.
 class HttpClient {
  public:
-  // Takes the next piece of a body, and returns whether to go on. Stopping costs the connection.
+  // Takes the next piece of a reply that has content, and returns whether to go on. Stopping may
+  // cost the connection.
   using BodyReader = std::function<bool(const ReplyHead&, ByteView)>;
+  using ReplyReader = std::function<void(const Reply&)>;
 
   static Result<HttpClient> Create(const HttpOptions& options);
   HttpClient(HttpClient&&) noexcept;
   ~HttpClient();
 
-  Reply Get(const RangeRequest& request, const BodyReader& read);
+  // The readers are called from Run. `finish` may start another request.
+  void Start(RangeRequest request, BodyReader read, ReplyReader finish);
+  // Works on the requests under way, for at most `longest`. It may return sooner with none
+  // finished.
+  Status Run(std::chrono::milliseconds longest);
+  // Drops the requests under way, without calling their readers.
+  void CancelAll();
+
+  size_t requests_under_way() const;
+  // Whether the last reply came over a connection that carries many requests at once.
+  bool multiplexed() const;
+  const LinkMeter& meter() const;
   Traffic traffic() const;
 
  private:

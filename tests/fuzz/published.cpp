@@ -35,6 +35,10 @@ std::vector<Bytes> Seeds() {
     Expect(Publish(NewFile(), {.budget = budget}, AppendTo(seeds.emplace_back())).ok(),
            "the file can be published");
   }
+  // With a compressed copy, from which the whole file comes.
+  const Bytes zeros(NewFile().size() + 20'000);
+  Expect(Publish(zeros, {.budget = 1000}, AppendTo(seeds.emplace_back())).ok(),
+         "a file can be published with its compressed copy");
   return seeds;
 }
 

@@ -25,6 +25,12 @@ class MemoryServer : public RangeSource {
     return {};
   }
 
+  Observations Observed() const override { return observations_; }
+  // Makes it pass for a web server at the end of a link whose round trip is worth so many bytes.
+  void PlaceBehindLink(uint64_t round_trip_cost) {
+    observations_ = {round_trip_cost, 6, published_.size()};
+  }
+
   Result<Bytes> Pull(ByteView old, const PullOptions& options = {}) {
     Bytes pulled;
     DOCEX_TRY(docex::Pull(old, *this, options, AppendTo(pulled)));
@@ -33,6 +39,7 @@ class MemoryServer : public RangeSource {
 
   // What has been read of the file itself.
   uint64_t file_bytes() const { return file_bytes_; }
+  uint64_t requests() const { return requests_; }
   uint64_t cost() const {
     return file_bytes_ + published_bytes_ + requests_ * PullOptions().request_cost;
   }
@@ -42,6 +49,7 @@ class MemoryServer : public RangeSource {
 
   ByteView file_;
   ByteView published_;
+  Observations observations_;
   uint64_t file_bytes_ = 0;
   uint64_t published_bytes_ = 0;
   uint64_t requests_ = 0;

@@ -27,11 +27,6 @@ uint64_t HeaderSize(const Ladder& ladder) {
   return blank.Header().size();
 }
 
-uint64_t SizeOf(const Ladder& ladder) {
-  const std::vector<Rung> tables = ladder.Tables();
-  return tables.empty() ? HeaderSize(ladder) : tables.back().place.end;
-}
-
 }  // namespace
 
 Result<Ladder> Ladder::Plan(uint64_t file_size, uint64_t budget) {
@@ -44,13 +39,13 @@ Result<Ladder> Ladder::Plan(uint64_t file_size, uint64_t budget) {
                   .rungs = count};
   };
   for (int count = kMaxRungs; count > 0; --count) {
-    if (SizeOf(make(count, kTopSteps)) <= budget) return make(count, kTopSteps);
+    if (make(count, kTopSteps).Size() <= budget) return make(count, kTopSteps);
   }
   for (int steps = kTopSteps; steps >= 0; --steps) {
-    if (SizeOf(make(0, steps)) <= budget) return make(0, steps);
+    if (make(0, steps).Size() <= budget) return make(0, steps);
   }
   return Error{Fault::kUsage, fmt::format("a budget of {} bytes is too small; give at least {}",
-                                          budget, SizeOf(make(0, 0)))};
+                                          budget, make(0, 0).Size())};
 }
 
 Result<Ladder> Ladder::Read(ByteView start) {
@@ -92,6 +87,11 @@ Bytes Ladder::Header() const {
   PutBytes(header, writer.bytes());
   PutFixed(header, Checksum(0, header), kChecksumSize);
   return header;
+}
+
+uint64_t Ladder::Size() const {
+  const std::vector<Rung> tables = Tables();
+  return tables.empty() ? HeaderSize(*this) : tables.back().place.end;
 }
 
 std::vector<Rung> Ladder::Tables() const {

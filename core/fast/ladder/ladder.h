@@ -8,7 +8,7 @@ namespace docex::fast {
 
 inline constexpr int kLadderLeafLevel = 4;
 // The header, with its hashes, is never longer.
-inline constexpr uint64_t kMaxLadderHeader = 512;
+inline constexpr uint64_t kMaxLadderHeader = 305;
 
 // One table in the published file.
 struct Rung {
@@ -33,6 +33,8 @@ struct Ladder {
   // Another file gets other hashes, so that bad luck does not repeat itself.
   uint64_t seed() const;
   Bytes Header() const;
+  // Of the header and the tables together.
+  uint64_t Size() const;
   // In the order stored: by size, then from the top level down, so that a receiver can read the
   // next few levels in one request.
   std::vector<Rung> Tables() const;

@@ -21,9 +21,9 @@ Status KnownBytes::Copy(Range range, const Sink& out) const {
   return {};
 }
 
-Status Assemble(const KnownBytes& known, std::span<const Range> holes, uint64_t size,
+Status Assemble(const KnownBytes& known, std::span<const Range> holes, Range part,
                 const std::function<Status(const Sink&)>& fill, const Sink& out) {
-  uint64_t position = 0;
+  uint64_t position = part.begin;
   DOCEX_TRY(fill([&](ByteView bytes) -> Status {
     while (!bytes.empty()) {
       if (holes.empty()) return TooManyChanges();
@@ -40,7 +40,7 @@ Status Assemble(const KnownBytes& known, std::span<const Range> holes, uint64_t 
     return {};
   }));
   if (!holes.empty()) return TooManyChanges();
-  return known.Copy({position, size}, out);
+  return known.Copy({position, part.end}, out);
 }
 
 }  // namespace docex::fast

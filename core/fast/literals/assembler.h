@@ -18,9 +18,9 @@ class KnownBytes {
   std::vector<Piece> pieces_;
 };
 
-// Writes a file of `size` bytes to `out`. `fill` writes the bytes of sorted `holes`, one hole after
-// the other, and the rest comes from `known`.
-Status Assemble(const KnownBytes& known, std::span<const Range> holes, uint64_t size,
+// Writes `part` of the file to `out`. `fill` writes the bytes of the sorted `holes` in it, one hole
+// after the other, and the rest comes from `known`.
+Status Assemble(const KnownBytes& known, std::span<const Range> holes, Range part,
                 const std::function<Status(const Sink&)>& fill, const Sink& out);
 
 }  // namespace docex::fast

@@ -131,7 +131,7 @@ Status ApplyLiterals(const KnownBytes& known, std::span<const Range> holes, uint
                                    [&](ByteView piece) { return written = sink(piece); });
     return read.ok() || !written.ok() ? written : TooManyChanges();
   };
-  return Assemble(known, holes, size, fill, out);
+  return Assemble(known, holes, {0, size}, fill, out);
 }
 
 }  // namespace docex::fast

@@ -75,6 +75,20 @@ TEST_F(SmallGolden, APublishedFile) {
   });
 }
 
+// The file is the small one again and again, over two frames.
+TEST_F(SmallGolden, APublishedFileWithACompressedCopy) {
+  Bytes file;
+  while (file.size() < 8'500'000) file.insert(file.end(), new_.begin(), new_.end());
+  const Bytes published = Golden("small/repeated.docex", [&] {
+    Bytes bytes;
+    EXPECT_TRUE(Publish(file, {.budget = 16'000}, AppendTo(bytes)).ok());
+    return bytes;
+  });
+  test::MemoryServer server(file, published);
+  ExpectFile(server.Pull({}), file);
+  EXPECT_EQ(server.file_bytes(), 0);
+}
+
 TEST_F(SmallGolden, CodewordsOfBytesAndOfLetters) {
   const Bytes bytes(new_.begin(), new_.begin() + std::min<size_t>(new_.size(), 1000));
   Bytes letters = bytes;
