@@ -36,8 +36,11 @@ set_source_files_properties(unit/fast/sizes_test.cpp PROPERTIES
 docex_test(inside_test SOURCES
   unit/inside/deflate_test.cpp
   unit/inside/expansion_test.cpp
+  unit/inside/golden_test.cpp
   unit/inside/summary_test.cpp
 )
+set_source_files_properties(unit/inside/golden_test.cpp PROPERTIES
+  COMPILE_DEFINITIONS DOCEX_INSIDE_GOLDENS="${CMAKE_CURRENT_SOURCE_DIR}/golden/inside")
 
 docex_test(paper_test SOURCES
   unit/paper/deterministic_test.cpp

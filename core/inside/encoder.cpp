@@ -193,7 +193,7 @@ class Encoder {
     if (places.size() < kSnippets / 16) return false;
     const std::vector<uint32_t> probe = fast::MakeProbe(new_.content, places, places.size());
     return std::ranges::any_of(olds_, [&](const Expansion& old) {
-      return fast::CountSnippets(old.content, probe) <= places.size() / 64;
+      return fast::CountSnippets(old.content, probe) <= places.size() / 16;
     });
   }
 

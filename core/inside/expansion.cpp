@@ -212,7 +212,8 @@ bool MayStartIn(ByteView file, size_t from, size_t to) {
   while (const std::optional<Candidate> candidate = NextCandidate(file, from, to)) {
     from = candidate->signature + 1;
     if (candidate->kind == Candidate::Kind::kPng) {
-      if (IsZlibHeader(file.subspan(candidate->signature + 4))) return true;
+      // The first chunk may hold only the first byte of zlib's header.
+      if ((ByteReader(file.subspan(candidate->signature + 4)).Byte() & 0x8f) == 8) return true;
       continue;
     }
     const Result<std::optional<Original>> original = unpacker.Unpack(file, *candidate);

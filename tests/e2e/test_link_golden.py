@@ -32,17 +32,24 @@ class Conversation:
     stdin: bytes = b""
 
 
-def send_file(box, old=OLD):
+def send_file(box, old=OLD, new=NEW):
     box.write("old", old)
-    box.write("new", NEW)
+    box.write("new", new)
     command = ["sh", "-c", 'docex sync -e "$GIT_SSH_COMMAND" "$@"', "sh", "host:new", "old"]
-    return Conversation(command, ".", "send-file", "new", lambda: box.read("old") == NEW)
+    return Conversation(command, ".", "send-file", "new", lambda: box.read("old") == new)
 
 
-def receive_file(box, old=OLD):
-    sent = send_file(box, old)
+def receive_file(box, old=OLD, new=NEW):
+    sent = send_file(box, old, new)
     command = [*sent.command[:-2], "new", "host:old"]
     return Conversation(command, ".", "receive-file", "old", sent.arrived)
+
+
+def archives(box):
+    """Two versions of a zip, in bytes that no installed compressor has a say in."""
+    old = GOLDEN.parent / "inside" / "containers.old"
+    new = box.run("docex", "apply", old, old.with_suffix(".dx"), "-o", "-").stdout
+    return old.read_bytes(), new
 
 
 def repositories(box, content):
@@ -129,6 +136,7 @@ CONVERSATIONS = {
     "send-file-live": send_file,
     "receive-file": lambda box: receive_file(box, b""),
     "receive-file-live": receive_file,
+    "receive-file-inside-live": lambda box: receive_file(box, *archives(box)),
     "receive-pack": push,
     "receive-pack-live": lambda box: push(box, renamed_and_pruned),
     "upload-pack": fetch,
