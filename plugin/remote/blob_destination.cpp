@@ -1,10 +1,18 @@
 #include "plugin/remote/blob_destination.h"
 
+#include <algorithm>
 #include <unordered_map>
 
 #include "plugin/io/spool.h"
 
 namespace docex::remote {
+namespace {
+
+// Each old tag brings a tree of its own to read, which only a large offer is worth.
+constexpr uint64_t kOfferedBytesPerTip = 16 << 10;
+constexpr size_t kLeastTips = 32;
+
+}  // namespace
 
 BlobDestination::BlobDestination(const Git& git, std::function<Names()> visible_tips,
                                  uint64_t max_total_size)
@@ -28,13 +36,12 @@ Status BlobDestination::Review(std::vector<link::Offer>& offers) {
   for (link::Offer& offer : offers) {
     total_size += offer.size;
     if (offer.path.empty()) nameless.emplace(offer.id, &offer);
-    // We cannot see the sender's settings, so we take them to be git's defaults.
-    const bool whole = offer.previous.empty() || offer.size > kDefaultBigFileThreshold;
-    if (whole && whole_sizes_ != nullptr) whole_sizes_->emplace(offer.id, 0);
   }
   if (total_size > max_total_size_) {
     return Error{Fault::kUsage, "the push is larger than receive.maxInputSize allows"};
   }
+  if (whole_sizes_ != nullptr) NoteWholeBlobs(offers);
+  max_tips_ = std::clamp<uint64_t>(total_size / kOfferedBytesPerTip, kLeastTips, kMaxTips);
   if (nameless.empty()) return {};
   // A lazy fetch names blobs by id alone, but our own trees say where they belong.
   for (Change& change : ListChanges(git_, Commits())) {
@@ -60,9 +67,21 @@ Result<link::Content> BlobDestination::Keep(const link::FileVersion& version,
   return content;
 }
 
+// We cannot see the sender's settings, so we take them to be git's defaults.
+void BlobDestination::NoteWholeBlobs(const std::vector<link::Offer>& offers) {
+  // For a shallow clone git finds old versions without the help of history.
+  const Result<std::string> shallow = git_.RunForLine({"rev-parse", "--is-shallow-repository"});
+  const bool needs_history = shallow.ok() && *shallow == "false";
+  for (const link::Offer& offer : offers) {
+    if ((offer.previous.empty() && needs_history) || offer.size > kDefaultBigFileThreshold) {
+      whole_sizes_->emplace(offer.id, 0);
+    }
+  }
+}
+
 const Names& BlobDestination::Commits() {
   if (commits_.empty()) {
-    commits_ = RecentCommits(git_, visible_tips_ ? visible_tips_() : AllTips(git_));
+    commits_ = RecentCommits(git_, visible_tips_ ? visible_tips_() : AllTips(git_), max_tips_);
   }
   return commits_;
 }

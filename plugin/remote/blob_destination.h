@@ -30,6 +30,7 @@ class BlobDestination : public link::Destination {
   void EstimateInto(WholeSizes& sizes) { whole_sizes_ = &sizes; }
 
  private:
+  void NoteWholeBlobs(const std::vector<link::Offer>& offers);
   const Names& Commits();
   const std::vector<link::FileVersion>& Survey();
 
@@ -37,6 +38,7 @@ class BlobDestination : public link::Destination {
   std::function<Names()> visible_tips_;
   uint64_t max_total_size_;
   BlobStore store_;
+  size_t max_tips_ = kMaxTips;
   Names commits_;
   std::vector<link::FileVersion> inventory_;
   PackEntries entries_;

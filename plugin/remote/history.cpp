@@ -9,7 +9,6 @@ namespace {
 
 // About 200,000 objects, which git lists in a second or two.
 constexpr size_t kMaxOutputSize = size_t{16} << 20;
-constexpr size_t kMaxTips = 1000;
 constexpr const char* kRecentCommits = "--max-count=200";
 
 // The whole records that git wrote before it ended, or reached the bound.
@@ -69,7 +68,9 @@ Listing ListObjects(const Git& git, const Names& options, const Names& revisions
     if (const size_t space = line.find(' '); space != std::string::npos) {
       ids.push_back(line.substr(0, space));
       paths.push_back(line.substr(space + 1));
-    } else if (!line.starts_with('-')) {
+    } else if (line.starts_with('-')) {
+      listing.edges.push_back(line.substr(1));
+    } else {
       listing.commits.push_back(line);
     }
   }
@@ -114,13 +115,13 @@ Names AllTips(const Git& git) {
   return tips;
 }
 
-Names RecentCommits(const Git& git, const Names& tips) {
+Names RecentCommits(const Git& git, const Names& tips, size_t max_tips) {
   if (tips.empty()) return {};
   Names commits = Lines(RevList(git, {"--no-walk=sorted"}, tips));
   if (const auto first = std::ranges::find(commits, tips[0]); first != commits.end()) {
     std::rotate(commits.begin(), first, first + 1);
   }
-  commits.resize(std::min(commits.size(), kMaxTips));
+  commits.resize(std::min(commits.size(), max_tips));
   const std::unordered_set<std::string> at_tips(commits.begin(), commits.end());
   for (std::string& commit : Lines(RevList(git, {kRecentCommits}, commits))) {
     if (!at_tips.contains(commit)) commits.push_back(std::move(commit));

@@ -22,6 +22,7 @@ struct Listing {
   Names commits;                  // The newest first.
   std::vector<ListedBlob> blobs;  // Only those that are present.
   Names tags;
+  Names edges;  // Under --objects-edge, the commits that are left out but have a listed child.
   size_t object_count = 0;
   bool complete = false;  // Whether git got to the end of what it was asked.
 };
@@ -34,15 +35,16 @@ Names PresentObjects(const Git& git, const Names& ids);
 
 // The ids of HEAD and of every ref, also of the repositories that it borrows objects from.
 Names AllTips(const Git& git);
+inline constexpr size_t kMaxTips = 1000;
 // The first tip, then the commits at the others by date, then the newest commits behind them.
-Names RecentCommits(const Git& git, const Names& tips);
+Names RecentCommits(const Git& git, const Names& tips, size_t max_tips = kMaxTips);
 // The blobs of those commits, in that order.
 std::vector<ListedBlob> BlobsOf(const Git& git, const Names& commits);
 
 struct Change {
   std::string path;
   std::string before;  // Empty for a new path.
-  std::string after;
+  std::string after;   // Empty for a deleted one.
 };
 
 // What each commit in turn does to the files of its first parent.

@@ -17,6 +17,8 @@ namespace {
 // Up to this size, a summary of a blob that git would send as a delta saves too little to pay for
 // its round trips and its time.
 constexpr uint64_t kMostLeftToDeltas = uint64_t{1} << 20;
+// The same for the compressed size of a file that is most likely new.
+constexpr uint64_t kMostLeftUnsearched = uint64_t{128} << 10;
 // From this many versions of a file on, even sending the first one whole is a small part of the
 // work.
 constexpr size_t kLongChain = 16;
@@ -33,6 +35,8 @@ Result<Listing> ListPack(const PackRequest& request) {
         fmt::format("/proc/{}/fd/{}", getpid(), shallow_file.get());
   }
   Names options = request.options;
+  if (request.searches_all_tips) options.emplace_back("--objects-edge-aggressive");
+  if (request.knows_tips) options.emplace_back("--objects-edge");
   options.push_back(fmt::format("--max-count={}", request.max_commits));
   return ListObjects(PlainObjectsGit(base), options, request.revisions);
 }
@@ -60,12 +64,12 @@ void DropLoners(std::vector<link::Offer>& offers) {
 }
 
 // The oldest first, each with the version that it replaced.
-std::vector<link::Offer> InOrderOfChange(const Git& git, const Listing& listing,
+std::vector<link::Offer> InOrderOfChange(const Listing& listing, const std::vector<Change>& changes,
                                          BlobsById unplaced) {
   std::vector<link::Offer> changed;
-  for (Change& change : ListChanges(git, {listing.commits.rbegin(), listing.commits.rend()})) {
+  for (const Change& change : changes) {
     if (const auto blob = unplaced.extract(change.after)) {
-      changed.push_back({*blob.mapped(), std::move(change.before)});
+      changed.push_back({*blob.mapped(), change.before});
     }
   }
   // The others were asked for by id, or are older than every listed commit.
@@ -79,9 +83,8 @@ std::vector<link::Offer> InOrderOfChange(const Git& git, const Listing& listing,
 
 // A blob that takes over half its size on disk may hold compressed streams. Git's deltas do badly
 // on those, and summaries do not.
-bool SuitsDeltas(const ListedBlob& blob, const Packer& packer) {
-  return blob.size <= kMostLeftToDeltas && 2 * blob.disk_size < blob.size &&
-         packer.TriesDeltas(blob);
+bool IsSmallText(const ListedBlob& blob) {
+  return blob.size <= kMostLeftToDeltas && 2 * blob.disk_size < blob.size;
 }
 
 // Drops each chain of versions that git's own deltas carry about as well. A chain stays or goes as
@@ -103,7 +106,7 @@ void LeaveToDeltas(std::vector<link::Offer>& offers, const BlobsById& blobs,
     Chain& chain = first ? chains.emplace_back() : *before->second;
     chain_of.emplace(offer.id, &chain);
     ++chain.length;
-    chain.suits_deltas = chain.suits_deltas && SuitsDeltas(blob, packer);
+    chain.suits_deltas = chain.suits_deltas && IsSmallText(blob) && packer.TriesDeltas(blob);
     if (first && chain.suits_deltas && request.thin && request.shallow.empty()) {
       chain.has_base = packer.FindsOldVersion(blob, offer.previous);
     }
@@ -111,6 +114,29 @@ void LeaveToDeltas(std::vector<link::Offer>& offers, const BlobsById& blobs,
   std::erase_if(offers, [&](const link::Offer& offer) {
     const Chain& chain = *chain_of.at(offer.id);
     return chain.suits_deltas && (chain.has_base || chain.length >= kLongChain);
+  });
+}
+
+// Whether the commits go straight on from the receiver's tips, and delete nothing. Then no file was
+// renamed, and no commit replaces one that the receiver has.
+bool OnlyAdds(const PackRequest& request, const Listing& listing,
+              const std::vector<Change>& changes) {
+  const link::IdSet named(request.revisions.begin(), request.revisions.end());
+  return request.knows_tips && !listing.edges.empty() &&
+         std::ranges::all_of(listing.edges, [&](auto& id) { return named.contains("^" + id); }) &&
+         std::ranges::none_of(changes, [](const Change& change) { return change.after.empty(); });
+}
+
+// Spares the receiver a search of its history for a small text that shows no sign of an old
+// version. A digit in a name is such a sign, as in "app-1.1.js".
+void LeaveNewText(std::vector<link::Offer>& offers, const BlobsById& blobs) {
+  link::IdSet predecessors;
+  for (const link::Offer& offer : offers) predecessors.insert(offer.previous);
+  std::erase_if(offers, [&](const link::Offer& offer) {
+    const ListedBlob& blob = *blobs.at(offer.id);
+    return offer.previous.empty() && !predecessors.contains(offer.id) && IsSmallText(blob) &&
+           blob.delta_base.empty() && blob.disk_size <= kMostLeftUnsearched &&
+           offer.path.find_first_of("0123456789") == std::string::npos;
   });
 }
 
@@ -125,13 +151,14 @@ void NameStoredBases(std::vector<link::Offer>& offers, const BlobsById& blobs, P
   }
 }
 
-void Admit(std::vector<link::Offer> offers, const BlobsById& blobs, uint64_t room,
+void Admit(std::vector<link::Offer> offers, const BlobsById& blobs, const PackRequest& request,
            const Packer& packer, Plan& plan) {
+  uint64_t room = request.max_total_size;
   for (link::Offer& offer : offers) {
     if (offer.size > room || plan.offers.size() == link::kMaxOffers) continue;
     room -= offer.size;
     const ListedBlob& blob = *blobs.at(offer.id);
-    if (offer.previous.empty() || !packer.TriesDeltas(blob)) {
+    if ((offer.previous.empty() && !request.searches_all_tips) || !packer.TriesDeltas(blob)) {
       plan.whole_sizes.emplace(blob.id, blob.disk_size);
     }
     plan.offers.push_back(std::move(offer));
@@ -161,11 +188,14 @@ Plan PlanOffers(const PackRequest& request, Packer& packer) {
   for (const ListedBlob& blob : listing.blobs) blobs.emplace(blob.id, &blob);
   packer.LookUp(listing.blobs);
 
-  std::vector<link::Offer> offers = InOrderOfChange(PlainObjectsGit(), listing, blobs);
+  const std::vector<Change> changes =
+      ListChanges(PlainObjectsGit(), {listing.commits.rbegin(), listing.commits.rend()});
+  std::vector<link::Offer> offers = InOrderOfChange(listing, changes, blobs);
   if (request.receiver_is_empty) DropLoners(offers);
   if (request.thin && !request.receiver_is_empty) NameStoredBases(offers, blobs, packer);
   LeaveToDeltas(offers, blobs, request, packer);
-  Admit(std::move(offers), blobs, request.max_total_size, packer, plan);
+  if (OnlyAdds(request, listing, changes)) LeaveNewText(offers, blobs);
+  Admit(std::move(offers), blobs, request, packer, plan);
   return plan;
 }
 

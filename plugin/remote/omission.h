@@ -14,12 +14,16 @@ struct PackRequest {
   Names options;      // For `git rev-list`: a filter, say.
   Names shallow;      // If any, the commits whose parents are left out.
   bool thin = false;  // Whether it may hold deltas against what the receiver has.
+  // Whether git looks for those at every tip of the receiver's, as it does for a shallow clone.
+  bool searches_all_tips = false;
 
   // Older commits are left to git, whose bitmaps count a large history far faster than we can.
   size_t max_commits = 4096;
   uint64_t min_blob_size = 0;
   uint64_t max_total_size = UINT64_MAX;
   bool receiver_is_empty = false;
+  // Whether what the receiver has is named by its refs, as in a push, and not by negotiation.
+  bool knows_tips = false;
 };
 
 struct Plan {

@@ -195,6 +195,23 @@ def test_no_saving_is_claimed_where_git_sends_a_delta(box, content):
         assert "travelled as" in line and "saved" not in line
 
 
+def test_no_saving_is_claimed_for_a_rename_after_an_edit(box, world):
+    world.ordinary()
+    world.new += b"more"
+    for step in world.renamed():
+        (line,) = said(git(box, step.repository, *step.command))
+        assert "2 blobs" in line and "saved" not in line
+
+
+def test_no_saving_is_claimed_for_a_snapshot_in_a_shallow_clone(box, world):
+    commit(box, AUTHOR, {"README": b"second"})
+    git(box, AUTHOR, "push")
+    for clone in (AUTHOR, READER):
+        git(box, clone, "fetch", "--depth=1")
+    for step in world.orphan_snapshot():
+        assert CARRIED.fullmatch(*said(git(box, step.repository, *step.command)))
+
+
 def test_a_saving_is_counted_against_the_compressed_size(box):
     situations = Situations(box, OLD.hex().encode())
     situations.reach_through(lambda path: f"docex::{path}")
@@ -213,16 +230,27 @@ TEXT = "".join(f"line {number}\n" for number in range(20_000)).encode()
         (Situations.over_threshold, True),
         (Situations.no_delta_attribute, True),
         (Situations.amended, True),
+        (Situations.renamed, True),
+        (Situations.versioned_name, True),
     ],
 )
 def test_text_is_left_to_git_only_where_it_sends_a_delta(box, wire, situation, carried):
     box.env |= {"GIT_SSH_COMMAND": wire.command(), "GIT_SSH_VARIANT": "ssh"}
     situations = Situations(box, TEXT)
+    steps = situation(situations)
     situations.reach_through(lambda path: f"docex::{HOST}:{path}")
-    for step in situation(situations):
+    for step in steps:
         assert bool(said(git(box, step.repository, *step.command))) == carried
         assert wire.take_bytes() < 3_000
         expect_blob(box, step.receiver, step.name, situations.new)
+
+
+def test_a_new_text_is_offered_only_if_it_may_have_an_old_version(box, world, wire):
+    commit(box, AUTHOR, {"rows.txt": TEXT})
+    git(box, AUTHOR, "push", env={"GIT_SSH_COMMAND": f"tee ../sent | {wire.command()}"})
+    assert b"rows.txt" not in box.read("sent")
+    commit(box, AUTHOR, {"rows.txt": edit(TEXT, 3)}, "--amend")
+    assert "saved" in said(git(box, AUTHOR, "push", "--force"))[0]
 
 
 @pytest.mark.parametrize(
@@ -243,7 +271,7 @@ def test_no_setting_sends_a_blob_twice(box, world, wire, setting, bitmaps):
 def test_a_pack_that_is_made_again_is_thin_as_asked(box, world, option, deltas):
     commit(box, AUTHOR, {"rows": TEXT[:9000]})
     git(box, AUTHOR, "push")
-    commit(box, AUTHOR, {"rows": TEXT[:9001], "new.bin": random_bytes(100 * KIB, seed=1)})
+    commit(box, AUTHOR, {"rows": TEXT[:9001], "new.bin": random_bytes(2 * MIB, seed=1)})
     progress = git(box, AUTHOR, "push", "--progress", option).stderr.decode()
     assert re.findall(r"Total (\d) \(delta (\d)", progress)[-1] == ("4", str(deltas))
 

@@ -248,7 +248,7 @@ SCENARIOS = {
         echo >>a/small && git -C a commit -qam edit
         git -C a push --progress 2>&1 | grep -ao 'Total [0-9]* (delta [0-9]*)'""",
     "new files, and commits on no branch": """
-        tac noise >a/new.dat && git -C a add . && change a one
+        seq 300000 >a/new.dat && git -C a add . && change a one
         + git -C a push
         change a two && git -C a update-ref refs/aside/x HEAD && git -C a reset -q --hard HEAD~
         + git -C a push origin refs/aside/x""",
@@ -266,7 +266,7 @@ SCENARIOS = {
         + git clone "$URL" c""",
     "negotiation": """
         git config --global push.negotiate true && change b other && git -C b push -q
-        tac noise >a/new.dat && git -C a add . && change a one
+        seq 300000 >a/new.dat && git -C a add . && change a one
         + git -C a push origin main:side
         git -C a fetch --negotiate-only --negotiation-tip=main origin""",
     "a server that rewrites refs": """

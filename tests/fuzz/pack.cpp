@@ -1,10 +1,14 @@
-// What git's own programs send: a pack, to which a blob is appended, a list of refs, or a
-// Git LFS pointer.
+// What git's own programs send: a pack, to which a blob is appended, a list of refs, the
+// commands of a push, or a Git LFS pointer.
+#include <algorithm>
+
 #include "docex/digest.h"
 #include "docex/wire.h"
 #include "plugin/lfs/pointers.h"
 #include "plugin/remote/advertisement.h"
 #include "plugin/remote/pack/splicer.h"
+#include "plugin/remote/packet_text.h"
+#include "plugin/remote/push_request.h"
 #include "tests/fuzz/target.h"
 
 namespace docex::fuzz {
@@ -40,6 +44,7 @@ std::vector<Bytes> Seeds() {
   std::vector<Bytes> seeds =
       TextSeeds({EncodeAdvertisement({{{id, "refs/heads/main"}, {id, ".have"}}, "atomic", {id}}),
                  EncodeAdvertisement({.capabilities = "object-format=sha256"}),
+                 EncodePacketLine(id + " " + id + " refs/heads/main") + "0000",
                  "version https://git-lfs.github.com/spec/v1\noid sha256:" + std::string(64, 'a') +
                      "\nsize 7\n",
                  std::string_view("PACK\0\0\0\2\0\0\0\0", 12)});
@@ -52,6 +57,10 @@ void Run(ByteView input) {
   Splice(input);
   if (const auto object = lfs::ParsePointer(AsText(input))) {
     Expect(ParseDigest(object->id).has_value(), "an object's id is safe in a path");
+  }
+  StreamReader commands(input, "git");
+  if (const Result<PushRequest> request = ReadPushRequest(commands); request.ok()) {
+    Expect(std::ranges::all_of(request->new_ids, IsId), "only ids reach git's commands");
   }
   StreamReader reader(input, "peer");
   if (const Result<Advertisement> advertisement = ReadAdvertisement(reader); advertisement.ok()) {

@@ -25,6 +25,8 @@ namespace {
 
 // Every push pays for the guess, however little it holds. A wrong guess costs only time.
 constexpr size_t kMostGuessedCommits = 256;
+// A blob that replaces none is usually declined. If it is small, git may as well pack it meanwhile.
+constexpr uint64_t kMostPackedInVain = uint64_t{1} << 20;
 
 class Pusher {
  public:
@@ -41,6 +43,7 @@ class Pusher {
     guess_ = Guess();
     Advertisement shown = advertisement_;
     for (const link::Offer& offer : guess_.offers) {
+      if (offer.previous.empty() && offer.size <= kMostPackedInVain) continue;
       withheld_.insert(offer.id);
       shown.refs.push_back({offer.id, std::string(kHaveName)});
     }
@@ -51,20 +54,24 @@ class Pusher {
   }
 
  private:
-  PackRequest RequestFor(Names revisions) const {
+  PackRequest RequestFor(Names revisions, bool with_tags) const {
     link::IdSet theirs;
-    for (const Advertisement::Ref& ref : advertisement_.refs) theirs.insert(ref.id);
+    for (const auto& [id, name] : advertisement_.refs) {
+      if (with_tags || !name.starts_with("refs/tags/")) theirs.insert(id);
+    }
     for (const std::string& id : theirs) revisions.push_back("^" + id);
     return {.revisions = std::move(revisions),
             .thin = !HasCapability(advertisement_.capabilities, "no-thin"),
             .min_blob_size = setup_.min_blob_size,
             .max_total_size = max_total_size_,
-            .receiver_is_empty = theirs.empty()};
+            .receiver_is_empty = advertisement_.refs.empty(),
+            .knows_tips = true};
   }
 
+  // Reading a thousand tags would cost more than all else, and they seldom change the answer.
   Plan Guess() {
-    PackRequest request = RequestFor({"HEAD"});
-    request.options = {"--branches", "--tags"};
+    PackRequest request = RequestFor({"HEAD"}, /*with_tags=*/false);
+    request.options = {"--branches"};
     request.max_commits = kMostGuessedCommits;
     return PlanOffers(request, packer_);
   }
@@ -77,8 +84,8 @@ class Pusher {
   }
 
   Status Deliver() {
-    PackRequest request = RequestFor(request_.new_ids);
-    if (request_.shallow) request.options = {"--objects-edge-aggressive"};
+    PackRequest request = RequestFor(request_.new_ids, /*with_tags=*/true);
+    request.searches_all_tips = request_.shallow;
     const Plan plan = PlanOffers(request, packer_);
     // Unless git's pack is large, its progress lines are done once that begins to come.
     if (setup_.options.progress) DOCEX_TRY(from_git_.Peek());

@@ -22,10 +22,13 @@ std::string Describe(const link::ChosenFile& file) {
 // ", 16.0 MiB saved", or nothing.
 std::string Saving(const link::Delivery& delivery, const WholeSizes& whole_sizes) {
   uint64_t with_git = 0;
+  // Of several blobs that resemble one old version, git may send one and build the others on it.
   link::IdSet bases;
   for (const link::ChosenFile& file : delivery.files) {
+    if (!whole_sizes.contains(file.version.id)) bases.insert(file.base);
+  }
+  for (const link::ChosenFile& file : delivery.files) {
     const auto whole = whole_sizes.find(file.version.id);
-    // Of several blobs that resemble one old version, git may send all but one as deltas.
     if (whole != whole_sizes.end() && (file.base.empty() || bases.insert(file.base).second)) {
       with_git += whole->second;
     }

@@ -22,7 +22,7 @@ PackRequest ParseRequest(const Names& command, std::string_view input) {
   for (const std::string& word : command) {
     if (word.starts_with("--filter=")) request.options.push_back(word);
     if (word == "--thin") request.thin = true;
-    if (word == "--shallow") request.options.emplace_back("--objects-edge-aggressive");
+    if (word == "--shallow") request.searches_all_tips = true;
   }
   std::string sign;
   for (const std::string_view line : Split(input, '\n')) {

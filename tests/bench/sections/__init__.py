@@ -15,6 +15,7 @@ NAMES = (
     "speed",
     "scaling",
     "helper",
+    "overhead",
     "lfs",
     "static",
     "paper",

@@ -33,6 +33,27 @@ TEST(PackSplicer, NoticesEveryCut) {
   }
 }
 
+TEST(CopyPack, StopsAtTheChecksumHoweverThePackIsCut) {
+  Bytes pack = test::MakeFile(test::Content::kRandom, 100, 0);
+  PutBytes(pack, Sha256(pack));
+  for (size_t step = 1; step <= pack.size(); ++step) {
+    ByteView rest = pack;
+    const auto source = [&](std::span<uint8_t> buffer) -> Result<size_t> {
+      if (rest.empty()) return Error{Fault::kIo, "git would never write more"};
+      const size_t size = std::min(step, rest.size());
+      std::copy_n(rest.begin(), size, buffer.begin());
+      rest = rest.subspan(size);
+      return size;
+    };
+    StreamReader in(source, "git");
+    Bytes copy;
+    const Result<bool> whole = CopyPack(in, sizeof(Digest), AppendTo(copy));
+    EXPECT_TRUE(whole.ok() && *whole && copy == pack) << step;
+    StreamReader cut(ByteView(pack).first(step - 1), "git");
+    EXPECT_FALSE(*CopyPack(cut, sizeof(Digest), Discard)) << step;
+  }
+}
+
 TEST(PackEntries, StoreABlobWholeAfterFiftyDeltas) {
   const Bytes content = test::MakeFile(test::Content::kRandom, 20'000, 0);
   for (const int versions : {50, 51}) {
