@@ -3,8 +3,9 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS pre-push)
 configure_file(script.h.in script.h @ONLY)
 
 add_library(docex_hooks STATIC
-  base_commits.cpp
+  base_push.cpp
   branch_guard.cpp
+  census.cpp
   chaining/forwarders.cpp
   chaining/git_lfs.cpp
   chaining/hook_file.cpp
@@ -12,6 +13,7 @@ add_library(docex_hooks STATIC
   chaining/script_text.cpp
   checked.cpp
   installation.cpp
+  needs.cpp
   pre_push.cpp
   publish.cpp
   push_command.cpp

@@ -2,35 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 namespace docex {
+namespace {
 
-Result<ObjectId> GuardBaseBranch(Repository& repository, Remote& remote,
-                                 const std::vector<RefUpdate>& updates,
-                                 const PushOptions& options) {
-  const auto update = std::ranges::find(updates, kBaseBranchRef, &RefUpdate::remote_ref);
-  ObjectId carried = update != updates.end() ? update->local_id : "";
-  if (remote.branch().empty()) return carried;
-  if (update == updates.end()) {
-    // git does not list the deletions of a mirror push.
-    DOCEX_ASSIGN(const ObjectId copy, repository.objects().ReadRef(kBaseBranchRef));
-    if (options.mirror && copy.empty()) return MendCopyAndRefuse(remote, options, "delete");
-    return carried;
-  }
-  if (carried.empty()) {
-    if (options.mirror || options.prune) return MendCopyAndRefuse(remote, options, "delete");
-    return Error{Fault::kIo,
-                 fmt::format("refusing to delete branch {} of '{}': stored files need it. To drop "
-                             "the bases that nothing needs, run `git docex push --rebuild`",
-                             kBaseBranch, remote.name())};
-  }
-  DOCEX_ASSIGN(const Completed forward,
-               repository.git().Try({"merge-base", "--is-ancestor", remote.branch(), carried}));
-  if (forward.exit_code != 0) return MendCopyAndRefuse(remote, options, "rewind");
-  return carried;
-}
-
+// The refusal for a push whose own copy of the branch is absent or out of date. git has settled
+// what to push before the hook runs, so all we can do is mend that copy for the next run.
 Error MendCopyAndRefuse(Remote& remote, const PushOptions& options, std::string_view harm) {
   const std::string refusal =
       fmt::format("this push would {} branch {} of '{}', which stored files need", harm,
@@ -42,6 +18,65 @@ Error MendCopyAndRefuse(Remote& remote, const PushOptions& options, std::string_
                       copied.ok()
                           ? "A local branch of that name now matches it: run the same push again."
                           : copied.error().message)};
+}
+
+}  // namespace
+
+bool MayMoveBases(const std::vector<RefUpdate>& updates, const PushOptions& options) {
+  // git does not list the deletions of a mirror push.
+  return options.mirror || FindUpdate(updates, kBaseBranchRef) != nullptr ||
+         FindUpdate(updates, kFirstBasesRef) != nullptr;
+}
+
+Result<bool> MovesFirstBases(Repository& repository, const std::vector<RefUpdate>& updates,
+                             const PushOptions& options) {
+  if (FindUpdate(updates, kFirstBasesRef) != nullptr) return true;
+  DOCEX_ASSIGN(const ObjectId copy, repository.objects().ReadRef(kFirstBasesRef));
+  return options.mirror && copy.empty();
+}
+
+Status GuardBaseBranch(Remote& remote, const std::vector<RefUpdate>& updates,
+                       const PushOptions& options) {
+  if (remote.branch().empty()) return {};
+  Repository& repository = remote.repository();
+  const RefUpdate* update = FindUpdate(updates, kBaseBranchRef);
+  if (update == nullptr) {
+    DOCEX_ASSIGN(const ObjectId copy, repository.objects().ReadRef(kBaseBranchRef));
+    if (options.mirror && copy.empty()) return MendCopyAndRefuse(remote, options, "delete");
+    return {};
+  }
+  if (update->local_id.empty()) {
+    if (options.mirror || options.prune) return MendCopyAndRefuse(remote, options, "delete");
+    return Error{Fault::kIo,
+                 fmt::format("refusing to delete branch {} of '{}': stored files need it. To drop "
+                             "the bases that nothing needs, run `git docex push --rebuild`",
+                             kBaseBranch, remote.name())};
+  }
+  DOCEX_ASSIGN(const bool forward, IsAncestor(repository.git(), remote.branch(), update->local_id));
+  return forward ? Status() : MendCopyAndRefuse(remote, options, "rewind");
+}
+
+Result<ObjectIds> CarriedBases(const Remote& remote, const std::vector<RefUpdate>& updates,
+                               const ObjectIds& blobs) {
+  Range carried;
+  for (const RefUpdate& update : updates) {
+    if (HoldsBases(update.remote_ref) && !update.local_id.empty()) {
+      carried.include.insert(update.local_id);
+    }
+  }
+  DOCEX_ASSIGN(const BlobPaths found, FindInHistory(remote.repository().git(), carried, blobs));
+  return IdsOf(found);
+}
+
+Status FollowBaseBranch(Remote& remote, const std::vector<RefUpdate>& updates,
+                        const PushOptions& options) {
+  if (FindUpdate(updates, kBaseBranchRef) != nullptr) {
+    return MendCopyAndRefuse(remote, options, "rewind");
+  }
+  DOCEX_ASSIGN(const ObjectId copy, remote.repository().objects().ReadRef(kBaseBranchRef));
+  // This only spares the next mirror push a refusal.
+  if (options.mirror || !copy.empty()) static_cast<void>(remote.CopyBranchHere());
+  return {};
 }
 
 }  // namespace docex

@@ -1,4 +1,4 @@
-// Stops a push that would itself delete or rewind the remote's branch of bases.
+// Deals with a push that itself moves the refs that hold bases, as `--mirror` and `--all` can.
 #pragma once
 
 #include "hooks/push_command.h"
@@ -6,12 +6,23 @@
 
 namespace docex {
 
-// Returns the commit that the push moves that branch forward to; empty if it leaves it alone.
-Result<ObjectId> GuardBaseBranch(Repository& repository, Remote& remote,
-                                 const std::vector<RefUpdate>& updates, const PushOptions& options);
+// Whether it may change the branch of bases, or the tag that stands in for it.
+bool MayMoveBases(const std::vector<RefUpdate>& updates, const PushOptions& options);
+// Whether it sets or deletes that tag.
+Result<bool> MovesFirstBases(Repository& repository, const std::vector<RefUpdate>& updates,
+                             const PushOptions& options);
 
-// The refusal for a push whose own copy of the branch is absent or out of date. git has settled
-// what to push before the hook runs, so all we can do is mend that copy for the next run.
-Error MendCopyAndRefuse(Remote& remote, const PushOptions& options, std::string_view harm);
+// Refuses a push that would delete or rewind the branch.
+Status GuardBaseBranch(Remote& remote, const std::vector<RefUpdate>& updates,
+                       const PushOptions& options);
+
+// Those of `blobs` that the push itself puts under those refs.
+Result<ObjectIds> CarriedBases(const Remote& remote, const std::vector<RefUpdate>& updates,
+                               const ObjectIds& blobs);
+
+// Call it once the hook has moved the remote's branch. It brings a local copy up to date, and
+// refuses a push that would now rewind the branch.
+Status FollowBaseBranch(Remote& remote, const std::vector<RefUpdate>& updates,
+                        const PushOptions& options);
 
 }  // namespace docex

@@ -1,4 +1,4 @@
-// A note that spares reading a remote's history at every push.
+// For docex.keepBases=always: a note that spares reading a remote's history at every push.
 #pragma once
 
 #include "hooks/remote.h"
@@ -12,7 +12,7 @@ struct Checked {
 };
 
 // Empty unless the remote still holds all of those blobs.
-Checked ReadChecked(Repository& repository, const Remote& remote);
-void WriteChecked(const Repository& repository, const Remote& remote, const Checked& checked);
+Result<Checked> ReadChecked(Remote& remote);
+void WriteChecked(const Remote& remote, const Checked& checked);
 
 }  // namespace docex

@@ -7,8 +7,8 @@
 
 namespace docex {
 
-// Succeeds only once the remote's branch of bases holds all that `updates` need. It also restores
-// what the remote's own history needs and the branch lacks, as far as this clone can.
+// Succeeds only once the remote's branch of bases holds all that `updates` need and that git would
+// not keep. For most pushes that is nothing, and it opens no connection.
 Status PrePush(Store& store, Remote& remote, const std::vector<RefUpdate>& updates,
                const PushOptions& options);
 

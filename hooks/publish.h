@@ -1,29 +1,43 @@
-// Brings a remote's branch of bases up to what a history needs.
+// Puts needed blobs on a remote's branch of bases.
 #pragma once
 
+#include "hooks/needs.h"
 #include "hooks/remote.h"
-#include "hooks/survey.h"
 
 namespace docex {
 
 struct Plan {
-  ObjectIds send;          // Needed, at hand, and not on the branch.
-  BlobPaths likely_there;  // Those of them that the remote has in another history.
+  ObjectIds add;           // Needed, and not known to be on the branch.
+  BlobPaths likely_there;  // Those of them that the remote seems to have, on the branch or not.
   ObjectIds discarded;     // Those of them that are bases, and neither there nor pushed.
   ObjectIds missing;       // Needed, and to be had nowhere.
+  ObjectIds held;          // Needed, and on the branch as it was when this was planned.
+  bool avoid_tag = false;  // Write the branch even if it would be the remote's first.
 };
 
-// `held` is what counts as being on the branch. `pushed` are the tips about to be pushed.
-Result<Plan> MakePlan(Store& store, const Remote& remote, Survey& survey, const ObjectIds& held,
-                      const ObjectIds& pushed);
+struct PlanRequest {
+  ObjectIds pushed;  // The tips that are about to be pushed.
+  // Needs of what the remote has already. For these the branch's list is taken at its word, in a
+  // clone that cannot look behind it.
+  ObjectIds old_needs;
+  ObjectIds held_anyway;  // Blobs that the push itself is about to put on the branch.
+  bool afresh = false;    // Plan for a branch that holds nothing.
+};
 
-// A line for each of `blobs`, up to a screenful, with a file that needs it.
-std::string ListNeeds(const Survey& survey, const ObjectIds& blobs);
+// Fetches the bases that are missing on both sides, and adds their parts to `needs`.
+Result<Plan> MakePlan(Store& store, Remote& remote, NeededBlobs& needs, const PlanRequest& request);
 
 // Says what discarded content the plan publishes, or fails if the settings forbid that.
-Status AnnounceDiscarded(const Store& store, const Survey& survey, const Plan& plan);
+Status AnnounceDiscarded(const Store& store, const NeededBlobs& needs, const Plan& plan);
 
-// Adds what the plan sends to the branch, also when others are adding to it.
-Status CarryOut(Store& store, Remote& remote, Plan plan);
+// Adds the plan's blobs to the branch, in pushes that the host accepts, also while others are
+// adding to it. The branch takes over from the tag that stood in for it, which is left in place.
+Status CarryOut(Store& store, Remote& remote, const Plan& plan);
+
+// Deletes that tag, if the branch has taken over from it. If it stays, no harm is done.
+void RetireFirstBases(Remote& remote);
+
+// Replaces the branch by one that holds only the plan's blobs.
+Status Rebuild(Store& store, Remote& remote, const Plan& plan);
 
 }  // namespace docex

@@ -19,6 +19,11 @@ void ReadLongOption(std::string_view name, PushOptions& options) {
   if (names("prune", 3)) options.prune = !negated;
 }
 
+bool MayForce(std::string_view word) {
+  if (word.starts_with("--")) return word.starts_with("--for") || word.starts_with("--m");
+  return word.starts_with('+') || (word.starts_with('-') && word.find('f') != std::string::npos);
+}
+
 bool TakesNextWord(std::string_view name) {
   return std::ranges::any_of(
       std::initializer_list<std::string_view>{"push-option", "repo", "receive-pack", "exec"},
@@ -26,6 +31,11 @@ bool TakesNextWord(std::string_view name) {
 }
 
 }  // namespace
+
+const RefUpdate* FindUpdate(const std::vector<RefUpdate>& updates, const std::string& remote_ref) {
+  const auto found = std::ranges::find(updates, remote_ref, &RefUpdate::remote_ref);
+  return found != updates.end() ? &*found : nullptr;
+}
 
 Result<std::vector<RefUpdate>> ParseRefUpdates(std::string_view input) {
   std::vector<RefUpdate> updates;
@@ -45,7 +55,7 @@ Result<std::vector<RefUpdate>> ParseRefUpdates(std::string_view input) {
 }
 
 PushOptions ParsePushOptions(const std::vector<std::string>& arguments) {
-  PushOptions options;
+  PushOptions options{.may_force = std::ranges::any_of(arguments, MayForce)};
   for (size_t at = 0; at < arguments.size(); ++at) {
     const std::string_view word = arguments[at];
     if (word == "--" || word == "--end-of-options") break;

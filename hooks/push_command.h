@@ -12,7 +12,12 @@ struct RefUpdate {
   std::string remote_ref;
   ObjectId local_id;   // Empty for a deletion.
   ObjectId remote_id;  // All zeros for a new ref.
+
+  bool creates() const { return remote_id.find_first_not_of('0') == std::string::npos; }
 };
+
+// Null if the push leaves `remote_ref` alone.
+const RefUpdate* FindUpdate(const std::vector<RefUpdate>& updates, const std::string& remote_ref);
 
 // Reads the hook's input.
 Result<std::vector<RefUpdate>> ParseRefUpdates(std::string_view input);
@@ -21,6 +26,7 @@ struct PushOptions {
   bool dry_run = false;
   bool mirror = false;
   bool prune = false;
+  bool may_force = true;  // False only if the command line shows no sign of it.
 };
 
 // `arguments` are those after `git push`.

@@ -1,48 +1,49 @@
-// Which bases and parts a history needs.
+// What a remote's branch of bases must hold, once a push has gone through.
 #pragma once
 
-#include "plugin/filter/store/store.h"
-#include "plugin/git/listing.h"
+#include "hooks/needs.h"
+#include "hooks/remote.h"
 
 namespace docex {
 
-struct Need {
-  std::string path;  // Of one file that needs it.
-  bool is_part = false;
-  bool for_push = false;  // As opposed to only by what the remote has already.
+struct Survey {
+  NeededBlobs needs;
+  // Those of them that the remote's history needed before this push.
+  ObjectIds old_needs;
+  // Those of them that only commits outside the trunk need. `git docex seal` removes such needs.
+  NeededBlobs of_branches;
+  ObjectIds trunk;  // Tips of the history that git keeps for good.
+  BlobPaths newer;  // Blobs whose needs are unknown, since a later docex wrote them.
+  // Whether `needs` include all that a rewrite drops from the trunk, just in case.
+  bool keeps_dropped = false;
 };
 
-// Finds stored blobs by their content, whatever their paths and attributes.
-class Survey {
- public:
-  explicit Survey(Store& store) : store_(store) {}
+// The remote's ref for its main branch. Empty if it seems to have none.
+Result<std::string> MainRefOf(const Remote& remote, const std::vector<RefUpdate>& updates);
+// The same, but empty for a fork, whose main branch may be squashed like any other.
+Result<std::string> TrunkRefOf(const Remote& remote, const std::vector<RefUpdate>& updates);
 
-  // For what is about to be pushed. Fails on a damaged blob.
-  Status AddPushed(const Range& range);
-  // For what the remote has already. Passes over blobs that are damaged or absent.
-  Status AddPublished(const Range& range);
-  // Fetches what is needed and neither here nor `held`, and adds the parts that the bases need.
-  Status Complete(const ObjectIds& held);
+// Whether the push deletes the remote's trunk, or may drop commits from it.
+Result<bool> RewritesTrunk(const Remote& remote, const std::vector<RefUpdate>& updates,
+                           const PushOptions& options);
 
-  const std::map<ObjectId, Need>& needs() const { return needs_; }
-  // The stored blobs that AddPushed found.
-  const ObjectIds& pushed() const { return pushed_; }
-  // Whether it passed over blobs that a partial clone lacks.
-  bool skipped_absent() const { return skipped_absent_; }
+// Looks at the pushed refs only, and takes it that all was well before.
+Result<Survey> SurveyPush(Store& store, const Remote& remote,
+                          const std::vector<RefUpdate>& updates);
 
- private:
-  Status AddPushedBlob(const FoundBlob& blob);
-  void Add(const std::vector<ObjectId>& blobs, const Need& need);
-  void AddNeedsOf(const StoredHeader& header, const std::string& path, bool for_push);
-  Status Fetch(const ObjectIds& held);
+// Looks at all of the remote's branches and tags that we have, as they will be after `updates`. It
+// takes the history behind `trusted` to be well.
+Result<Survey> SurveyRemote(Store& store, const Remote& remote,
+                            const std::vector<RefUpdate>& updates, const ObjectIds& trusted = {});
 
-  Store& store_;
-  std::map<ObjectId, Need> needs_;
-  ObjectIds pushed_;
-  bool skipped_absent_ = false;
-};
+// SurveyRemote, for a push that rewrites the trunk. It first fetches what it needs to look at.
+Result<Survey> SurveyRewrite(Store& store, Remote& remote, const std::vector<RefUpdate>& updates);
 
-// Those of `blobs` that the history of `tips` holds, and where.
-Result<BlobPaths> FindInHistory(const Git& git, const ObjectIds& tips, ObjectIds blobs);
+// For docex.keepBases=always: all that the push and the remote's history need, at risk or not.
+Result<Survey> SurveyAllNeeds(Store& store, const Remote& remote,
+                              const std::vector<RefUpdate>& updates, const ObjectIds& trusted = {});
+
+// The tips that `updates` push, other than those that hold bases.
+ObjectIds PushedTips(const std::vector<RefUpdate>& updates);
 
 }  // namespace docex

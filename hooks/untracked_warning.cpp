@@ -11,9 +11,9 @@ namespace {
 
 // The files that differ from the remote's tip. For a new branch, the stored blobs that are new.
 Result<std::vector<Entry>> ChangedFiles(Store& store, const RefUpdate& update,
-                                        const Survey& survey) {
+                                        const Census& unpublished) {
   DOCEX_ASSIGN(const bool comparable, store.repository().objects().Has(update.remote_id));
-  if (!comparable && survey.pushed().empty()) return std::vector<Entry>();
+  if (!comparable && unpublished.versions.empty()) return std::vector<Entry>();
   DOCEX_ASSIGN(std::vector<Entry> files, ListTree(store.git(), update.local_id));
   std::map<std::string, ObjectId> before;
   if (comparable) {
@@ -22,17 +22,17 @@ Result<std::vector<Entry>> ChangedFiles(Store& store, const RefUpdate& update,
   }
   std::erase_if(files, [&](const Entry& file) {
     if (comparable) return before[file.path] == file.id;
-    return !survey.pushed().contains(file.id);
+    return !unpublished.versions.contains(file.id);
   });
   return files;
 }
 
 }  // namespace
 
-Status WarnOfUntracked(Store& store, const RefUpdate& update, const Survey& survey) {
+Status WarnOfUntracked(Store& store, const RefUpdate& update, const Census& unpublished) {
   // Listing a commit could download its trees one by one.
   if (store.repository().is_partial()) return {};
-  DOCEX_ASSIGN(const std::vector<Entry> files, ChangedFiles(store, update, survey));
+  DOCEX_ASSIGN(const std::vector<Entry> files, ChangedFiles(store, update, unpublished));
   std::set<std::string> stored;
   for (const Entry& file : files) {
     if (!file.is_file()) continue;

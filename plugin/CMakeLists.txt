@@ -9,6 +9,7 @@ add_subdirectory(web)
 add_subdirectory(tool)
 add_subdirectory(filter)
 add_subdirectory(${PROJECT_SOURCE_DIR}/hooks ${PROJECT_BINARY_DIR}/hooks)
+add_subdirectory(history)
 add_subdirectory(git_docex)
 
 get_target_property(programs programs MANUALLY_ADDED_DEPENDENCIES)

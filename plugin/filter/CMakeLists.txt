@@ -8,15 +8,19 @@ add_library(docex_filter STATIC
   format/stored_blob.cpp
   merge_driver.cpp
   protocol.cpp
+  sealed_parts.cpp
   store/base_list.cpp
   store/cache.cpp
   store/fetch.cpp
   store/folder_lock.cpp
   store/keep.cpp
   store/places.cpp
+  store/remote_notes.cpp
   store/scratch.cpp
+  store/scratch_repository.cpp
   store/settings.cpp
   store/store.cpp
+  store/trunk.cpp
   text_merge.cpp
 )
 target_link_libraries(docex_filter PUBLIC docex_cli docex_repository)

@@ -18,6 +18,11 @@ constexpr size_t kVersionsPerPath = 256;
 // Below this, the file may have come from another path.
 constexpr double kConvincing = 0.5;
 
+// A branch with this many versions of a file counts as long-lived.
+constexpr size_t kEditsAgainstTrunk = 8;
+// Sending a summary of this size again costs about as much as adding a base to the branch of bases.
+constexpr uint64_t kCheapToRepeat = 4 << 10;
+
 }  // namespace
 
 // Going back n steps sends those n summaries' edits again, and frees room for about n²/2 versions
@@ -39,6 +44,15 @@ size_t StepsBack(const std::vector<uint64_t>& summary_sizes) {
   return best;
 }
 
+void Consider(Store& store, const ObjectId& blob, const StoredHeader& wanted, Match& best) {
+  if (best.identical) return;
+  const Result<const StoredHeader*> header = store.HeaderOf(blob);
+  if (!header.ok() || *header == nullptr) return;
+  const bool identical = (*header)->digest == wanted.digest;
+  const double resemblance = identical ? 1 : Resemblance(wanted.sketch, (*header)->sketch);
+  if (identical || resemblance > best.resemblance) best = {blob, identical, resemblance};
+}
+
 Result<Match> Catalog::Nearest(const std::string& path, const ObjectId& staged,
                                const StoredHeader& wanted) {
   DOCEX_TRY(Load());
@@ -46,33 +60,27 @@ Result<Match> Catalog::Nearest(const std::string& path, const ObjectId& staged,
   if (committed_.contains(staged)) own.insert(own.begin(), staged);
   // The newest is worth a try even if nothing speaks for it: it may have no sketch.
   Match best{own.empty() ? ObjectId() : own.front()};
-  for (const ObjectId& blob : own) Consider(blob, wanted, best);
+  for (const ObjectId& blob : own) Consider(store_, blob, wanted, best);
   if (best.resemblance >= kConvincing) return best;
   DOCEX_TRY(LoadTracked());
-  for (const ObjectId& blob : *tracked_) Consider(blob, wanted, best);
+  for (const ObjectId& blob : *tracked_) Consider(store_, blob, wanted, best);
   return best;
 }
 
-void Catalog::Consider(const ObjectId& blob, const StoredHeader& wanted, Match& best) {
-  if (best.identical) return;
-  const Result<const StoredHeader*> header = store_.HeaderOf(blob);
-  if (!header.ok() || *header == nullptr) return;
-  const bool identical = (*header)->digest == wanted.digest;
-  const double resemblance = identical ? 1 : Resemblance(wanted.sketch, (*header)->sketch);
-  if (identical || resemblance > best.resemblance) best = {blob, identical, resemblance};
+Result<size_t> Catalog::CountVersions(const std::string& path) {
+  DOCEX_TRY(Load());
+  return by_path_[FirstLine(path)].size();
+}
+
+Result<bool> Catalog::Holds(const ObjectId& blob) {
+  DOCEX_TRY(Load());
+  return committed_.contains(blob);
 }
 
 Status Catalog::Load() {
-  if (std::exchange(loaded_, true)) return {};
-  DOCEX_ASSIGN(const ObjectId head, Resolve(store_.git(), "HEAD"));
-  Range recent{.options = {fmt::format("--max-count={}", kRecentCommits)}};
-  if (head.empty()) {
-    // A new orphan branch has no history, but may follow one that is published.
-    recent.options.insert(recent.options.end(),
-                          {fmt::format("--exclude=*/{}", kBaseBranch), "--remotes"});
-  } else {
-    recent.include = {head};
-  }
+  if (std::exchange(loaded_, true) || (range_.include.empty() && range_.options.empty())) return {};
+  Range recent = range_;
+  recent.options.push_back(fmt::format("--max-count={}", kRecentCommits));
   return WalkBlobs(store_.git(), recent, [this](const FoundBlob& blob) {
     if (blob.absent) return true;
     committed_.insert(blob.id);
@@ -94,6 +102,68 @@ Status Catalog::LoadTracked() {
   for (const auto& [blob, path] : newest_first_) {
     if (paths.contains(path)) tracked_->push_back(blob);
   }
+  return {};
+}
+
+Result<std::vector<Match>> BaseChooser::Choose(const std::string& path, const ObjectId& staged,
+                                               const StoredHeader& wanted) {
+  DOCEX_TRY(Load());
+  DOCEX_ASSIGN(const Match published, published_->Nearest(path, staged, wanted));
+  if (published.identical) return std::vector{published};
+  DOCEX_ASSIGN(Match own, own_->Nearest(path, staged, wanted));
+  if (own.identical) return std::vector{own};
+  if (own.blob.empty()) return std::vector{published};
+
+  DOCEX_ASSIGN(own, OwnBaseFor(own));
+  DOCEX_ASSIGN(const size_t edits, own_->CountVersions(path));
+  if (edits >= kEditsAgainstTrunk && own.resemblance >= published.resemblance) {
+    return std::vector{own};
+  }
+  // The trunk's version may be too far off to be a base, as when the branch has replaced the file.
+  return std::vector{published, own};
+}
+
+// Each new base of a branch has to go on the branch of bases. While the edits are small, it is
+// cheaper to stay with the base that the nearest version has.
+Result<Match> BaseChooser::OwnBaseFor(Match nearest) {
+  const Result<const StoredHeader*> header = store_.HeaderOf(nearest.blob);
+  if (trunk_.tip.empty() || !header.ok() || *header == nullptr || (*header)->chain.empty() ||
+      (*header)->summary_size > kCheapToRepeat) {
+    return nearest;
+  }
+  if (!on_trunk_) {
+    const auto head = store_.git().RunForLine({"symbolic-ref", "--quiet", "HEAD"});
+    on_trunk_ = head.ok() && *head == "refs/heads/" + trunk_.branch;
+  }
+  const ObjectId& base = (*header)->chain.front();
+  DOCEX_ASSIGN(const bool is_own, own_->Holds(base));
+  if (is_own && !*on_trunk_) nearest.blob = base;
+  return nearest;
+}
+
+Status BaseChooser::Load() {
+  if (own_) return {};
+  if (!store_.settings().keep_all_bases) {
+    DOCEX_ASSIGN(trunk_, FindTrunk(store_.repository()));
+  }
+  DOCEX_ASSIGN(const ObjectId head, Resolve(store_.git(), "HEAD"));
+  Range own;
+  Range published;
+  if (head.empty()) {
+    // A new orphan branch has no history, but may follow one that is published.
+    own.options = {fmt::format("--exclude=*/{}", kBaseBranch), "--remotes"};
+  } else if (head != trunk_.tip) {
+    own.include = {head};
+    // Only this much of the trunk is sure to be wherever the branch goes.
+    DOCEX_ASSIGN(published.include, SharedWithTrunk(store_.git(), {head}, trunk_.tip));
+  }
+  if (!trunk_.tip.empty()) {
+    own.exclude = {trunk_.tip};
+    // A shallow clone may not reach back to where the branch began.
+    if (published.include.empty()) published.include = {trunk_.tip};
+  }
+  published_.emplace(store_, std::move(published));
+  own_.emplace(store_, std::move(own));
   return {};
 }
 

@@ -1,7 +1,14 @@
 // Which version a new one is stored against.
+//
+// The nearest version gives the smallest summary, but if it is only on this branch, an amend or a
+// squash can take it away. So a file's first edits on a branch are all stored against the trunk's
+// version, at the price that each one sends the earlier ones again. Only a long-lived branch, or a
+// file that the trunk lacks, moves on to a base of its own.
 #pragma once
 
 #include "plugin/filter/store/store.h"
+#include "plugin/filter/store/trunk.h"
+#include "plugin/git/listing.h"
 
 namespace docex {
 
@@ -18,28 +25,53 @@ struct Match {
   double resemblance = 0;
 };
 
-// The recently committed versions of the current branch. What was only staged or stashed is not
-// among them, so a push never has to publish it.
+// Makes `blob` the best match for the file that `wanted` describes, if it is nearer than `best`.
+void Consider(Store& store, const ObjectId& blob, const StoredHeader& wanted, Match& best);
+
+// The versions in the recent commits of a range. It reads them when it is first asked.
 class Catalog {
  public:
-  explicit Catalog(Store& store) : store_(store) {}
+  Catalog(Store& store, Range range) : store_(store), range_(std::move(range)) {}
 
   // The version nearest to the file that `wanted` describes. It prefers those of `path`, starting
   // with `staged`, the index's blob, which may be empty.
   Result<Match> Nearest(const std::string& path, const ObjectId& staged,
                         const StoredHeader& wanted);
+  Result<size_t> CountVersions(const std::string& path);
+  Result<bool> Holds(const ObjectId& blob);
 
  private:
   Status Load();
   Status LoadTracked();
-  void Consider(const ObjectId& blob, const StoredHeader& wanted, Match& best);
 
   Store& store_;
+  Range range_;
   bool loaded_ = false;
   ObjectIds committed_;
   std::vector<std::pair<ObjectId, std::string>> newest_first_;
   std::map<std::string, std::vector<ObjectId>> by_path_;
   std::optional<std::vector<ObjectId>> tracked_;
+};
+
+// Chooses among the committed versions behind HEAD. What was only staged or stashed is not among
+// them, so a push never has to publish it.
+class BaseChooser {
+ public:
+  explicit BaseChooser(Store& store) : store_(store) {}
+
+  // The versions to try as the base, in order. The arguments are those of Catalog::Nearest.
+  Result<std::vector<Match>> Choose(const std::string& path, const ObjectId& staged,
+                                    const StoredHeader& wanted);
+
+ private:
+  Status Load();
+  Result<Match> OwnBaseFor(Match nearest);
+
+  Store& store_;
+  Trunk trunk_;
+  std::optional<bool> on_trunk_;
+  std::optional<Catalog> published_;  // The trunk's versions, as far as HEAD has them.
+  std::optional<Catalog> own_;        // The others.
 };
 
 }  // namespace docex

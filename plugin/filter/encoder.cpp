@@ -30,31 +30,44 @@ bool IsGitsOwnFile(std::string_view path) {
 Result<Input> Encoder::Encode(const std::string& path, const ObjectId& staged, ByteView file,
                               const Digest& digest) {
   if (file.empty()) return Input();
-  StoredHeader header = Describe(file, digest);
-  Result<Input> blob = EncodeOverNearest(path, staged, file, header);
+  const auto choose = [&](const StoredHeader& wanted) {
+    return chooser_.Choose(path, staged, wanted);
+  };
+  Result<Input> blob = EncodeOver(choose, file, digest);
   if (blob.ok() || !store_.is_read_only()) return blob;
   // No base can be kept and no part written here, yet `git diff` wants a blob to compare.
+  StoredHeader header = Describe(file, digest);
   DOCEX_ASSIGN(const Input summary, MakeSummary(file, std::nullopt));
   header.summary_size = summary.view().size();
   return Input(EncodeStoredBlob(header, summary.view()));
 }
 
-Result<Input> Encoder::EncodeOverNearest(const std::string& path, const ObjectId& staged,
-                                         ByteView file, StoredHeader header) {
-  DOCEX_ASSIGN(const Match match, catalog_.Nearest(path, staged, header));
-  store_.cache().Put(header.digest, file);
-  if (match.identical) {
-    DOCEX_ASSIGN(const StoredHeader* earlier, store_.HeaderOf(match.blob));
-    DOCEX_ASSIGN(const bool complete, KeepIfComplete(*earlier));
-    if (complete && store_.LoadStored(match.blob).ok()) return store_.Load(match.blob);
-  } else if (!match.blob.empty()) {
-    // A damaged or incomplete version is no base, and no reason to refuse a good file.
-    if (Result<std::vector<ObjectId>> chain = ChainOver(match.blob); chain.ok()) {
-      header.chain = *std::move(chain);
+Result<Input> Encoder::EncodeOver(const Choose& choose, ByteView file, const Digest& digest) {
+  if (file.empty()) return Input();
+  StoredHeader header = Describe(file, digest);
+  DOCEX_ASSIGN(const std::vector<Match> matches, choose(header));
+  store_.cache().Put(digest, file);
+  std::optional<Input> whole;
+  for (const Match& match : matches) {
+    if (match.blob.empty()) continue;
+    if (match.identical) {
+      DOCEX_ASSIGN(std::optional<Input> earlier, Reuse(match.blob));
+      if (earlier) return *std::move(earlier);
+      continue;
     }
+    // A damaged or incomplete version is no base, and no reason to refuse a good file.
+    Result<std::vector<ObjectId>> chain = ChainOver(match.blob);
+    if (!chain.ok() || chain->empty()) continue;
+    DOCEX_ASSIGN(const std::optional<Input> summary,
+                 SummarizeOver(chain->front(), match.resemblance, file, whole));
+    if (!summary) continue;
+    header.chain = *std::move(chain);
+    return Wrap(std::move(header), summary->view());
   }
-  DOCEX_ASSIGN(const Input summary, SummarizeFor(header, file, match.resemblance));
-  return Wrap(std::move(header), summary.view());
+  if (!whole) {
+    DOCEX_ASSIGN(whole, MakeSummary(file, std::nullopt));
+  }
+  return Wrap(std::move(header), whole->view());
 }
 
 Result<Input> Encoder::EncodeWhole(ByteView file) {
@@ -97,22 +110,34 @@ Result<bool> Encoder::KeepIfComplete(const StoredHeader& header) {
   return true;
 }
 
-// Clears the header's chain if the base does not earn its place.
-Result<Input> Encoder::SummarizeFor(StoredHeader& header, ByteView file, double resemblance) {
-  const Result<Input> base = header.chain.empty() ? Input() : store_.ContentOf(header.chain[0]);
-  if (!base.ok()) header.chain.clear();
-  if (header.chain.empty()) return MakeSummary(file, std::nullopt);
+// Nothing if the blob is damaged, or lacks something that it needs.
+Result<std::optional<Input>> Encoder::Reuse(const ObjectId& blob) {
+  DOCEX_ASSIGN(const StoredHeader* header, store_.HeaderOf(blob));
+  DOCEX_ASSIGN(const bool complete, KeepIfComplete(*header));
+  DOCEX_ASSIGN(Input bytes, store_.Load(blob));
+  if (!complete || !DecodeStoredBlob(bytes.view()).ok()) return std::optional<Input>();
+  return std::optional(std::move(bytes));
+}
 
-  DOCEX_ASSIGN(Input summary, MakeSummary(file, base->view()));
+// Nothing if the base does not earn its place. `whole` keeps the summary that needs no base, once
+// that has been made.
+Result<std::optional<Input>> Encoder::SummarizeOver(const ObjectId& base, double resemblance,
+                                                    ByteView file, std::optional<Input>& whole) {
+  const Result<Input> content = store_.ContentOf(base);
+  if (!content.ok()) return std::optional<Input>();
+  DOCEX_ASSIGN(Input summary, MakeSummary(file, content->view()));
   DOCEX_ASSIGN(const SummaryInfo info, Inspect(summary.view()));
-  if (info.scheme != Scheme::kWhole) {
-    if (resemblance >= kClearlyRelated) return summary;
-    DOCEX_ASSIGN(Input whole, MakeSummary(file, std::nullopt));
-    if (info.summary_size < kWorthABase * whole.view().size()) return summary;
-    summary = std::move(whole);
+  if (info.scheme == Scheme::kWhole) {
+    whole = std::move(summary);
+    return std::optional<Input>();
   }
-  header.chain.clear();
-  return summary;
+  if (resemblance < kClearlyRelated) {
+    if (!whole) {
+      DOCEX_ASSIGN(whole, MakeSummary(file, std::nullopt));
+    }
+    if (info.summary_size >= kWorthABase * whole->view().size()) return std::optional<Input>();
+  }
+  return std::optional(std::move(summary));
 }
 
 // The library decodes a summary against `base` before it returns it.

@@ -11,27 +11,31 @@ bool IsGitsOwnFile(std::string_view path);
 // Whatever a returned blob needs is present, and kept from `git gc`.
 class Encoder {
  public:
-  explicit Encoder(Store& store) : store_(store), catalog_(store) {}
+  explicit Encoder(Store& store) : store_(store), chooser_(store) {}
 
-  // A committed blob with this content, or a summary against the nearest committed version, or the
-  // whole file. `staged` is the index's blob for `path`, or empty.
+  // A committed blob with this content, or a summary against a committed version, or the whole
+  // file. `staged` is the index's blob for `path`, or empty.
   Result<Input> Encode(const std::string& path, const ObjectId& staged, ByteView file,
                        const Digest& digest);
+  // The same, over the first version from `choose` that makes a good base. It gets the file's
+  // digest and sketch.
+  using Choose = std::function<Result<std::vector<Match>>(const StoredHeader&)>;
+  Result<Input> EncodeOver(const Choose& choose, ByteView file, const Digest& digest);
   // A blob that needs no base.
   Result<Input> EncodeWhole(ByteView file);
 
  private:
-  Result<Input> EncodeOverNearest(const std::string& path, const ObjectId& staged, ByteView file,
-                                  StoredHeader header);
   Result<std::vector<ObjectId>> ChainOver(const ObjectId& nearest);
   Result<bool> KeepIfComplete(const StoredHeader& header);
-  Result<Input> SummarizeFor(StoredHeader& header, ByteView file, double resemblance);
+  Result<std::optional<Input>> Reuse(const ObjectId& blob);
+  Result<std::optional<Input>> SummarizeOver(const ObjectId& base, double resemblance,
+                                             ByteView file, std::optional<Input>& whole);
   Result<Input> MakeSummary(ByteView file, std::optional<ByteView> base);
   Result<Input> Wrap(StoredHeader header, ByteView summary);
   Result<ObjectId> WritePart(ByteView piece);
 
   Store& store_;
-  Catalog catalog_;
+  BaseChooser chooser_;
 };
 
 }  // namespace docex

@@ -9,6 +9,7 @@
 
 #include "plugin/cli/program.h"
 #include "plugin/filter/format/filling.h"
+#include "plugin/filter/sealed_parts.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/io/directory.h"
 
@@ -54,6 +55,7 @@ bool HoldsStoredBlob(const std::string& path) {
 Result<Input> Filter::Clean(const std::string& path, Input file) {
   const ByteView content = file.view();
   if (content.empty() || IsGitsOwnFile(path)) return file;
+  if (IsSealedPart(path)) return RevealSealedPart(store_, path, std::move(file));
   DOCEX_TRY(ReadIndex());
   // git records such a file as a link's target, and never asks us to restore that.
   if (links_.contains(path)) return file;
@@ -82,6 +84,7 @@ Result<Input> Filter::Clean(const std::string& path, Input file) {
 }
 
 Result<Input> Filter::Smudge(const std::string& path, const ObjectId& id, Input blob) {
+  if (IsSealedPart(path)) return HideSealedPart(path, std::move(blob));
   ForgetIfIndexChanged();
   recent_.erase(path);
   recent_[path].id = id;

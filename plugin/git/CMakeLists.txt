@@ -11,10 +11,12 @@ target_link_libraries(docex_git PUBLIC docex_io)
 add_library(docex_repository STATIC
   attributes.cpp
   listing.cpp
+  object_editor.cpp
   object_id.cpp
   object_store.cpp
   object_store_libgit2.cpp
   object_store_plumbing.cpp
   repository.cpp
 )
-target_link_libraries(docex_repository PUBLIC docex_git PRIVATE PkgConfig::libgit2)
+target_link_libraries(docex_repository PUBLIC docex_git
+  PRIVATE OpenSSL::Crypto PkgConfig::libgit2 ZLIB::ZLIB)

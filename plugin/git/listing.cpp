@@ -29,6 +29,12 @@ std::optional<FoundBlob> ParseWalkLine(const std::string& line) {
   return FoundBlob{line.substr(0, space), line.substr(space + 1)};
 }
 
+std::string RevisionLines(const Range& range) {
+  std::string revisions = Lines(range.include);
+  for (const ObjectId& id : range.exclude) revisions += "^" + id + "\n";
+  return revisions;
+}
+
 }  // namespace
 
 Result<std::vector<Entry>> ListIndex(const Git& git, const std::vector<std::string>& options) {
@@ -53,6 +59,28 @@ Result<ObjectId> Resolve(const Git& git, const std::string& name) {
   return FirstLine(parsed.output);
 }
 
+Result<ObjectIds> PeelToCommits(const Git& git, const ObjectIds& objects) {
+  if (objects.empty()) return objects;
+  DOCEX_ASSIGN(const std::vector<ObjectId> commits,
+               ListCommits(git, {.include = objects, .options = {"--no-walk"}}));
+  return ObjectIds(commits.begin(), commits.end());
+}
+
+Result<bool> IsAncestor(const Git& git, const ObjectId& older, const ObjectId& newer) {
+  if (older == newer) return true;
+  DOCEX_ASSIGN(const Completed asked, git.Try({"merge-base", "--is-ancestor", older, newer}));
+  return asked.exit_code == 0;
+}
+
+Result<std::vector<ObjectId>> ListCommits(const Git& git, const Range& range) {
+  if (range.include.empty() && range.options.empty()) return std::vector<ObjectId>();
+  std::vector<std::string> command{"rev-list", "--reverse", "--topo-order", "--stdin"};
+  command.insert(command.end(), range.options.begin(), range.options.end());
+  DOCEX_ASSIGN(const std::string listing, git.Run(command, RevisionLines(range)));
+  const std::vector<std::string_view> lines = Split(listing, '\n');
+  return std::vector<ObjectId>(lines.begin(), lines.end());
+}
+
 Status WalkBlobs(const Git& git, const Range& range,
                  const std::function<Result<bool>(const FoundBlob&)>& visit) {
   if (range.include.empty() && range.options.empty()) return {};
@@ -60,12 +88,10 @@ Status WalkBlobs(const Git& git, const Range& range,
                                    "--in-commit-order", "--filter=object:type=blob",
                                    "--missing=print",   "--stdin"};
   command.insert(command.end(), range.options.begin(), range.options.end());
-  std::string revisions = Lines(range.include);
-  for (const ObjectId& id : range.exclude) revisions += "^" + id + "\n";
 
   DOCEX_ASSIGN(Process walk, Process::Start(git.Prepare(command)));
   // It reads all of its input before it writes.
-  DOCEX_TRY(WriteAll(walk.input().get(), AsBytes(revisions), "git rev-list"));
+  DOCEX_TRY(WriteAll(walk.input().get(), AsBytes(RevisionLines(range)), "git rev-list"));
   walk.input().Close();
   StreamReader lines(walk.output().get(), "git rev-list");
   for (;;) {
@@ -80,6 +106,16 @@ Status WalkBlobs(const Git& git, const Range& range,
   }
   if (walk.Wait() != 0) return Error{Fault::kIo, "git cannot list the history; try `git fsck`"};
   return {};
+}
+
+Result<BlobPaths> FindInHistory(const Git& git, const Range& range, ObjectIds blobs) {
+  BlobPaths found;
+  if (blobs.empty()) return found;
+  DOCEX_TRY(WalkBlobs(git, range, [&](const FoundBlob& blob) {
+    if (blobs.erase(blob.id) > 0) found[blob.id] = blob.path;
+    return !blobs.empty();
+  }));
+  return found;
 }
 
 }  // namespace docex

@@ -24,12 +24,19 @@ Result<std::vector<Entry>> ListTree(const Git& git, const std::string& tree,
 // The object that `name` stands for; empty if there is none.
 Result<ObjectId> Resolve(const Git& git, const std::string& name);
 
+// The commits that `objects` name, directly or through tags. Other objects are left out.
+Result<ObjectIds> PeelToCommits(const Git& git, const ObjectIds& objects);
+Result<bool> IsAncestor(const Git& git, const ObjectId& older, const ObjectId& newer);
+
 // A set of commits, as `git rev-list` takes it.
 struct Range {
   ObjectIds include;
   ObjectIds exclude;
   std::vector<std::string> options;
 };
+
+// Parents first.
+Result<std::vector<ObjectId>> ListCommits(const Git& git, const Range& range);
 
 struct FoundBlob {
   ObjectId id;
@@ -41,5 +48,8 @@ struct FoundBlob {
 // The tags that `range` names are among them.
 Status WalkBlobs(const Git& git, const Range& range,
                  const std::function<Result<bool>(const FoundBlob&)>& visit);
+
+// Those of `blobs` that `range` holds, and where.
+Result<BlobPaths> FindInHistory(const Git& git, const Range& range, ObjectIds blobs);
 
 }  // namespace docex

@@ -26,9 +26,9 @@ Result<bool> ObjectStore::HasBlob(const ObjectId& id) {
   return object.type == "blob";
 }
 
-Result<bool> ObjectStore::HasCommit(const ObjectId& id) {
+Result<bool> ObjectStore::HasTag(const ObjectId& id) {
   DOCEX_ASSIGN(const Description object, Describe(id));
-  return object.type == "commit";
+  return object.type == "tag";
 }
 
 Result<uint64_t> ObjectStore::RequireSize(const ObjectId& id) {

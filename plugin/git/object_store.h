@@ -27,7 +27,7 @@ class ObjectStore {
   // Nothing if it is absent, or is no blob.
   Result<std::optional<uint64_t>> BlobSize(const ObjectId& id);
   Result<bool> HasBlob(const ObjectId& id);
-  Result<bool> HasCommit(const ObjectId& id);
+  Result<bool> HasTag(const ObjectId& id);
   // A blob's content; a large one is spooled in `spool_directory`.
   Result<Input> Load(const ObjectId& id, const std::string& spool_directory);
   // At least the first `size` bytes of a blob, or all that it has, without inflating a large one.

@@ -1,6 +1,7 @@
 add_executable(git-docex
   attributes_file.cpp
   cat.cpp
+  check.cpp
   detach.cpp
   drivers.cpp
   env.cpp
@@ -15,10 +16,11 @@ add_executable(git-docex
   prune.cpp
   push.cpp
   remotes.cpp
+  seal.cpp
   status.cpp
   track.cpp
   tracked_files.cpp
   with_store.cpp
 )
-target_link_libraries(git-docex PRIVATE docex_hooks docex_lfs nlohmann_json::nlohmann_json)
+target_link_libraries(git-docex PRIVATE docex_history docex_lfs nlohmann_json::nlohmann_json)
 add_dependencies(programs git-docex)

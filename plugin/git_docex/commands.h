@@ -13,6 +13,8 @@ Command StatusCommand();
 Command LsFilesCommand();
 Command CatCommand();
 Command DetachCommand();
+Command SealCommand();
+Command CheckCommand();
 Command FsckCommand();
 Command PushCommand();
 Command PruneCommand();

@@ -67,9 +67,7 @@ Status Detach(Store& store, const Entry& entry) {
 
 Status RunDetach(Store& store, const std::vector<std::string>& paths) {
   DOCEX_TRY(RequireWorkTree(store.repository()));
-  if (!IsFilterInstalled(store.repository())) {
-    return Error{Fault::kIo, "the filter is not installed; run `git docex install`"};
-  }
+  DOCEX_TRY(RequireFilter(store.repository()));
   const FolderLock lock = ShareKeepLock(store.repository());
   DOCEX_ASSIGN(const std::vector<Entry> tracked, ListTrackedFiles(store.repository()));
   std::vector<Entry> files;

@@ -24,4 +24,9 @@ inline bool IsFilterInstalled(const Repository& repository) {
   return !repository.Config(kDriverConfig[0].first).value_or("").empty();
 }
 
+inline Status RequireFilter(const Repository& repository) {
+  if (IsFilterInstalled(repository)) return {};
+  return Error{Fault::kIo, "the filter is not installed; run `git docex install`"};
+}
+
 }  // namespace docex

@@ -5,6 +5,7 @@
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/filter/store/store.h"
+#include "plugin/filter/store/trunk.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/driver_config.h"
 
@@ -24,11 +25,15 @@ Status RunEnv() {
   const Settings& settings = store->settings();
   DOCEX_ASSIGN(const ObjectIds kept, ListKept(repository));
   const Result<std::string> hook = FindHook(repository);
+  DOCEX_ASSIGN(const Trunk trunk, FindTrunk(repository));
   return Print(fmt::format(
       "docex.maxBlobSize = {}\ndocex.cacheSize = {}\ndocex.publishDiscarded = {}\n"
+      "docex.keepBases = {}\ntrunk = {}\n"
       "hook = {}\ncache = {} ({})\nkept bases = {} ({})\nbase branch = {}\n",
       FormatSize(settings.max_blob_size), FormatSize(settings.cache_size),
-      settings.publish_discarded, hook.ok() ? *hook + " (installed)" : "(not installed)", store->cache().directory(),
+      settings.publish_discarded, settings.keep_all_bases ? "always" : "auto",
+      trunk.tip.empty() ? "(none)" : trunk.Name(),
+      hook.ok() ? *hook + " (installed)" : "(not installed)", store->cache().directory(),
       FormatSize(store->cache().Size()), kKeepRef, FormatCount(kept.size(), "blob"), kBaseBranch));
 }
 

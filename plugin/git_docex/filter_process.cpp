@@ -4,6 +4,7 @@
 #include "plugin/cli/program.h"
 #include "plugin/filter/protocol.h"
 #include "plugin/filter/store/keep.h"
+#include "plugin/filter/store/remote_notes.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/with_store.h"
 
@@ -16,6 +17,7 @@ void PrepareRepository(Repository& repository) {
   if (const Status hooked = InstallHook(repository); !hooked.ok()) {
     Tell("warning: " + hooked.error().message);
   }
+  NoteRemotes(repository);
   if (const Status kept = KeepFetched(repository); !kept.ok()) {
     Tell("warning: " + kept.error().message);
   }

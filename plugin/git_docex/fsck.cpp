@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "hooks/publish.h"
+#include "hooks/survey.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/cli/units.h"
@@ -33,6 +33,7 @@ class Verifier {
  private:
   Status FindVersions() {
     const Range all{.options = {fmt::format("--exclude=*/{}", kBaseBranch),
+                                fmt::format("--exclude={}", kFirstBasesRef),
                                 fmt::format("--exclude={}", kKeepRef), "--all",
                                 "--indexed-objects"}};
     DOCEX_TRY(WalkBlobs(store_.git(), all, [this](const FoundBlob& blob) { return Note(blob); }));
@@ -118,27 +119,42 @@ class Verifier {
   size_t broken_ = 0;
 };
 
+// The needs that the remote's branch of bases does not hold.
+Result<ObjectIds> FindGaps(Store& store, Remote& remote, NeededBlobs& needs) {
+  DOCEX_ASSIGN(ObjectIds held, remote.Holding(IdsOf(needs)));
+  if (store.repository().is_shallow()) {
+    DOCEX_ASSIGN(ObjectIds listed, remote.Listed());
+    held.merge(listed);
+  }
+  return Difference(IdsOf(needs), held);
+}
+
 Status CheckRemote(Store& store, Remote& remote) {
-  Survey survey(store);
-  DOCEX_ASSIGN(const ObjectIds held, SurveyRemote(store, remote, survey));
-  DOCEX_TRY(survey.Complete(held));
-  ObjectIds missing;
-  for (const auto& [blob, need] : survey.needs()) {
-    if (!held.contains(blob)) missing.insert(blob);
+  DOCEX_TRY(DownloadRemote(store, remote));
+  // A shallow clone cannot tell whether the bases of its oldest versions are in the trunk.
+  DOCEX_ASSIGN(Survey survey,
+               store.settings().keep_all_bases
+                   ? SurveyAllNeeds(store, remote, {})
+                   : SurveyRemote(store, remote, {}, ShallowEdge(store.repository())));
+  DOCEX_ASSIGN(ObjectIds missing, FindGaps(store, remote, survey.needs));
+  if (!survey.newer.empty()) {
+    Tell(fmt::format("'{}' holds blobs in a newer format, whose needs this docex cannot check:{}",
+                     remote.name(), ListBlobs(survey.newer)));
+    if (missing.empty()) return Error{Fault::kIo, "upgrade docex, and run this again"};
   }
   if (missing.empty()) {
-    return Print(fmt::format("'{}' holds all that its history needs: {}.\n", remote.name(),
-                             FormatCount(survey.needs().size(), "base")));
+    return Print(fmt::format("'{}' holds all that its history needs, with {} on branch {}.\n",
+                             remote.name(), FormatCount(survey.needs.size(), "base"), kBaseBranch));
   }
-  DOCEX_ASSIGN(const BlobPaths found, FindInHistory(store.git(), remote.tips(), missing));
+  DOCEX_ASSIGN(const BlobPaths found, FindInHistory(store.git(), {remote.tips()}, missing));
   const ObjectIds exposed = IdsOf(found);
   missing = Difference(missing, exposed);
   if (!missing.empty()) {
-    Tell(fmt::format("missing on '{}':{}", remote.name(), ListNeeds(survey, missing)));
+    Tell(fmt::format("missing on '{}':{}", remote.name(), ListNeeds(survey.needs, missing)));
   }
   if (!exposed.empty()) {
     Tell(fmt::format("not on branch {} of '{}', so lost if its history is rewritten:{}",
-                     kBaseBranch, remote.name(), ListNeeds(survey, exposed)));
+                     kBaseBranch, remote.name(), ListNeeds(survey.needs, exposed)));
   }
   return Error{Fault::kIo,
                fmt::format("to repair it, run `git docex push {}` in a clone that has these bases",

@@ -5,6 +5,7 @@
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"
+#include "plugin/filter/store/remote_notes.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/driver_config.h"
 #include "plugin/git_docex/tracked_files.h"
@@ -68,6 +69,7 @@ Status RunInstall(bool local) {
   if (const Result<std::string> hook = FindHook(repository); hooked.ok() && !hook.ok()) {
     Tell("warning: " + hook.error().message);
   }
+  NoteRemotes(repository);
   DOCEX_TRY(KeepFetched(repository));
   if (!repository.work_tree().empty()) DOCEX_TRY(RestoreFiles(*store));
   return hooked;

@@ -1,6 +1,6 @@
 // `git docex pre-push`: runs the hooks that ours stands before, then ours. One push may call it
-// several times, from git's configuration, a script, a hook manager and the user's own hook. Only one
-// of those calls does the work.
+// several times, from git's configuration, a script, a hook manager and the user's own hook. Only
+// one of those calls does the work.
 #include "hooks/pre_push.h"
 
 #include <fmt/core.h>
@@ -30,8 +30,8 @@ struct HookArguments {
 
 // False if a call above us has claimed it. A hook between may have used up the input.
 bool ClaimPush(const Repository& repository, const HookCall& call) {
-  const std::string push =
-      ToHex(Sha256(AsBytes(fmt::format("{}\n{}\n{}", repository.common_dir(), call.url, call.refs))));
+  const std::string push = ToHex(
+      Sha256(AsBytes(fmt::format("{}\n{}\n{}", repository.common_dir(), call.url, call.refs))));
   const char* claimed = std::getenv(kClaim);
   if (claimed != nullptr && (claimed == push || call.refs.empty())) return false;
   setenv(kClaim, push.c_str(), 1);
@@ -84,20 +84,21 @@ void MendWorkTree() {
 
 Command PrePushCommand() {
   const auto arguments = std::make_shared<HookArguments>();
-  return {.name = "pre-push",
-          .summary = "Send the bases that a push needs; reads the refs as git's hook does",
-          .options = {{"REMOTE", &arguments->remote, "The remote's name", "", true},
-                      {"URL", &arguments->url, "Its URL", "", true},
-                      {"--hook", &arguments->wrapper, "First run the hook that this one displaced",
-                       "PATH"},
-                      {"--script", &arguments->script, "First run the rest of this hook", "PATH"},
-                      {"--configured", &arguments->configured, "git's configuration makes this call"}},
-          .run =
-              [arguments] {
-                MendWorkTree();
-                return WithStore([&](Store& store) { return RunPrePush(store, *arguments); })();
-              },
-          .hidden = true};
+  return {
+      .name = "pre-push",
+      .summary = "Send the bases that a push needs; reads the refs as git's hook does",
+      .options = {{"REMOTE", &arguments->remote, "The remote's name", "", true},
+                  {"URL", &arguments->url, "Its URL", "", true},
+                  {"--hook", &arguments->wrapper, "First run the hook that this one displaced",
+                   "PATH"},
+                  {"--script", &arguments->script, "First run the rest of this hook", "PATH"},
+                  {"--configured", &arguments->configured, "git's configuration makes this call"}},
+      .run =
+          [arguments] {
+            MendWorkTree();
+            return WithStore([&](Store& store) { return RunPrePush(store, *arguments); })();
+          },
+      .hidden = true};
 }
 
 }  // namespace docex

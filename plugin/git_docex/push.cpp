@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "hooks/publish.h"
+#include "hooks/survey.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"
@@ -29,44 +30,82 @@ std::string DefaultRemote(const Repository& repository) {
   return "origin";
 }
 
-Error Missing(const Survey& survey, const Plan& plan) {
+Error Missing(const NeededBlobs& needs, const Plan& plan) {
   return {Fault::kIo,
           fmt::format("these are missing here too; run this in a clone that has them:{}",
-                      ListNeeds(survey, plan.missing))};
+                      ListNeeds(needs, plan.missing))};
+}
+
+// Each of `tips` counts as a new branch.
+Result<Survey> SurveyWith(Store& store, Remote& remote, const ObjectIds& tips, bool all_needs) {
+  DOCEX_ASSIGN(const Census unpushed, TakeFullCensus(store, {tips, remote.tips()}));
+  DOCEX_TRY(RefuseUnreadable(store, unpushed));
+  std::vector<RefUpdate> updates;
+  for (const ObjectId& tip : tips) updates.push_back({.remote_ref = tip, .local_id = tip});
+  return (all_needs ? SurveyAllNeeds : SurveyRemote)(store, remote, updates, {});
 }
 
 Status Repair(Store& store, Remote& remote, const ObjectIds& tips, const Arguments& arguments) {
-  Survey survey(store);
-  DOCEX_ASSIGN(const ObjectIds held, SurveyRemote(store, remote, survey));
-  DOCEX_TRY(survey.AddPushed({tips, remote.tips()}));
-  DOCEX_ASSIGN(const Plan plan, MakePlan(store, remote, survey, held, tips));
-  DOCEX_TRY(AnnounceDiscarded(store, survey, plan));
-  if (!arguments.dry_run) DOCEX_TRY(CarryOut(store, remote, plan));
+  DOCEX_TRY(DownloadRemote(store, remote));
+  DOCEX_ASSIGN(Survey survey, SurveyWith(store, remote, tips, store.settings().keep_all_bases));
+  if (!survey.newer.empty()) {
+    Tell("warning: only a newer docex can tell what these need:" + ListBlobs(survey.newer));
+  }
+  DOCEX_ASSIGN(const Plan plan, MakePlan(store, remote, survey.needs, {tips, survey.old_needs}));
+  DOCEX_TRY(AnnounceDiscarded(store, survey.needs, plan));
+  const bool tag_can_go = !remote.first_bases().empty() && remote.has_branch();
+  if (!arguments.dry_run && (!plan.add.empty() || tag_can_go)) {
+    DOCEX_TRY(CarryOut(store, remote, plan));
+    RetireFirstBases(remote);
+  }
   DOCEX_TRY(Print(fmt::format("{} {} to '{}'.\n", arguments.dry_run ? "Would add" : "Added",
-                              FormatCount(plan.send.size(), "base"), remote.name())));
-  return plan.missing.empty() ? Status() : Missing(survey, plan);
+                              FormatCount(plan.add.size(), "base"), remote.name())));
+  return plan.missing.empty() ? Status() : Missing(survey.needs, plan);
 }
 
-Status Rebuild(Store& store, Remote& remote, const ObjectIds& tips, const Arguments& arguments) {
+// What is at risk, and whatever else the branch holds that some version needs: a colleague may
+// have put it there with docex.keepBases=always.
+Result<NeededBlobs> FindWhatStays(Store& store, Remote& remote, const ObjectIds& tips,
+                                  const ObjectIds& held) {
+  DOCEX_ASSIGN(Survey all, SurveyWith(store, remote, tips, /*all_needs=*/true));
+  if (!all.newer.empty()) {
+    return Error{Fault::kUnknownVersion,
+                 fmt::format("'{}' holds blobs in a newer format, so this docex cannot tell which "
+                             "bases they need; upgrade docex:{}",
+                             remote.name(), ListBlobs(all.newer))};
+  }
+  if (store.settings().keep_all_bases) return all.needs;
+  DOCEX_ASSIGN(Survey at_risk, SurveyWith(store, remote, tips, /*all_needs=*/false));
+  std::erase_if(all.needs, [&](const auto& need) { return !held.contains(need.first); });
+  all.needs.merge(at_risk.needs);
+  return all.needs;
+}
+
+Status Purge(Store& store, Remote& remote, const ObjectIds& tips, const Arguments& arguments) {
   if (store.repository().is_shallow() || store.repository().is_partial()) {
     return Error{Fault::kUsage, "only a full clone can tell which bases nothing needs"};
   }
-  Survey survey(store);
-  DOCEX_ASSIGN(const ObjectIds held, SurveyRemote(store, remote, survey));
-  DOCEX_TRY(survey.AddPushed({tips, remote.tips()}));
-  DOCEX_ASSIGN(Plan plan, MakePlan(store, remote, survey, {}, tips));
-  if (!plan.missing.empty()) return Missing(survey, plan);
-  DOCEX_TRY(AnnounceDiscarded(store, survey, plan));
-  const size_t dropped = Difference(held, plan.send).size();
-  for (const ObjectId& blob : held) plan.likely_there.emplace(blob, "");
+  DOCEX_TRY(DownloadRemote(store, remote));
+  DOCEX_ASSIGN(const ObjectIds listed, remote.Listed());
+  DOCEX_ASSIGN(const ObjectIds held, remote.Holding(listed));
+  DOCEX_ASSIGN(NeededBlobs needs, FindWhatStays(store, remote, tips, held));
+  DOCEX_ASSIGN(const Plan plan, MakePlan(store, remote, needs, {.pushed = tips, .afresh = true}));
+  if (!plan.missing.empty()) return Missing(needs, plan);
+  DOCEX_TRY(AnnounceDiscarded(store, needs, plan));
+  if (plan.add.empty() && remote.BaseTips().empty()) {
+    return Print(
+        fmt::format("'{}' has no branch {}, and needs none.\n", remote.name(), kBaseBranch));
+  }
   if (!arguments.dry_run) {
     // Unpushed commits here may need what is dropped there.
     DOCEX_TRY(Keep(store.repository(), held));
-    DOCEX_TRY(remote.PushBases(plan.send, plan.likely_there, Remote::Write::kReplace));
+    DOCEX_TRY(Rebuild(store, remote, plan));
+    DOCEX_TRY(store.git().Run({"update-ref", "-d", kFirstBasesRef}));
   }
   return Print(fmt::format("{} branch {} of '{}' with {}, dropping {}.\n",
                            arguments.dry_run ? "Would rebuild" : "Rebuilt", kBaseBranch,
-                           remote.name(), FormatCount(plan.send.size(), "base"), dropped));
+                           remote.name(), FormatCount(plan.add.size(), "base"),
+                           Difference(held, plan.add).size()));
 }
 
 Status RunPush(Store& store, const Arguments& arguments) {
@@ -80,7 +119,7 @@ Status RunPush(Store& store, const Arguments& arguments) {
   DOCEX_ASSIGN(std::vector<Remote> remotes,
                PushTargets(repository, arguments.remote.value_or(DefaultRemote(repository))));
   for (Remote& remote : remotes) {
-    DOCEX_TRY((arguments.rebuild ? Rebuild : Repair)(store, remote, tips, arguments));
+    DOCEX_TRY((arguments.rebuild ? Purge : Repair)(store, remote, tips, arguments));
   }
   return {};
 }

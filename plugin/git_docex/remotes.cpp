@@ -19,20 +19,15 @@ Result<std::vector<Remote>> PushTargets(Repository& repository, const std::strin
   return remotes;
 }
 
-Result<ObjectIds> SurveyRemote(Store& store, Remote& remote, Survey& survey) {
+Status DownloadRemote(Store& store, Remote& remote) {
   DOCEX_TRY(remote.Refresh());
   const bool shallow = store.repository().is_shallow();
-  const bool full = !shallow && !store.repository().is_partial();
-  DOCEX_TRY(remote.FetchEverything(/*with_bases=*/full));
-  DOCEX_TRY(survey.AddPublished({.include = remote.tips()}));
-  if (shallow || survey.skipped_absent()) {
+  DOCEX_TRY(remote.FetchEverything(/*with_bases=*/!shallow));
+  if (shallow || store.repository().is_partial()) {
     Tell(fmt::format("warning: a {} clone can check only the versions that it has",
                      shallow ? "shallow" : "partial"));
   }
-  if (!full || remote.branch().empty()) return remote.bases();
-  DOCEX_ASSIGN(const BlobPaths found,
-               FindInHistory(store.git(), {remote.branch()}, remote.bases()));
-  return IdsOf(found);
+  return {};
 }
 
 }  // namespace docex

@@ -2,15 +2,14 @@
 #pragma once
 
 #include "hooks/remote.h"
-#include "hooks/survey.h"
+#include "plugin/filter/store/store.h"
 
 namespace docex {
 
 // For a remote's name or a URL: one for each URL that a push would go to.
 Result<std::vector<Remote>> PushTargets(Repository& repository, const std::string& name);
 
-// Downloads the remote's history and adds what it needs to `survey`. Returns what its branch of
-// bases holds, by looking and not by its list where this clone can.
-Result<ObjectIds> SurveyRemote(Store& store, Remote& remote, Survey& survey);
+// Downloads the remote's history, and warns if this clone cannot see all of it.
+Status DownloadRemote(Store& store, Remote& remote);
 
 }  // namespace docex

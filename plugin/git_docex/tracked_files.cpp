@@ -4,6 +4,7 @@
 
 #include "plugin/filter/filter.h"
 #include "plugin/filter/format/filling.h"
+#include "plugin/filter/sealed_parts.h"
 
 namespace docex {
 
@@ -16,7 +17,9 @@ Result<std::vector<Entry>> ListTrackedFiles(const Repository& repository) {
   DOCEX_ASSIGN(std::vector<Entry> entries, ListIndex(repository.git()));
   std::set<std::string> paths;
   for (const Entry& entry : entries) {
-    if (entry.is_file() && !IsGitsOwnFile(entry.path)) paths.insert(entry.path);
+    if (entry.is_file() && !IsGitsOwnFile(entry.path) && !IsSealedPart(entry.path)) {
+      paths.insert(entry.path);
+    }
   }
   DOCEX_ASSIGN(paths, PathsWithFilter(repository.git(), paths, kDriverName));
   std::erase_if(entries, [&](const Entry& entry) { return !paths.contains(entry.path); });

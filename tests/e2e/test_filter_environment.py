@@ -7,7 +7,7 @@ import stat
 import pytest
 
 from tests.support import repos
-from tests.support.repos import BASES, FILE
+from tests.support.repos import FILE, FIRST_BASES
 from tests.support.samples import versions
 
 V = versions(3)
@@ -89,7 +89,7 @@ def test_inherited_variables_change_nothing(box, work, remote, variables):
     work.git("push")
     box.env = plain
     clone = remote.clone("clone")
-    assert remote.has(BASES) and clone.read() == V[0]
+    assert remote.has(FIRST_BASES) and clone.read() == V[0]
     assert clone.read("notes.txt") == b"first\n" + lines + b"last\n"
 
 

@@ -56,6 +56,8 @@ def test_a_shallow_clone_adds_a_version(bundle, host):
     clone.commit(content, path)
     assert clone.info(path)["base"] == clone.git("rev-parse", f"HEAD~:{path}")
     clone.git("push")
+    assert host.git("rev-parse", BASES) == old_bases
+    clone.git("-c", "docex.keepBases=always", "push")
     assert host.git("rev-parse", f"{BASES}^") == old_bases
     assert host.clone("other", "--depth=1").read(path) == content
 

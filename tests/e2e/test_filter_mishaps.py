@@ -30,6 +30,7 @@ COMMANDS = {
 def busy(work):
     """An unpushed version over a discarded one, an edit of it, and parts that nothing needs."""
     work.git("config", "docex.maxBlobSize", "512k")
+    work.git("push")
     work.commit(V[0])
     work.git("push")
     work.commit(V[1], amend=True)
@@ -46,7 +47,7 @@ def busy(work):
 
 def litter(work):
     """What docex left behind. `git gc` sees to git's own temporary objects."""
-    patterns = "docex/tmp/*", "**/.docex-*", "**/*.docex-draft", "fast_import_crash_*", "**/*.lock"
+    patterns = "docex/tmp/*", "**/.docex-*", "**/*.docex-draft", "**/*.lock"
     found = [path for pattern in patterns for path in (work.path / ".git").glob(pattern)]
     return found + list((work.box.root / "tmp").iterdir())
 
@@ -137,10 +138,10 @@ echo >> "$CALLS"
 exec {} "$@"
 """
 
-# Gives fast-import what it would get if docex died while writing the script.
+# Gives git what it would get if docex died while writing new objects.
 CUTTING_GIT = """#!/bin/sh
 case " $* " in
-  *" fast-import "*) sed '/^M /q' | {0} "$@" ;;
+  *" unpack-objects "*) head -c 100 | {0} "$@" ;;
   *) exec {0} "$@" ;;
 esac
 """
@@ -188,9 +189,10 @@ def test_a_signal_at_every_step(busy, remote, name, number):
 
 def test_a_push_cut_short_while_it_commits_the_bases_leaves_no_ref(busy, remote):
     env = with_inner_git(busy, CUTTING_GIT)
+    refs = busy.git("for-each-ref"), remote.git("for-each-ref")
     done = subprocess.run(["git", "push", "--force"], cwd=busy.path, env=env, capture_output=True)
     assert done.returncode != 0
-    assert "docex-import" not in busy.git("for-each-ref")
+    assert (busy.git("for-each-ref"), remote.git("for-each-ref")) == refs
     finish(busy, remote, "push")
 
 

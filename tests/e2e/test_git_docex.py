@@ -173,16 +173,22 @@ def test_routes_without_the_hook(work, remote, route, remedy):
     assert remote.clone("clone").read() == V[1]
 
 
-def test_fsck_reports_bases_that_only_history_holds(work):
+def test_fsck_reports_bases_that_only_a_branch_holds(work):
     work.commit(V[0])
     work.commit(V[1])
     work.git("push", "--no-verify")
-    assert "lost if its history is rewritten" in work.says(
-        "docex", "fsck", "--remote", "origin", expect=1
-    )
+    check = "docex", "fsck", "--remote", "origin"
+    work.git(*check)
+    assert "is rewritten" in work.says("-c", "docex.keepBases=always", *check, expect=1)
+    work.git("switch", "--create", "topic")
+    for content in versions(2, seed=1):
+        work.commit(content, "new.bin")
+    work.git("push", "--no-verify")
+    assert "lost if its history is rewritten" in work.says(*check, expect=1)
 
 
 def test_fsck_and_push_do_not_trust_the_branchs_list(work, remote):
+    work.git("push")
     work.commit(V[0])
     work.commit(V[1], amend=True)
     work.git("push")
@@ -200,14 +206,16 @@ def test_a_gap_that_this_clone_cannot_fill_warns_and_does_not_block(work, remote
     work.git("push", "--no-verify")
     clone = remote.clone("clone")
     clone.commit(b"other", "readme")
-    assert "lacks bases that its history needs" in clone.says("push")
+    assert "lacks bases that its history" in clone.says("-c", "docex.keepBases=always", "push")
     assert "missing here too" in clone.says("docex", "push", expect=1)
     clone.git("remote", "add", "colleague", work.url)
     clone.git("docex", "push")
     assert remote.clone("check").content("HEAD~2") == V[1]
 
 
-def test_purging_old_versions(work, remote):
+@pytest.mark.parametrize("keep, outcome", [("auto", "dropping 0"), ("always", "dropping 2")])
+def test_purging_old_versions(work, remote, keep, outcome):
+    work.git("config", "--global", "docex.keepBases", keep)
     for content in V[:3]:
         work.write(content[::-1], "other.bin")
         work.commit(content)
@@ -218,7 +226,7 @@ def test_purging_old_versions(work, remote):
     work.git("reset", "--soft", "HEAD~3")
     work.commit_all()
     work.git("push", "--force")
-    assert "with 2 bases, dropping 2" in work.git("docex", "push", "--rebuild")
+    assert f"with 2 bases, {outcome}" in work.git("docex", "push", "--rebuild")
     stale.git("fetch")
     stale.git("reset", "--hard", "origin/main")
     stale.commit(V[3])
@@ -233,7 +241,6 @@ def test_purging_old_versions(work, remote):
 
 
 def test_a_pull_that_stopped_at_a_missing_base_can_be_repeated(work, remote):
-    work.commit(V[0])
     work.git("push")
     clone = remote.clone("clone")
     work.commit(V[1])

@@ -91,18 +91,54 @@ def the_filter(reader, box):
     assert work.read("copy1.dat") == work.read("copy2.dat") == V[1]
     work.git("clean", "--force")
 
-    work.commit(V[2], "model.bin")
+    other = versions(2, size=256 * KIB, seed=1)
+    work.commit(other[0], "model.bin")
     discarded = work.git("rev-parse", "HEAD:model.bin")
-    work.commit(V[3], "model.bin", amend=True)
+    work.commit(other[1], "model.bin", amend=True)
     assert "discarded" in work.says("push", "--dry-run")
     reader.run("Discarded versions", work.path)
     work.git("push")
-    assert not server.has(discarded) and server.content("main", "model.bin") == V[3]
+    assert not server.has(discarded) and server.content("main", "model.bin") == other[1]
 
     reader.run("Leaving docex", work.path)
-    assert work.blob("HEAD", "model.bin") == V[3] and work.is_clean()
+    assert work.blob("HEAD", "model.bin") == other[1] and work.is_clean()
     work.git("checkout", "HEAD~2")
     assert work.read("model.bin") == V[1]
+
+
+@follows("docs/teams.md")
+def teams(reader, box):
+    server = repos.bare(box, "host/project.git")
+    server.git("config", "uploadpack.allowFilter", "true")
+    work = repos.project(box, server)
+    work.git("push")
+    fork = server.clone("host/fork.git", "--bare")
+    theirs = fork.clone("theirs")
+    theirs.git("switch", "--create", "topic")
+
+    def add_and_edit(name):
+        for content in versions(2, seed=len(name)):
+            theirs.commit(content, name)
+        said = theirs.says("push", "--set-upstream", "origin", "topic")
+        server.git("fetch", fork.url, "+topic:refs/pull/1/head")
+        return said
+
+    (shown,) = (block.text for block in reader.page.blocks if block.language == "text")
+    assert shown in add_and_edit("new.bin")
+    reader.run("Pull requests from a fork", theirs.path)
+    reader.run("Pull requests from a fork", theirs.path)
+    assert "trunk = upstream/main" in theirs.git("docex", "env")
+    server.git("fetch", fork.url, "+topic:refs/pull/1/head")
+    assert "Safe to merge" in reader.run("Checking pull requests in CI")
+
+    add_and_edit("another.bin")
+    server.run("docex", "check", "refs/pull/1/head", expect=1)
+    reader.run("Checking pull requests in CI", work.path)
+    server.git("docex", "check", "refs/pull/1/head")
+
+    work.git("merge", "contributor/topic")
+    reader.run("Templates, bundles and archives", work.path)
+    assert work.info("another.bin", "origin/main")["form"] == "whole"
 
 
 @follows("docs/remote-helper.md")

@@ -1,4 +1,4 @@
-"""The pre-push hook keeps every base on the remote, whatever happens to history."""
+"""The pre-push hook sees that a remote keeps every base, whatever happens to history."""
 
 import shutil
 import subprocess
@@ -6,17 +6,10 @@ import subprocess
 import pytest
 
 from tests.support import repos
-from tests.support.repos import BASES, FILE
+from tests.support.repos import BASES, FILE, fresh, reject_pushes
 from tests.support.samples import KIB, MIB, edit, random_bytes, versions
 
 V = versions(5)
-
-
-def fresh(remote, *options):
-    """A new clone, after the remote has dropped all that it can."""
-    remote.git("gc", "--quiet", "--prune=now")
-    shutil.rmtree(remote.box.root / "fresh", ignore_errors=True)
-    return remote.clone("fresh", *options)
 
 
 def push_amended(work):
@@ -25,11 +18,6 @@ def push_amended(work):
     work.git("push")
     work.commit(V[1], amend=True)
     work.git("push", "--force")
-
-
-def reject_pushes(remote, pattern):
-    script = f'#!/bin/sh\ncase $1 in {pattern}) echo "no, says the server"; exit 1;; esac\n'
-    remote.write(script.encode(), "hooks/update").chmod(0o755)
 
 
 @pytest.mark.parametrize(
@@ -49,16 +37,6 @@ def test_rewritten_history_loses_nothing(work, remote, script, kept):
     work.collect_garbage()
     work.git("push", "origin", "main")
     assert fresh(remote).read() == V[kept]
-
-
-def test_only_a_push_to_an_empty_remote_warns_of_the_default_branch(box, work, remote):
-    work.git("push")
-    work.commit(V[0])
-    work.commit(V[1])
-    assert "default" not in work.says("push")
-    empty = repos.bare(box, "empty.git")
-    assert "if the host makes it the default" in work.says("push", empty.url, "main")
-    assert empty.clone("clone").read() == V[1]
 
 
 def test_squash_merge_on_the_server(work, remote):
@@ -170,10 +148,11 @@ def test_people_pushing_at_once(work, remote):
 
 
 def test_no_ref_moves_if_the_bases_cannot_be_stored(work, remote):
-    reject_pushes(remote, BASES)
+    reject_pushes(remote, "*/docex-*")
     work.commit(V[0])
-    work.commit(V[1])
-    assert "no, says the server" in work.says("push", expect=1)
+    work.commit(V[1], amend=True)
+    said = work.says("push", expect=1)
+    assert "no, says the server" in said and "git docex seal" in said
     assert remote.git("for-each-ref") == ""
 
 
@@ -190,11 +169,13 @@ def test_a_push_with_a_lost_base_is_refused(work, remote):
 
 @pytest.mark.parametrize("words", ["--dry-run", "-fn", "--dry"])
 def test_a_dry_run_changes_nothing(work, remote, words):
+    work.git("push")
+    refs = remote.git("for-each-ref")
     work.commit(V[0])
-    work.commit(V[1])
+    work.commit(V[1], amend=True)
     work.git("config", "alias.up", "push")
     assert "would add 1 base" in work.says("up", words)
-    assert remote.git("for-each-ref") == ""
+    assert remote.git("for-each-ref") == refs
     work.git("push")
     assert remote.has(BASES)
 
@@ -207,7 +188,8 @@ def test_sweeping_pushes_spare_the_branch(work, remote, words):
     if "--all" in words:
         work.git("branch", "docex-bases", "origin/docex-bases")
         other = remote.clone("other")
-        other.commit(V[4])
+        for content in versions(2, seed=1):
+            other.commit(content, "new.bin")
         other.git("push", "origin", "main:other")
     before = remote.git("rev-parse", BASES)
     work.commit(V[2])
@@ -257,8 +239,7 @@ def test_the_next_push_restores_a_lost_branch(work, remote, loss):
 
 
 def test_discarded_content_is_announced_or_refused(work, remote):
-    work.commit(V[0])
-    work.commit(V[1])
+    work.commit(random_bytes(9000, 7), "other.bin")
     assert "publishing" not in work.says("push")
     work.commit(V[2])
     work.commit(V[3], amend=True)
@@ -315,6 +296,7 @@ class TestBytes:
 
     @pytest.mark.parametrize("server_moved", [False, True])
     def test_a_base_deep_in_the_remotes_history_is_not_sent(self, work, remote, wire, server_moved):
+        work.git("config", "docex.keepBases", "always")
         work.commit(V[0])
         work.commit(random_bytes(2000, 7))
         work.git("push")
@@ -388,10 +370,21 @@ class TestBytes:
         assert not clone.has(work.info("out/b.bin")["base"])
         assert "stored versions: all are sound" in clone.git("docex", "fsck")
 
-    def test_a_server_without_protocol_2_gives_the_whole_branch(self, box, work, remote, wire):
+    @pytest.mark.parametrize("commits_between", [0, 20])
+    def test_a_shallow_clone_of_a_server_without_protocol_2(
+        self, box, work, remote, wire, commits_between
+    ):
+        """One base is on the branch of bases, and the other down the trunk."""
         push_amended(work)
+        work.commit(V[2])
+        work.commit(V[3])
+        for _ in range(commits_between):
+            work.git("commit", "--allow-empty", "-m", "more")
+        work.git("push")
         box.env["GIT_SSH_COMMAND"] = "env -u GIT_PROTOCOL " + box.env["GIT_SSH_COMMAND"]
-        assert remote.clone("clone", "--depth=1", url=remote.ssh_url).read() == V[1]
+        clone = remote.clone("clone", "--depth=1", url=remote.ssh_url)
+        assert clone.read() == V[3] and clone.git("rev-list", "--count", "HEAD") == "1"
+        clone.git("fsck")
 
 
 def test_a_push_from_a_subfolder_with_a_relative_work_tree(work, remote):
@@ -409,3 +402,17 @@ def test_a_pull_from_a_url_fetches_the_bases_there(work, remote):
     work.commit(V[1], amend=True)
     clone.git("pull", "-X", "ours", work.url, "main")
     assert clone.read() == V[1] and clone.is_clean()
+
+
+@pytest.mark.parametrize("how", ["checkout", "merge", "subtree"])
+def test_bases_come_from_the_url_in_fetch_head(box, work, remote, how):
+    push_amended(work)
+    box.git(".", "init", "ci")
+    ci = repos.Repo(box, "ci")
+    ci.commit(b"its own", "readme")
+    if how == "subtree":
+        ci.git("subtree", "add", "--squash", "--prefix=lib", remote.url, "main")
+    else:
+        ci.git("fetch", *["--depth=1"] * (how == "checkout"), remote.url, "main")
+        ci.git(how, *["--allow-unrelated-histories"] * (how == "merge"), "FETCH_HEAD")
+    assert ci.read("lib/" * (how == "subtree") + FILE) == V[1]

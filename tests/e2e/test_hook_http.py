@@ -6,7 +6,6 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from tests.support.repos import BASES
 from tests.support.samples import MIB, versions
 
 LOGIN = "user:secret"
@@ -99,6 +98,6 @@ def test_a_narrow_clone_checks_out_and_pushes(work, remote, server, option):
     server.received = 0
     narrow.commit(V[2])
     narrow.git("push")
-    assert server.received < 10_000 and remote.has(BASES)
+    assert server.received < 10_000
     work.git("docex", "fsck", "--remote", server.url)
     assert remote.clone("clone").read() == V[2]

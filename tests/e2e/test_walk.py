@@ -1,17 +1,22 @@
-"""A seeded random walk of git operations over three clones and two remotes.
+"""A seeded random walk of git operations over three clones, two remotes and passing forks.
 
 The model is plain git: each step also runs in a twin world that does not use the filter, and the
 two must agree on every outcome, every work file and, in the end, every version on the remotes.
-DOCEX_WALK_SEED and DOCEX_WALK_STEPS choose another long walk.
+In the long walk, one clone still runs release 1. DOCEX_WALK_SEED and DOCEX_WALK_STEPS choose
+another long walk.
 """
 
+import hashlib
+import io
 import os
 import random
+import re
 import shutil
 
 import pytest
 
 from tests.support import repos
+from tests.support.programs import release_1_machine
 from tests.support.repos import Repo
 from tests.support.samples import edit, random_bytes
 
@@ -20,18 +25,27 @@ CLONES = ("c0", "c1", "c2")
 REMOTES = ("origin.git", "second.git")
 FILES = ("a.bin", "b.bin", "copy.bin", "notes.txt")
 BRANCHES = ("main", "one", "two")
+PULL = "refs/pull/1/head"
+
+
+def stated_digest(blob):
+    """The SHA-256 in a stored blob's header, as docs/filter-format.md lays it out."""
+    body = re.sub(rb"(?<=[\r$])\xff", b"", blob[blob.index(0):][2:100])
+    return re.match(rb"[\x80-\xff]*.(.{32})", body, re.S)[1]
 
 
 class Walk:
-    def __init__(self, box, seed):
+    def __init__(self, box, seed, with_release_1=False):
         self.box = box
         self.random = random.Random(seed)
         self.step = 0
         self.earlier = []
         box.git(".", "docex", "install")
-        # So that one file is in parts, and the cache keeps losing files.
-        box.git(".", "config", "--global", "docex.maxBlobSize", "16k")
-        box.git(".", "config", "--global", "docex.cacheSize", "100k")
+        self.machines = {"c2": release_1_machine(box)} if with_release_1 else {}
+        for machine in (box, *self.machines.values()):
+            # So that one file is in parts, and the cache keeps losing files.
+            machine.git(".", "config", "--global", "docex.maxBlobSize", "16k")
+            machine.git(".", "config", "--global", "docex.cacheSize", "100k")
         for world in WORLDS:
             for remote in REMOTES:
                 repos.bare(box, f"{world}/{remote}")
@@ -48,7 +62,7 @@ class Walk:
             self.clone_again(clone)
 
     def twins(self, name):
-        return [Repo(self.box, f"{world}/{name}") for world in WORLDS]
+        return [Repo(self.machines.get(name, self.box), f"{world}/{name}") for world in WORLDS]
 
     def both(self, name, *arguments):
         """Runs git in both worlds, and returns whether it succeeded."""
@@ -98,7 +112,7 @@ class Walk:
 
     def detach(self, clone):
         self.change(clone)
-        Repo(self.box, f"docex/{clone}").git("docex", "detach", self.random.choice(FILES))
+        self.twins(clone)[0].git("docex", "detach", self.random.choice(FILES))
         self.commit(clone)
 
     def integrate(self, clone):
@@ -112,6 +126,9 @@ class Walk:
                 ("reset", "--hard", other),
             ]
         )
+        # Release 1 can get a merge with several merge bases wrong.
+        if command[0] == "merge" and clone in self.machines:
+            return
         if not self.both(clone, *command):
             self.both(clone, command[0], "--abort")
 
@@ -130,12 +147,21 @@ class Walk:
         else:
             self.both(clone, "reset", "--hard")
 
+    def learn_of_a_rewritten_trunk(self, clone):
+        """As the guide asks. Otherwise a clone's idea of the trunk may be as stale as it likes."""
+        known = self.twins(clone)[1].git("rev-parse", "origin/main")
+        server = self.twins("origin.git")[1]
+        if server.run("merge-base", "--is-ancestor", known, "main", expect=None).returncode != 0:
+            self.both(clone, "fetch", "--prune")
+
     def push(self, clone):
+        self.learn_of_a_rewritten_trunk(clone)
         remote = self.random.choice(["origin", "origin", "../second.git"])
         force = self.random.choice(["+", "+", ""])
         self.both(clone, "push", remote, f"{force}HEAD:refs/heads/{self.random.choice(BRANCHES)}")
 
     def tag(self, clone):
+        self.learn_of_a_rewritten_trunk(clone)
         self.both(clone, "tag", "-m", "tag", f"v{self.step}")
         self.both(clone, "push", "origin", f"v{self.step}")
 
@@ -143,9 +169,55 @@ class Walk:
         branch = self.random.choice(BRANCHES[1:])
         if self.both("origin.git", "rev-parse", "--verify", branch):
             for remote in self.twins("origin.git"):
-                tip = remote.git("commit-tree", "-p", "main", "-m", "squash", f"{branch}^{{tree}}")
-                remote.git("update-ref", "refs/heads/main", tip)
+                repos.squash_merge(remote, branch)
                 remote.git("branch", "-D", branch)
+
+    def pull_request_from_a_fork(self, clone):
+        """It is merged only once `check` passes, and then the fork is deleted."""
+        self.learn_of_a_rewritten_trunk(clone)
+        only_main = ["--single-branch"] * self.random.randrange(2)
+        for world, remote in zip(WORLDS, self.twins("origin.git")):
+            remote.clone(f"{world}/fork.git", "--bare", *only_main)
+        for amend in range(self.random.randint(1, 2)):
+            if amend:
+                self.amend(clone)
+            self.update_pull_request(clone)
+        sealed = self.satisfy_check(clone)
+        squash = sealed or self.random.random() < 0.5
+        for remote, fork in zip(self.twins("origin.git"), self.twins("fork.git")):
+            parents = ["-p", "main"] + ["-p", PULL] * (not squash)
+            tip = remote.git("commit-tree", *parents, "-m", "merge", PULL + "^{tree}")
+            if sealed:
+                # The trunk's history now keeps the parts, so the twins can have the same files.
+                files = remote.run("ls-tree", tip).stdout.splitlines(keepends=True)
+                rest = b"".join(line for line in files if not line.endswith(b"\t.docex\n"))
+                tree = remote.run("mktree", stdin=rest).stdout.decode().strip()
+                tip = remote.git("commit-tree", "-p", tip, "-m", "tidy", tree)
+            remote.git("update-ref", "refs/heads/main", tip)
+            remote.git("update-ref", "-d", PULL)
+            shutil.rmtree(fork.path)
+
+    def update_pull_request(self, clone):
+        assert self.both(clone, "push", "--force", "../fork.git", "HEAD:refs/heads/topic")
+        assert self.both("origin.git", "fetch", "--no-tags", "../fork.git", f"+topic:{PULL}")
+
+    def satisfy_check(self, clone):
+        """Takes one of the remedies that `check` names. Returns whether that was to seal."""
+        ours, server = self.twins(clone)[0], self.twins("origin.git")[0]
+        if server.run("docex", "check", PULL, expect=None).returncode == 0:
+            return False
+        seal = clone not in self.machines and self.random.random() < 0.7
+        if seal:
+            # Aside, so that the twins' branches keep the same shape.
+            ours.git("switch", "--detach")
+            ours.git("docex", "seal")
+            assert ours.is_clean()
+            self.update_pull_request(clone)
+            ours.git("switch", "-")
+        else:
+            ours.git("docex", "push", "origin", "HEAD")
+        server.git("docex", "check", PULL)
+        return seal
 
     def collect_on_server(self, _clone):
         Repo(self.box, f"docex/{self.random.choice(REMOTES)}").git("gc", "--prune=now")
@@ -157,7 +229,7 @@ class Walk:
         mirror.path.rename(remote.path)
 
     def collect(self, clone):
-        repo = Repo(self.box, f"docex/{clone}")
+        repo = self.twins(clone)[0]
         names = repo.git("for-each-ref", "--format=%(refname)", "refs/heads", "refs/remotes")
         repo.run("reflog", "expire", "--expire=now", "HEAD", *names.split(), expect=None)
         repo.git("docex", "prune")
@@ -165,19 +237,21 @@ class Walk:
 
     def clone_again(self, clone):
         options = self.random.choice([[], ["--single-branch"]])
-        for world, remote in zip(WORLDS, self.twins("origin.git")):
-            shutil.rmtree(self.box.root / world / clone, ignore_errors=True)
-            remote.clone(f"{world}/{clone}", *options)
+        for repo, remote in zip(self.twins(clone), self.twins("origin.git")):
+            shutil.rmtree(repo.path, ignore_errors=True)
+            repo.box.git(".", "clone", *options, remote.url, repo.path)
 
     def run(self, steps):
         moves = [self.edit_and_commit, self.amend, self.push, self.integrate] * 4
         moves += [self.squash, self.revert, self.stash, self.pop, self.detach, self.collect]
         moves += [self.squash_on_server, self.collect_on_server, self.replace_server_by_mirror]
         moves += [self.push, self.tag, self.collect, self.clone_again]
+        moves += [self.pull_request_from_a_fork] * 2
         for self.step in range(1, steps + 1):
             # Commits must be distinct, and ordered, alike in both worlds.
-            self.box.env["GIT_COMMITTER_DATE"] = f"{2_000_000_000 + self.step} +0000"
-            self.box.env["GIT_AUTHOR_DATE"] = self.box.env["GIT_COMMITTER_DATE"]
+            date = f"{2_000_000_000 + self.step} +0000"
+            for machine in (self.box, *self.machines.values()):
+                machine.env |= {"GIT_COMMITTER_DATE": date, "GIT_AUTHOR_DATE": date}
             clone, move = self.random.choice(CLONES), self.random.choice(moves)
             print(self.step, clone, move.__name__)
             move(clone)
@@ -187,7 +261,7 @@ class Walk:
             if self.step % 100 == 0:
                 self.check_remotes()
         for clone in CLONES:
-            Repo(self.box, f"docex/{clone}").git("docex", "fsck")
+            self.twins(clone)[0].git("docex", "fsck")
         self.check_remotes()
 
     def check_remotes(self):
@@ -196,14 +270,21 @@ class Walk:
             remote.git("gc", "--prune=now")
             shutil.rmtree(self.box.root / "fresh.git", ignore_errors=True)
             fresh = remote.clone("fresh.git", "--bare")
-            fresh.git("docex", "fsck", "--remote", "origin")
+            # This rebuilds every version, and checks it against the digest that it states.
+            fresh.git("docex", "fsck")
+            if name == "origin.git":
+                fresh.git("docex", "fsck", "--remote", "origin")
             branches = plain.git("for-each-ref", "--format=%(refname)").split()
             if not branches:
                 continue
             pairs = set(zip(*(self.blobs(repo, branches) for repo in (fresh, plain)), strict=True))
-            for stored, expected in pairs:
-                content = fresh.run("docex", "cat", stored).stdout
-                assert content == plain.run("cat-file", "blob", expected).stdout
+            stored, expected = map(self.read_all, (fresh, plain), zip(*pairs))
+            for blob, content in zip(stored, expected, strict=True):
+                assert stated_digest(blob) == hashlib.sha256(content).digest()
+
+    def read_all(self, repo, blobs):
+        answers = io.BytesIO(repo.run("cat-file", "--batch", stdin=b"\n".join(blobs)).stdout)
+        return [answers.read(int(answers.readline().split()[2]) + 1)[:-1] for _ in blobs]
 
     def blobs(self, repo, branches):
         commits = repo.git("rev-list", "--topo-order", *branches).split()
@@ -219,4 +300,4 @@ def test_short_walk(box):
 @pytest.mark.slow
 def test_long_walk(box):
     seed = int(os.environ.get("DOCEX_WALK_SEED", 2))
-    Walk(box, seed).run(int(os.environ.get("DOCEX_WALK_STEPS", 600)))
+    Walk(box, seed, with_release_1=True).run(int(os.environ.get("DOCEX_WALK_STEPS", 600)))

@@ -1,5 +1,6 @@
 """Programs that Debian does not have: conda-forge's, npm's, and docex's own first release."""
 
+import copy
 import fcntl
 import os
 import shutil
@@ -7,7 +8,7 @@ import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
-from tests.support.sandbox import PROJECT
+from tests.support.sandbox import GIT_CONFIG, PROJECT, Sandbox
 
 RELEASE_1 = "02628d4"
 
@@ -69,3 +70,12 @@ def release_1() -> Path:
         subprocess.run(["./dev", "build"], cwd=folder, check=True)
 
     return _made_once("release-1", build) / "build" / "bin"
+
+
+def release_1_machine(box: Sandbox) -> Sandbox:
+    """The same folder, as seen by a colleague who has installed release 1 and nothing newer."""
+    theirs = copy.copy(box)
+    theirs.home = box.write("home-of-release-1/.gitconfig", GIT_CONFIG.encode()).parent
+    theirs.env = box.env | {"HOME": str(theirs.home), "PATH": f"{release_1()}:{box.env['PATH']}"}
+    theirs.git(".", "docex", "install")
+    return theirs

@@ -11,6 +11,7 @@ from tests.support.sandbox import Argument, Sandbox
 from tests.support.wire import Wire
 
 BASES = "refs/heads/docex-bases"
+FIRST_BASES = "refs/tags/docex-first-bases"
 FILE = "a.bin"
 NO_DOCEX = ("-c", "filter.docex.process=", "-c", "filter.docex.required=false")
 
@@ -107,6 +108,41 @@ def project(box: Sandbox, remote: Repo, name: str = "work", *options: str) -> Re
     work.git("docex", "track", "*.bin", "*.txt")
     work.commit_all()
     return work
+
+
+def fresh(remote: Repo, *options: str) -> Repo:
+    """A new clone, after the remote has dropped all that it can."""
+    remote.git("gc", "--quiet", "--prune=now")
+    shutil.rmtree(remote.box.root / "fresh", ignore_errors=True)
+    return remote.clone("fresh", *options)
+
+
+def reject_pushes(remote: Repo, pattern: str) -> None:
+    """Makes the server refuse the refs that match a shell pattern."""
+    script = f'#!/bin/sh\ncase $1 in {pattern}) echo "no, says the server"; exit 1;; esac\n'
+    remote.write(script.encode(), "hooks/update").chmod(0o755)
+
+
+def squash_merge(server: Repo, revision: str) -> None:
+    """What a host's button does, for a branch that is up to date with main."""
+    squashed = server.git("commit-tree", "-p", "main", "-m", "squash", f"{revision}^{{tree}}")
+    server.git("update-ref", "refs/heads/main", squashed)
+
+
+class Logins:
+    """Stands in for ssh, and counts the connections to each Repo.ssh_url."""
+
+    def __init__(self, box: Sandbox) -> None:
+        self.log = box.write("logins", b"")
+        script = f'#!/bin/sh\necho >> "{self.log}"\nfor last; do :; done\nexec sh -c "$last"\n'
+        self.program = box.write("ssh", script.encode())
+        self.program.chmod(0o755)
+        box.env |= {"GIT_SSH_COMMAND": str(self.program), "GIT_SSH_VARIANT": "ssh"}
+
+    def of(self, repo: Repo, *command: Argument) -> int:
+        self.log.write_bytes(b"")
+        repo.git(*command)
+        return len(self.log.read_bytes())
 
 
 def counting_wire(box: Sandbox) -> Wire:

@@ -9,6 +9,14 @@ std::string StateDirectory(const Repository& repository) {
   return repository.common_dir() + "/docex";
 }
 
+ObjectIds ShallowEdge(const Repository& repository) {
+  const std::string text = ReadText(repository.common_dir() + "/shallow");
+  const std::vector<std::string_view> lines = Split(text, '\n');
+  ObjectIds edge;
+  for (const std::string_view line : lines) edge.emplace(line);
+  return edge;
+}
+
 std::string ReadNote(const Repository& repository, const std::string& name) {
   return ReadText(StateDirectory(repository) + "/" + name);
 }

@@ -22,6 +22,11 @@ Result<Settings> ReadSettings(const Repository& repository) {
     DOCEX_ASSIGN(settings.cache_size, ParseSize(*text, "docex.cacheSize"));
   }
   settings.publish_discarded = repository.ConfigFlag("docex.publishdiscarded").value_or(true);
+  const std::string keep = repository.Config("docex.keepbases").value_or("auto");
+  if (keep != "auto" && keep != "always") {
+    return Error{Fault::kUsage, "docex.keepBases must be 'auto' or 'always', not '" + keep + "'"};
+  }
+  settings.keep_all_bases = keep == "always";
   return settings;
 }
 

@@ -14,6 +14,9 @@ namespace {
 // Holds any header but one that lists hundreds of parts.
 constexpr size_t kHeaderPeek = 16 << 10;
 
+// A push looks at each new blob several times, but a whole history may have millions.
+constexpr size_t kMaxRememberedPlain = 100'000;
+
 // Versions on the way to another are cached only if many of them fit.
 constexpr uint64_t kLeastCachedVersions = 32;
 
@@ -43,10 +46,14 @@ Result<StoredBlob> Store::LoadStored(const ObjectId& blob) {
 
 Result<const StoredHeader*> Store::HeaderOf(const ObjectId& blob) {
   if (const auto known = headers_.find(blob); known != headers_.end()) return &known->second;
+  if (plain_.contains(blob)) return {nullptr};
   DOCEX_ASSIGN(const bool present, repository_.objects().HasBlob(blob));
   if (!present) return {nullptr};
   DOCEX_ASSIGN(const Bytes start, repository_.objects().Peek(blob, kHeaderPeek));
-  if (!IsStoredBlob(start)) return {nullptr};
+  if (!IsStoredBlob(start)) {
+    if (plain_.size() < kMaxRememberedPlain) plain_.insert(blob);
+    return {nullptr};
+  }
   Result<StoredHeader> header = DecodeStoredHeader(start);
   if (!header.ok() && start.size() == kHeaderPeek) {
     DOCEX_ASSIGN(const Bytes more, repository_.objects().Peek(blob, kMaxHeaderSize));

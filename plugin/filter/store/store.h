@@ -63,6 +63,7 @@ class Store {
   BlobFetcher fetcher_;
   bool read_only_;
   std::map<ObjectId, StoredHeader> headers_;
+  ObjectIds plain_;  // Blobs that are not in our format.
 };
 
 }  // namespace docex

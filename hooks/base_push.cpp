@@ -1,0 +1,158 @@
+#include "hooks/base_push.h"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cstdlib>
+
+#include "plugin/filter/store/base_list.h"
+#include "plugin/git/object_editor.h"
+
+namespace docex {
+namespace {
+
+using Environment = ScratchRepository::Environment;
+
+constexpr const char* kReadme =
+    "This branch keeps the earlier versions that files stored by docex are rebuilt from.\n"
+    "Do not delete, merge or rewrite it: files on other branches would become unreadable.\n"
+    "`git docex push` repairs it.\n";
+
+struct Trees {
+  ObjectId payload;   // Holds the blobs.
+  ObjectId list;      // Names them, and all earlier ones.
+  ObjectId left_out;  // Holds those that need not travel. It is never pushed.
+};
+
+Result<Trees> WriteTrees(Remote& remote, const BasePush& push, const ObjectIds& listed) {
+  ObjectEditor editor(remote.GitAtBases(), remote.repository().object_format());
+  TreeChanges payload;
+  Folder left_out;
+  for (const ObjectId& blob : push.send) payload[blob] = {TreeItem::kFile, blob};
+  for (const auto& [blob, path] : push.already_there) {
+    // A server sees that a fetching clone has a blob only if it looks into that blob's folder, and
+    // it looks only into folders that the new commits have too. So a base stays in its folder.
+    payload[path.substr(0, path.rfind('/') + 1) + blob] = {TreeItem::kFile, blob};
+    // Under another name, or this tree might equal the payload's, and that would be left out too.
+    left_out["x" + blob] = {TreeItem::kFile, blob};
+  }
+  DOCEX_ASSIGN(const ObjectId empty, editor.Write("blob", ""));
+  DOCEX_ASSIGN(const ObjectId readme, editor.Write("blob", kReadme));
+  TreeChanges list{{"README", TreeItem{TreeItem::kFile, readme}}};
+  for (const ObjectId& blob : Union(Union(push.send, IdsOf(push.already_there)), listed)) {
+    list[BaseListPath(blob)] = {TreeItem::kFile, empty};
+  }
+  Trees trees;
+  DOCEX_ASSIGN(trees.payload, editor.Change("", payload));
+  DOCEX_ASSIGN(trees.list, editor.Change("", list));
+  DOCEX_ASSIGN(trees.left_out, editor.WriteFolder(left_out));
+  DOCEX_TRY(editor.Flush());
+  return trees;
+}
+
+// A machine that pushes, such as CI's, may have no name set up.
+Environment IdentityIfNone(const Git& git) {
+  if (git.Run({"var", "GIT_COMMITTER_IDENT"}).ok() && git.Run({"var", "GIT_AUTHOR_IDENT"}).ok()) {
+    return {};
+  }
+  return {{"GIT_AUTHOR_NAME", "docex"},
+          {"GIT_AUTHOR_EMAIL", ""},
+          {"GIT_COMMITTER_NAME", "docex"},
+          {"GIT_COMMITTER_EMAIL", ""}};
+}
+
+// Returns the new tip.
+Result<ObjectId> WriteCommits(Remote& remote, const Trees& trees, std::vector<ObjectId> parents) {
+  const Git git = remote.GitAtBases({}, IdentityIfNone(remote.GitAtBases()));
+  // Unlike `git commit`, commit-tree does not heed the setting by itself.
+  const bool sign = remote.repository().ConfigFlag("commit.gpgsign").value_or(false);
+  const auto commit = [&](const ObjectId& tree, const std::vector<ObjectId>& its_parents,
+                          std::string_view message) -> Result<ObjectId> {
+    std::vector<std::string> command{"commit-tree", sign ? "--gpg-sign" : "--no-gpg-sign", tree};
+    for (const ObjectId& parent : its_parents) command.insert(command.end(), {"-p", parent});
+    Result<ObjectId> made = git.RunForLine(command, message);
+    return made.ok() ? made : made.error().About("cannot commit the bases");
+  };
+  DOCEX_ASSIGN(parents.emplace_back(), commit(trees.payload, {}, "Hold docex bases\n"));
+  return commit(trees.list, parents, "List docex bases [skip ci]\n");
+}
+
+Result<std::string> FindGitProgram() {
+  const char* path = std::getenv("PATH");
+  for (const std::string_view folder : Split(path != nullptr ? path : "", ':')) {
+    std::string program = fmt::format("{}/git", folder);
+    if (folder.starts_with('/') && access(program.c_str(), X_OK) == 0) return program;
+  }
+  return Error{Fault::kIo, "cannot find git on PATH"};
+}
+
+// `git push` leaves out a blob only if a parent of a pushed commit has it, and the payload has no
+// parent, or the branch would keep that history alive. It has no option to leave out more. But it
+// looks for `git pack-objects` in its folder of programs, so we lend it a folder where that command
+// is first told of `tree`. If some git does otherwise, the blobs merely travel.
+Result<Environment> LeaveOut(const Git& git, const ObjectId& tree, const Scratch& folder) {
+  DOCEX_ASSIGN(const std::string real_git, FindGitProgram());
+  DOCEX_ASSIGN(const std::string programs, git.RunForLine({"--exec-path"}));
+  for (const DirectoryEntry& entry : ListDirectory(programs)) {
+    const std::string link = folder.path() + "/" + entry.name;
+    if (entry.name != "git" && symlink((programs + "/" + entry.name).c_str(), link.c_str()) != 0) {
+      return SystemError("create", link);
+    }
+  }
+  // A server on this machine inherits the folder, but not our settings, which name the alias.
+  const std::string script = fmt::format(
+      "#!/bin/sh\n"
+      "case \"$* $GIT_CONFIG_PARAMETERS\" in\n"
+      "  *pack-objects*--stdout*{0}*) {{ echo ^{1}; cat; }} | {2} \"$@\" ;;\n"
+      "  *) exec {2} \"$@\" ;;\n"
+      "esac\n",
+      Remote::kAlias, tree, ShellQuote(real_git));
+  DOCEX_ASSIGN(const std::string wrapper, folder.Write("git", AsBytes(script)));
+  if (chmod(wrapper.c_str(), 0700) != 0) return SystemError("make executable", wrapper);
+  return Environment{{"GIT_EXEC_PATH", folder.path()}};
+}
+
+Status Push(Remote& remote, const std::string& ref, const ObjectId& tip,
+            const Environment& environment = {}) {
+  const Git git = remote.GitAtBases(
+      {// The user's options are for the user's branches: one may open a merge request.
+       "push.pushOption=", "push.negotiate=false",
+       // These ways to find objects overlook a tree that is to be left out.
+       "pack.useBitmaps=false", "pack.useSparse=false", "pack.usePathWalk=false",
+       // Bases are compressed, and do not resemble each other.
+       "pack.compression=1", "core.bigFileThreshold=1m"},
+      environment);
+  const ObjectId& before = ref == kBaseBranchRef ? remote.branch() : remote.first_bases();
+  DOCEX_TRY(Succeeded(
+      git.Try({"push", "--quiet", "--no-verify", "--no-follow-tags", "--recurse-submodules=no",
+               fmt::format("--force-with-lease={}:{}", ref, before), Remote::kAlias,
+               fmt::format("{}:{}", tip, ref)}),
+      ref == kBaseBranchRef ? fmt::format("push branch {} to '{}'", kBaseBranch, remote.name())
+                            : fmt::format("push {} to '{}'", ref, remote.name())));
+  remote.Moved(ref, tip);
+  return {};
+}
+
+}  // namespace
+
+Status PushBases(Remote& remote, const BasePush& push) {
+  DOCEX_ASSIGN(const ObjectIds listed, remote.Listed());
+  DOCEX_ASSIGN(const Trees trees, WriteTrees(remote, push, push.replace ? ObjectIds() : listed));
+  std::vector<ObjectId> parents;
+  for (const ObjectId& tip : {remote.branch(), remote.first_bases()}) {
+    if (!tip.empty() && !push.replace) parents.push_back(tip);
+  }
+  DOCEX_ASSIGN(const ObjectId tip, WriteCommits(remote, trees, parents));
+  if (push.already_there.empty()) return Push(remote, push.ref, tip);
+  DOCEX_ASSIGN(const Scratch programs, Scratch::Create(remote.repository()));
+  DOCEX_ASSIGN(const Environment environment,
+               LeaveOut(remote.repository().git(), trees.left_out, programs));
+  return Push(remote, push.ref, tip, environment);
+}
+
+Status RemoveFirstBases(Remote& remote) {
+  return remote.first_bases().empty() ? Status() : Push(remote, kFirstBasesRef, "");
+}
+
+}  // namespace docex

@@ -1,0 +1,35 @@
+// The stored versions in a range of commits. They are found by their content, whatever their paths
+// and attributes.
+#pragma once
+
+#include "plugin/filter/store/store.h"
+#include "plugin/git/listing.h"
+
+namespace docex {
+
+struct StoredVersion {
+  std::string path;  // One of those that it has.
+  const StoredHeader* header = nullptr;
+};
+
+struct Census {
+  std::map<ObjectId, StoredVersion> versions;
+  BlobPaths newer;    // In a format of a later docex, so nobody here can tell what they need.
+  BlobPaths damaged;  // So badly that their headers cannot be read.
+  ObjectIds absent;   // Objects that a partial clone has left out.
+};
+
+// Fetches nothing.
+Result<Census> TakeCensus(Store& store, const Range& range);
+// Fetches what a partial clone has left out, or fails.
+Result<Census> TakeFullCensus(Store& store, const Range& range);
+
+// Fails on the first blob that is damaged, also beyond its header, or is in a newer format.
+Status RefuseUnreadable(Store& store, const Census& census);
+
+// A line for each of `blobs`, up to a screenful, with its path.
+std::string ListBlobs(const BlobPaths& blobs);
+// Puts each of `lines` on an indented line of its own, up to a screenful.
+std::string Indented(const std::vector<std::string>& lines);
+
+}  // namespace docex

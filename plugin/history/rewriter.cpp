@@ -1,0 +1,166 @@
+#include "plugin/history/rewriter.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "plugin/filter/store/places.h"
+
+namespace docex {
+namespace {
+
+// A commit or a tag: fields, an empty line, and the message.
+struct ObjectText {
+  struct Field {
+    std::string_view name;
+    std::string_view value;  // Lines after the first start with a space.
+  };
+  std::vector<Field> fields;
+  std::string_view rest;  // From the empty line on.
+
+  std::string_view Value(std::string_view name) const {
+    const auto found = std::ranges::find(fields, name, &Field::name);
+    return found != fields.end() ? found->value : "";
+  }
+};
+
+ObjectText Parse(std::string_view text) {
+  ObjectText object;
+  while (!text.empty() && text[0] != '\n') {
+    size_t end = text.find('\n');
+    while (end != std::string_view::npos && text.substr(end + 1).starts_with(' ')) {
+      end = text.find('\n', end + 1);
+    }
+    const std::string_view field = text.substr(0, end);
+    const size_t space = std::min(field.find(' '), field.size());
+    object.fields.push_back(
+        {field.substr(0, space), field.substr(std::min(space + 1, field.size()))});
+    text.remove_prefix(std::min(field.size() + 1, text.size()));
+  }
+  object.rest = text;
+  return object;
+}
+
+bool IsSignature(const ObjectText::Field& field) { return field.name.starts_with("gpgsig"); }
+
+// A tag's signature is the last block of its message.
+size_t FindTagSignature(std::string_view message) {
+  size_t last = std::string_view::npos;
+  for (const char* kind : {"PGP SIGNATURE", "PGP MESSAGE", "SIGNED MESSAGE", "SSH SIGNATURE"}) {
+    const size_t at = message.rfind(fmt::format("\n-----BEGIN {}-----", kind));
+    if (at != std::string_view::npos && (last == std::string_view::npos || at > last)) last = at;
+  }
+  return last == std::string_view::npos ? last : last + 1;
+}
+
+// `person` is "NAME <EMAIL> SECONDS ZONE".
+std::string DateOf(std::string_view person) {
+  return fmt::format("@{}", person.substr(std::min(person.rfind('>') + 2, person.size())));
+}
+
+// Only git knows how to sign with the user's key.
+Result<ObjectId> WriteSigned(const Repository& repository, const ObjectText& old,
+                             const ObjectId& tree, const std::vector<ObjectId>& parents) {
+  const std::string_view author = old.Value("author");
+  const size_t open = std::min(author.find('<'), author.size());
+  const std::string_view encoding = old.Value("encoding");
+  const Git git = repository.GitWith(
+      {"-c", fmt::format("i18n.commitEncoding={}", encoding.empty() ? "UTF-8" : encoding)},
+      {{"GIT_AUTHOR_NAME", std::string(author.substr(0, open))},
+       {"GIT_AUTHOR_EMAIL", std::string(author.substr(open, author.rfind('>') - open))},
+       {"GIT_AUTHOR_DATE", DateOf(author)},
+       {"GIT_COMMITTER_DATE", DateOf(old.Value("committer"))}});
+  std::vector<std::string> command{"commit-tree", "--gpg-sign", tree};
+  for (const ObjectId& parent : parents) command.insert(command.end(), {"-p", parent});
+  return git.RunForLine(command, old.rest.substr(old.rest.empty() ? 0 : 1));
+}
+
+}  // namespace
+
+Rewriter::Rewriter(Repository& repository, bool sign)
+    : repository_(repository), sign_(sign), editor_(repository.git(), repository.object_format()) {}
+
+Status Rewriter::Rewrite(const Range& range, const NewTree& new_tree, const Progress& progress) {
+  DOCEX_ASSIGN(const std::vector<ObjectId> commits, ListCommits(repository_.git(), range));
+  for (size_t done = 0; done < commits.size(); ++done) {
+    if (progress) progress(static_cast<double>(done) / static_cast<double>(commits.size()));
+    DOCEX_TRY(Copy(commits[done], new_tree));
+  }
+  return {};
+}
+
+ObjectId Rewriter::CopyOf(const ObjectId& id) const {
+  const auto copy = copies_.find(id);
+  return copy != copies_.end() ? copy->second : id;
+}
+
+Status Rewriter::Copy(const ObjectId& id, const NewTree& new_tree) {
+  DOCEX_ASSIGN(const std::string text, editor_.Read(id));
+  const ObjectText object = Parse(text);
+  OldCommit old{id, ObjectId(object.Value("tree"))};
+  std::vector<ObjectId> parents;
+  for (const auto& [name, value] : object.fields) {
+    if (name == "parent") parents.push_back(CopyOf(old.parents.emplace_back(value)));
+  }
+  DOCEX_ASSIGN(const ObjectId tree, new_tree(old));
+  if (tree == old.tree && parents == old.parents) return {};
+  if (sign_) {
+    DOCEX_TRY(editor_.Flush());
+    DOCEX_ASSIGN(copies_[id], WriteSigned(repository_, object, tree, parents));
+    return {};
+  }
+
+  std::string copy = fmt::format("tree {}\n", tree);
+  for (const ObjectId& parent : parents) copy += fmt::format("parent {}\n", parent);
+  bool was_signed = false;
+  for (const ObjectText::Field& field : object.fields) {
+    if (field.name == "tree" || field.name == "parent") continue;
+    // The merge of a signed tag holds that tag, which names one of the parents.
+    const bool stale_tag =
+        field.name == "mergetag" &&
+        copies_.contains(ObjectId(Parse(field.value).Value("object"), 0, id.size()));
+    if (IsSignature(field) || stale_tag) {
+      was_signed = true;
+    } else {
+      copy += fmt::format("{} {}\n", field.name, field.value);
+    }
+  }
+  if (was_signed) unsigned_now_.push_back(id);
+  DOCEX_ASSIGN(copies_[id], editor_.Write("commit", copy.append(object.rest)));
+  return {};
+}
+
+Result<ObjectId> Rewriter::Translate(const ObjectId& id) {
+  if (copies_.contains(id)) return copies_.at(id);
+  DOCEX_ASSIGN(const bool is_tag, repository_.objects().HasTag(id));
+  if (!is_tag) return id;
+  DOCEX_ASSIGN(const std::string text, editor_.Read(id));
+  const ObjectText tag = Parse(text);
+  const ObjectId target(tag.Value("object"));
+  DOCEX_ASSIGN(const ObjectId new_target, Translate(target));
+  if (new_target == target) return id;
+
+  std::string copy = fmt::format("object {}\n", new_target);
+  for (const ObjectText::Field& field : tag.fields) {
+    if (field.name != "object" && !IsSignature(field)) {
+      copy += fmt::format("{} {}\n", field.name, field.value);
+    }
+  }
+  const size_t signature = FindTagSignature(tag.rest);
+  if (signature != std::string_view::npos) unsigned_now_.push_back(id);
+  DOCEX_ASSIGN(copies_[id], editor_.Write("tag", copy.append(tag.rest.substr(0, signature))));
+  return copies_.at(id);
+}
+
+Status RefuseShallowEdge(const Repository& repository, const Range& range) {
+  if (!repository.is_shallow()) return {};
+  const ObjectIds edge = ShallowEdge(repository);
+  DOCEX_ASSIGN(const std::vector<ObjectId> commits, ListCommits(repository.git(), range));
+  if (std::ranges::none_of(commits, [&](const ObjectId& id) { return edge.contains(id); })) {
+    return {};
+  }
+  return Error{Fault::kIo,
+               "this shallow clone lacks some of the commits; run `git fetch --unshallow` first"};
+}
+
+}  // namespace docex

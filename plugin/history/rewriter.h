@@ -1,0 +1,53 @@
+// Copies commits with other trees, and keeps their authors, dates, messages and merges. It changes
+// no ref: ref_moves.h does that, once all is written.
+#pragma once
+
+#include "plugin/git/listing.h"
+#include "plugin/git/object_editor.h"
+#include "plugin/git/repository.h"
+
+namespace docex {
+
+struct OldCommit {
+  ObjectId id;
+  ObjectId tree;
+  std::vector<ObjectId> parents;
+};
+
+class Rewriter {
+ public:
+  // A signature does not survive a change of what it signs. With `sign`, each copy of a commit is
+  // signed anew, and the user becomes its committer.
+  Rewriter(Repository& repository, bool sign);
+
+  ObjectEditor& editor() { return editor_; }
+
+  // Asks for each commit's new tree, parents first. A commit whose tree and parents stay as they
+  // are is not copied.
+  using NewTree = std::function<Result<ObjectId>(const OldCommit&)>;
+  Status Rewrite(const Range& range, const NewTree& new_tree, const Progress& progress = {});
+  // What takes the place of a commit, or of an annotated tag that leads to one. That may be `id`.
+  Result<ObjectId> Translate(const ObjectId& id);
+  // Makes git see all that was written.
+  Status Finish() { return editor_.Flush(); }
+
+  // The commits and tags that were copied, and their copies.
+  const std::map<ObjectId, ObjectId>& copies() const { return copies_; }
+  // Those of them whose signatures were dropped.
+  const std::vector<ObjectId>& unsigned_now() const { return unsigned_now_; }
+
+ private:
+  Status Copy(const ObjectId& id, const NewTree& new_tree);
+  ObjectId CopyOf(const ObjectId& id) const;
+
+  Repository& repository_;
+  bool sign_;
+  ObjectEditor editor_;
+  std::map<ObjectId, ObjectId> copies_;
+  std::vector<ObjectId> unsigned_now_;
+};
+
+// Fails if `range` reaches the edge of a shallow clone, behind which it may go on.
+Status RefuseShallowEdge(const Repository& repository, const Range& range);
+
+}  // namespace docex
