@@ -40,7 +40,6 @@ Status BlobDestination::Review(std::vector<link::Offer>& offers) {
   if (total_size > max_total_size_) {
     return Error{Fault::kUsage, "the push is larger than receive.maxInputSize allows"};
   }
-  if (whole_sizes_ != nullptr) NoteWholeBlobs(offers);
   max_tips_ = std::clamp<uint64_t>(total_size / kOfferedBytesPerTip, kLeastTips, kMaxTips);
   if (nameless.empty()) return {};
   // A lazy fetch names blobs by id alone, but our own trees say where they belong.
@@ -61,22 +60,7 @@ Result<link::Content> BlobDestination::Keep(const link::FileVersion& version,
   DOCEX_ASSIGN(link::Content content, link::Share(spool.Finish()));
   // git computes the id itself, and misses the blob if the sender named it falsely.
   DOCEX_TRY(entries_.Add(version.id, content->view(), base));
-  if (whole_sizes_ != nullptr && whole_sizes_->contains(version.id)) {
-    (*whole_sizes_)[version.id] = EstimateDeflatedSize(content->view());
-  }
   return content;
-}
-
-// We cannot see the sender's settings, so we take them to be git's defaults.
-void BlobDestination::NoteWholeBlobs(const std::vector<link::Offer>& offers) {
-  // For a shallow clone git finds old versions without the help of history.
-  const Result<std::string> shallow = git_.RunForLine({"rev-parse", "--is-shallow-repository"});
-  const bool needs_history = shallow.ok() && *shallow == "false";
-  for (const link::Offer& offer : offers) {
-    if ((offer.previous.empty() && needs_history) || offer.size > kDefaultBigFileThreshold) {
-      whole_sizes_->emplace(offer.id, 0);
-    }
-  }
 }
 
 const Names& BlobDestination::Commits() {

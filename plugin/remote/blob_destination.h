@@ -3,7 +3,6 @@
 
 #include "plugin/remote/blob_store.h"
 #include "plugin/remote/pack/entries.h"
-#include "plugin/remote/pack/packer.h"
 
 namespace docex::remote {
 
@@ -26,11 +25,8 @@ class BlobDestination : public link::Destination {
                              const link::Base& base) override;
 
   PackEntries& entries() { return entries_; }
-  // Makes it note what plain git would have needed for the blobs that it is sure to send whole.
-  void EstimateInto(WholeSizes& sizes) { whole_sizes_ = &sizes; }
 
  private:
-  void NoteWholeBlobs(const std::vector<link::Offer>& offers);
   const Names& Commits();
   const std::vector<link::FileVersion>& Survey();
 
@@ -42,7 +38,6 @@ class BlobDestination : public link::Destination {
   Names commits_;
   std::vector<link::FileVersion> inventory_;
   PackEntries entries_;
-  WholeSizes* whole_sizes_ = nullptr;
 };
 
 }  // namespace docex::remote

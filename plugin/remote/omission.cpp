@@ -165,6 +165,22 @@ void Admit(std::vector<link::Offer> offers, const BlobsById& blobs, const PackRe
   }
 }
 
+uint64_t BytesWithGit(const link::Delivery& delivery, const Plan& plan) {
+  // Of several blobs that resemble one old version, git may send one and build the others on it.
+  link::IdSet bases;
+  for (const link::ChosenFile& file : delivery.files) {
+    if (!plan.whole_sizes.contains(file.version.id)) bases.insert(file.base);
+  }
+  uint64_t bytes = 0;
+  for (const link::ChosenFile& file : delivery.files) {
+    const auto whole = plan.whole_sizes.find(file.version.id);
+    if (whole != plan.whole_sizes.end() && (file.base.empty() || bases.insert(file.base).second)) {
+      bytes += whole->second;
+    }
+  }
+  return bytes;
+}
+
 }  // namespace
 
 Plan PlanOffers(const PackRequest& request, Packer& packer) {
@@ -199,11 +215,11 @@ Plan PlanOffers(const PackRequest& request, Packer& packer) {
   return plan;
 }
 
-Result<Omission> DeliverBlobs(link::Link& link, const std::vector<link::Offer>& offers,
-                              const Progress& progress) {
+Result<Omission> DeliverBlobs(link::Link& link, const Plan& plan, const Progress& progress) {
   BlobStore store(PlainObjectsGit());
   Omission omission;
-  DOCEX_ASSIGN(omission.delivery, link::OfferFiles(link, offers, store, progress));
+  DOCEX_ASSIGN(omission.delivery, link::OfferFiles(link, plan.offers, store, progress));
+  omission.bytes_with_git = BytesWithGit(omission.delivery, plan);
   // The old versions go too. The receiver has them, and one that came as a delta of its successor
   // would close a circle with the delta that the receiver appends.
   link::IdSet ids;

@@ -28,7 +28,8 @@ struct PackRequest {
 
 struct Plan {
   std::vector<link::Offer> offers;
-  WholeSizes whole_sizes;
+  // Those that git would send without a delta, each with about the bytes that this takes.
+  std::map<std::string, uint64_t> whole_sizes;
   // The pack's commits, tags and blobs, and whether those are all of them.
   std::unordered_set<std::string> listed;
   bool complete = false;
@@ -41,10 +42,11 @@ Plan PlanOffers(const PackRequest& request, Packer& packer);
 struct Omission {
   link::Delivery delivery;
   Names blobs;  // What the pack must leave out. The sender holds each.
+  // What git would have needed for the delivered blobs, counting only those that it sends whole.
+  uint64_t bytes_with_git = 0;
 };
 
 // Makes the offers, and delivers the blobs that the receiver takes.
-Result<Omission> DeliverBlobs(link::Link& link, const std::vector<link::Offer>& offers,
-                              const Progress& progress = {});
+Result<Omission> DeliverBlobs(link::Link& link, const Plan& plan, const Progress& progress = {});
 
 }  // namespace docex::remote

@@ -38,4 +38,20 @@ std::optional<uint64_t> DecodePushOpening(ByteView message) {
   return in.finished() ? std::optional(max_total_size) : std::nullopt;
 }
 
+Status SendBytesWithGit(link::Link& link, uint64_t bytes) {
+  if (link.version() == 1) return {};
+  Bytes message;
+  PutVarint(message, bytes);
+  return link.SendNow(message);
+}
+
+Result<uint64_t> ReceiveBytesWithGit(link::Link& link) {
+  if (link.version() == 1) return uint64_t{0};
+  DOCEX_ASSIGN(const Bytes message, link.Receive(kMaxOpeningSize));
+  ByteReader in(message);
+  const uint64_t bytes = in.Varint();
+  if (!in.finished()) return link.Violation("a number that makes no sense");
+  return bytes;
+}
+
 }  // namespace docex::remote

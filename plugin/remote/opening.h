@@ -1,9 +1,10 @@
-// How a fetch and a push begin: the service that the client names, and the first message.
+// How a fetch and a push begin: the service that the client names, and the first message. Also
+// the one message that follows a fetch's delivery.
 #pragma once
 
 #include <optional>
 
-#include "docex/bytes.h"
+#include "plugin/link/link.h"
 
 namespace docex::remote {
 
@@ -24,5 +25,10 @@ std::optional<FetchOpening> DecodeFetchOpening(ByteView message);
 // The server's first message in a push: the most bytes of blobs that may be offered.
 Bytes EncodePushOpening(uint64_t max_total_size);
 std::optional<uint64_t> DecodePushOpening(ByteView message);
+
+// What git would have needed for the delivered blobs, which only the sender can tell. Version 1 of
+// the link has no such message, and gives 0.
+Status SendBytesWithGit(link::Link& link, uint64_t bytes);
+Result<uint64_t> ReceiveBytesWithGit(link::Link& link);
 
 }  // namespace docex::remote

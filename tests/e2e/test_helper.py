@@ -6,7 +6,9 @@ import re
 import pytest
 
 from tests.support import nginx
+from tests.support.programs import release_1
 from tests.support.samples import KIB, MIB, edit, random_bytes
+from tests.support.sandbox import PROGRAMS
 from tests.support.sshd import HOST, sshd
 from tests.support.transfers import AUTHOR, READER, SERVER, Situations, commit, expect_blob
 from tests.support.wire import DOWN, UP
@@ -210,6 +212,24 @@ def test_no_saving_is_claimed_for_a_snapshot_in_a_shallow_clone(box, world):
         git(box, clone, "fetch", "--depth=1")
     for step in world.orphan_snapshot():
         assert CARRIED.fullmatch(*said(git(box, step.repository, *step.command)))
+
+
+@pytest.mark.parametrize("situation", [Situations.over_threshold, Situations.no_delta_attribute])
+def test_the_senders_settings_decide_on_a_saving(box, world, situation):
+    for step in situation(world):
+        assert SAVED.fullmatch(*said(git(box, step.repository, *step.command)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("old_end", ["near", "far"])
+def test_beside_release_1(box, world, old_end):
+    near, far = (release_1(), PROGRAMS) if old_end == "near" else (PROGRAMS, release_1())
+    box.git(".", "config", "--global", "docex.remoteProgram", far / "docex")
+    box.env["PATH"] = f"{near}:{box.env['PATH']}"
+    commit(box, AUTHOR, {"new.bin": random_bytes(2 * MIB, seed=1)})
+    for step in world.renamed():
+        assert "1 blob of 256.0 KiB" in said(git(box, step.repository, *step.command))[0]
+        expect_blob(box, step.receiver, step.name, world.new)
 
 
 def test_a_saving_is_counted_against_the_compressed_size(box):

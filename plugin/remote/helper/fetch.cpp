@@ -51,13 +51,13 @@ class FetchRelay {
   Status AcceptBlobs() {
     if (destination_) return link_.Violation("a second offer");
     destination_ = std::make_unique<BlobDestination>();
-    if (!options_.quiet()) destination_->EstimateInto(whole_sizes_);
     ProgressBar bar("rebuilding blobs");
     DOCEX_ASSIGN(
         const link::Delivery delivery,
         link::AcceptFiles(link_, *destination_, options_.progress ? bar.callback() : Progress()));
     bar.Erase();
-    ReportDelivery(delivery, whole_sizes_, options_);
+    DOCEX_ASSIGN(const uint64_t bytes_with_git, ReceiveBytesWithGit(link_));
+    ReportDelivery(delivery, bytes_with_git, options_);
     if (git_keeps_packs_ || !destination_->entries().BestKeptPacked()) return {};
     DOCEX_TRY(StoreAsPack(destination_->entries()));
     destination_.reset();
@@ -94,7 +94,6 @@ class FetchRelay {
   bool git_keeps_packs_;
   const HelperOptions& options_;
   StreamWriter to_git_{STDOUT_FILENO, "git"};
-  WholeSizes whole_sizes_;
   std::unique_ptr<BlobDestination> destination_;
   std::unique_ptr<PackSplicer> splicer_;
 };

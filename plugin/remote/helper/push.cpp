@@ -90,11 +90,10 @@ class Pusher {
     // Unless git's pack is large, its progress lines are done once that begins to come.
     if (setup_.options.progress) DOCEX_TRY(from_git_.Peek());
     ProgressBar bar("summarising blobs");
-    DOCEX_ASSIGN(
-        Omission omission,
-        DeliverBlobs(link_, plan.offers, setup_.options.progress ? bar.callback() : Progress()));
+    DOCEX_ASSIGN(Omission omission,
+                 DeliverBlobs(link_, plan, setup_.options.progress ? bar.callback() : Progress()));
     bar.Erase();
-    ReportDelivery(omission.delivery, plan.whole_sizes, setup_.options);
+    ReportDelivery(omission.delivery, omission.bytes_with_git, setup_.options);
     omitted_ = std::move(omission.blobs);
     DOCEX_ASSIGN(const bool fits, GitsPackFits(plan));
     replace_pack_ = !fits;

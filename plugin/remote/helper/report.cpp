@@ -20,27 +20,15 @@ std::string Describe(const link::ChosenFile& file) {
 }
 
 // ", 16.0 MiB saved", or nothing.
-std::string Saving(const link::Delivery& delivery, const WholeSizes& whole_sizes) {
-  uint64_t with_git = 0;
-  // Of several blobs that resemble one old version, git may send one and build the others on it.
-  link::IdSet bases;
-  for (const link::ChosenFile& file : delivery.files) {
-    if (!whole_sizes.contains(file.version.id)) bases.insert(file.base);
-  }
-  for (const link::ChosenFile& file : delivery.files) {
-    const auto whole = whole_sizes.find(file.version.id);
-    if (whole != whole_sizes.end() && (file.base.empty() || bases.insert(file.base).second)) {
-      with_git += whole->second;
-    }
-  }
-  // The sizes are estimates, so a narrow lead proves nothing.
+std::string Saving(const link::Delivery& delivery, uint64_t with_git) {
+  // Git's bytes are an estimate, so a narrow lead proves nothing.
   if (with_git < delivery.link_bytes + delivery.link_bytes / 2) return "";
   return fmt::format(", {} saved", FormatSize(with_git - delivery.link_bytes));
 }
 
 }  // namespace
 
-void ReportDelivery(const link::Delivery& delivery, const WholeSizes& whole_sizes,
+void ReportDelivery(const link::Delivery& delivery, uint64_t bytes_with_git,
                     const HelperOptions& options) {
   if (options.quiet() || delivery.files.empty()) return;
   const bool verbose = options.verbosity > 1;
@@ -52,7 +40,7 @@ void ReportDelivery(const link::Delivery& delivery, const WholeSizes& whole_size
   Tell(fmt::format("{} of {} travelled as {}{}{}", FormatCount(delivery.files.size(), "blob"),
                    FormatSize(size), FormatSize(delivery.link_bytes),
                    verbose ? " in " + FormatCount(delivery.round_trips, "round trip") : "",
-                   Saving(delivery, whole_sizes)));
+                   Saving(delivery, bytes_with_git)));
 }
 
 void ReportPlainGit(std::string_view reason, const HelperOptions& options) {

@@ -3,13 +3,12 @@
 
 #include "plugin/link/delivery/delivery.h"
 #include "plugin/remote/helper/options.h"
-#include "plugin/remote/pack/packer.h"
 
 namespace docex::remote {
 
-// One line, if anything was delivered; under -v also one for each file. It names a saving only
-// against the blobs that git would have sent whole.
-void ReportDelivery(const link::Delivery& delivery, const WholeSizes& whole_sizes,
+// One line, if anything was delivered; under -v also one for each file. `bytes_with_git` is as
+// in Omission, and the only ground for naming a saving.
+void ReportDelivery(const link::Delivery& delivery, uint64_t bytes_with_git,
                     const HelperOptions& options);
 
 // One line that says why docex stands aside.

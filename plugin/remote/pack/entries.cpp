@@ -39,34 +39,20 @@ Status Deflate(ByteView bytes, int level, const Sink& out) {
   return {};
 }
 
-// What share of their size is left of a few pieces. Zlib is slowest on just what it cannot shrink.
-double SampledRatio(ByteView content, size_t pieces, size_t piece_size, int level) {
-  piece_size = std::min(piece_size, content.size() / pieces);
-  Bytes deflated;
-  for (size_t i = 0; i < pieces; ++i) {
-    const ByteView piece = content.subspan(content.size() / pieces * i, piece_size);
-    if (!Deflate(piece, level, AppendTo(deflated)).ok()) return 0;
-  }
-  return static_cast<double>(deflated.size()) / static_cast<double>(pieces * piece_size + 1);
-}
-
+// Judges by a few pieces, because zlib is slowest on just what it cannot shrink.
 bool Compresses(ByteView content) {
   constexpr size_t kPieces = 16;
   constexpr size_t kPieceSize = 4096;
-  return content.size() < kPieces * kPieceSize ||
-         SampledRatio(content, kPieces, kPieceSize, Z_BEST_SPEED) < 0.97;
+  if (content.size() < kPieces * kPieceSize) return true;
+  Bytes deflated;
+  for (size_t i = 0; i < kPieces; ++i) {
+    const ByteView piece = content.subspan(content.size() / kPieces * i, kPieceSize);
+    if (!Deflate(piece, Z_BEST_SPEED, AppendTo(deflated)).ok()) return true;
+  }
+  return deflated.size() < kPieces * kPieceSize * 97 / 100;
 }
 
 }  // namespace
-
-uint64_t EstimateDeflatedSize(ByteView content) {
-  if (!Compresses(content)) return content.size();
-  // Each piece is twice zlib's window, so that most of it has something to refer to.
-  constexpr size_t kPieceSize = size_t{64} << 10;
-  const size_t pieces = std::clamp<size_t>(content.size() / kPieceSize, 1, 4);
-  return static_cast<uint64_t>(static_cast<double>(content.size()) *
-                               SampledRatio(content, pieces, kPieceSize, Z_DEFAULT_COMPRESSION));
-}
 
 Status PackEntries::Add(const std::string& id, ByteView content, const link::Base& base) {
   const auto in_pack = depths_.find(base.id);

@@ -8,9 +8,6 @@
 
 namespace docex::remote {
 
-// About how many bytes git needs to send `content` without a delta.
-uint64_t EstimateDeflatedSize(ByteView content);
-
 class PackEntries {
  public:
   // `base` must be empty, in the repository, or added before.

@@ -10,6 +10,8 @@
 namespace docex::remote {
 namespace {
 
+constexpr uint64_t kDefaultBigFileThreshold = uint64_t{512} << 20;
+
 // Two ways of finding a pack's objects that look only at the excluded commits, and so keep an
 // excluded blob in. feature.experimental turns both on.
 constexpr const char* kPlainTraversal =

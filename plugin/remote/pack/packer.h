@@ -2,18 +2,12 @@
 // make it leave a blob out.
 #pragma once
 
-#include <map>
 #include <set>
 
 #include "plugin/remote/history.h"
 #include "plugin/remote/settings.h"
 
 namespace docex::remote {
-
-inline constexpr uint64_t kDefaultBigFileThreshold = uint64_t{512} << 20;
-
-// The blobs that git would send without a delta, each with about the bytes that this takes.
-using WholeSizes = std::map<std::string, uint64_t>;
 
 // Asks git only for what a question needs, since most transfers raise none.
 class Packer {

@@ -72,11 +72,13 @@ Status RunPackHook(const Names& words) {
       opening->receiver_is_empty &&
       std::ranges::none_of(request.revisions, [](const auto& id) { return id.starts_with('^'); });
   Packer packer;
-  const Result<Omission> omission = DeliverBlobs(link, PlanOffers(request, packer).offers);
+  const Plan plan = PlanOffers(request, packer);
+  const Result<Omission> omission = DeliverBlobs(link, plan);
   if (!omission.ok()) {
     link.SendFailure(omission.error());
     return Error{omission.error().fault, ""};
   }
+  if (!plan.offers.empty()) DOCEX_TRY(SendBytesWithGit(link, omission->bytes_with_git));
   return PackObjects(command, words[2], omission->blobs, AsText(input));
 }
 
