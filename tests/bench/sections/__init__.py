@@ -18,6 +18,7 @@ NAMES = (
     "overhead",
     "lfs",
     "static",
+    "network",
     "paper",
 )
 

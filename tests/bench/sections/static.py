@@ -36,15 +36,15 @@ def measure(report: Report, box: Sandbox) -> None:
         rows = [_measure_pair(box, pair, server) for pair in pairs()]
     sparse, other = sparse_and_other({row.pair: row.gain for row in rows})
     largest = max(row.docex.published_percent for row in rows)
-    report.at_least("Sparse pairs, against zsync (geometric mean)", sparse, 4, "times fewer")
+    report.at_least("Sparse pairs, against zsync (geometric mean)", sparse, 8, "times fewer")
     report.at_most("The largest published file", largest, 20, "% of its file")
     report.text(
         f"""`docex pull` and zsync fetch the real pairs from one nginx, whose log gives the bytes in
         both directions, with the HTTP headers. On the pairs picked by kind docex takes {other:.1f}
         times fewer. **zsync makes fewer requests on
         {sum(row.zsync.requests < row.docex.requests for row in rows)} of the {len(rows)} pairs**:
-        it asks for many ranges in each, which object stores refuse. Every request costs a round
-        trip. "Published" is the size of the extra file on the server, as a percentage of the file.
+        it asks for many ranges in each, which object stores refuse. Over [a long
+        link](#over-a-long-link) docex makes far fewer. "Published" is the size of the extra file on the server, as a percentage of the file.
         {peers.versions(box, "zsync", "nginx")}"""
     )
     _show(report, rows)

@@ -1,0 +1,168 @@
+"""Time over a long link: `pull` beside a plain download, and `sync` beside rsync."""
+
+import json
+import random
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from tests.bench import peers
+from tests.bench.measure import best_seconds, expect_same, size_of
+from tests.bench.pairs import Pair, pairs
+from tests.bench.report import Report
+from tests.support import long_link, nginx
+from tests.support.sandbox import Sandbox
+
+TITLE = "Over a long link"
+
+_ROUNDS = 2
+_LARGE = 8_000_000
+
+
+@dataclass(frozen=True)
+class _Pull:
+    pair: Pair
+    seconds: float
+    plain_seconds: float
+    wire_bytes: int
+    requests: int
+
+    @property
+    def share(self) -> float:
+        return self.seconds / self.plain_seconds
+
+    @property
+    def share_of_allowance(self) -> float:
+        return self.seconds / (1.25 * self.plain_seconds + 0.3)
+
+
+def measure(report: Report, box: Sandbox) -> None:
+    report.text(
+        f"""A relay on loopback adds {1000 * long_link.ROUND_TRIP:.0f} ms to each round trip, and
+        carries {8e-6 * long_link.RATE:.0f} Mbit/s for all connections together. A new connection
+        costs one more round trip. It loses no packets and has no slow start. Times are in
+        milliseconds, the best of {_ROUNDS} runs taken in turns.
+        {peers.versions(box, "curl", "nginx", "rsync", "zstd")}"""
+    )
+    with nginx.serve(box.root / "nginx") as server, long_link.long_link(server.port) as port:
+        site = f"http://{nginx.HOST}:{port}"
+        _show_pulls(report, box, [_race_pull(box, pair, server, site) for pair in pairs()])
+        _measure_many_changes(report, box, server, site)
+    _measure_sync(report, box)
+
+
+def _pull(box: Sandbox, site: str, old: Path) -> None:
+    box.run("docex", "pull", f"{site}/f.docex", "--base", old, "-o", "out")
+
+
+def _race_pull(box: Sandbox, pair: Pair, server: nginx.Nginx, site: str) -> _Pull:
+    box.run("docex", "publish", shutil.copyfile(pair.new, server.root / "f"))
+    seconds = best_seconds(
+        {
+            "curl": lambda: box.run("curl", "--fail", "--silent", f"{site}/f", "-o", "plain"),
+            "docex": lambda: _pull(box, site, pair.old),
+        },
+        _ROUNDS,
+        prepare=server.take_requests,
+    )
+    expect_same(box, "out", pair.new)
+    requests = server.take_requests()
+    wire_bytes = sum(request.wire_bytes for request in requests)
+    return _Pull(pair, seconds["docex"], seconds["curl"], wire_bytes, len(requests))
+
+
+def _show_pulls(report: Report, box: Sandbox, pulls: list[_Pull]) -> None:
+    worst = max(pulls, key=lambda pull: pull.share_of_allowance)
+    report.at_most(
+        f"`pull`, worst pair ({worst.pair.name}), against 1.25 plain downloads plus 0.3 s",
+        worst.share_of_allowance,
+        1,
+        "times as long",
+    )
+    large = [p for p in pulls if p.pair.group == "sparse" and size_of(box, p.pair.new) > _LARGE]
+    worst = max(large, key=lambda pull: pull.share)
+    report.at_most(
+        f"`pull`, worst sparse pair over 8 MB ({worst.pair.name}), against a plain download",
+        worst.share,
+        0.5,
+        "times as long",
+    )
+    report.heading("`docex pull` beside a plain download")
+    report.table(
+        ("Pair", "docex pull", "curl", "docex ÷ curl", "Bytes", "Requests"),
+        [
+            (p.pair.name, 1000 * p.seconds, 1000 * p.plain_seconds, p.share, p.wire_bytes,
+             p.requests)
+            for p in pulls
+        ],
+    )
+
+
+def _readings(changed_share: float) -> bytes:
+    """A JSON list of records, of which this share has another reading than in the first version."""
+    first, changes = random.Random(0), random.Random(1)
+    records = []
+    for number in range(50_000):
+        reading = first.randrange(1000) + (changes.random() < changed_share)
+        state = first.choice(["active", "idle", "retired"])
+        records.append({"id": number, "kind": "sensor", "state": state, "reading": reading})
+    return json.dumps(records, indent=2).encode()
+
+
+def _measure_many_changes(report: Report, box: Sandbox, server: nginx.Nginx, site: str) -> None:
+    new = box.write(server.root / "f", _readings(0))
+    box.run("docex", "publish", new)
+    compressed = peers.zstd(box, new)
+    rows = []
+    for share in (0.001, 0.01, 0.1, 1):
+        old = box.write("old", _readings(share))
+        costs = []
+        for way in (server.url("").rstrip("/"), site):
+            server.take_requests()
+            _pull(box, way, old)
+            expect_same(box, "out", new)
+            costs.append(sum(request.wire_bytes for request in server.take_requests()))
+        rows.append((f"{100 * share:g}%", costs[0], costs[1]))
+    most = max(max(near, far) for _, near, far in rows)
+    report.at_most(
+        "`pull`, JSON with many small changes, against `zstd -3` of the file",
+        most / compressed,
+        1.25,
+        "times the bytes",
+    )
+    report.heading("Many small changes")
+    report.text(
+        f"""Bytes to pull a generated JSON file of {size_of(box, new):,} bytes, which `zstd -3`
+        compresses to {compressed:,}."""
+    )
+    report.table(("Records changed", "Plain loopback", "Long link"), rows)
+
+
+def _measure_sync(report: Report, box: Sandbox) -> None:
+    rows = []
+    for pair in pairs():
+        seconds = _race_sync(box, pair)
+        share = seconds["docex"] / seconds["rsync"]
+        rows.append((pair.name, 1000 * seconds["docex"], 1000 * seconds["rsync"], share))
+    report.heading("`docex sync` beside rsync")
+    report.text(
+        f"""Both run over the same stand-in for ssh, which does not log in. **rsync finishes first
+        on {sum(share > 1 for *_, share in rows)} of the {len(rows)} pairs**: docex spends round
+        trips to save bytes, which pays on a slower line than this one."""
+    )
+    report.table(("Pair", "docex sync", "rsync -z", "docex ÷ rsync"), rows)
+
+
+def _race_sync(box: Sandbox, pair: Pair) -> dict[str, float]:
+    copy = box.root / "copy"
+    arguments = ("-e", long_link.shell_command(), pair.new, f"localhost:{copy}")
+    seconds = best_seconds(
+        {
+            "rsync": lambda: box.run(*peers.RSYNC, *arguments),
+            "docex": lambda: box.run("docex", "sync", *arguments),
+        },
+        _ROUNDS,
+        prepare=lambda: shutil.copyfile(pair.old, copy),
+    )
+    expect_same(box, copy, pair.new)
+    return seconds
