@@ -6,6 +6,7 @@
 #include "core/base/digest_pipe.h"
 #include "core/base/progress.h"
 #include "core/fast/engine.h"
+#include "core/fast/tables/codec.h"
 #include "core/format/errors.h"
 #include "core/inside/encoder.h"
 #include "core/summary/schemes.h"
@@ -123,11 +124,16 @@ Result<Choice> Choose(ByteView file, const SummaryOptions& options) {
   return InsideUnlessWholeWins(file, options, *std::move(payload));
 }
 
-Status Rebuild(ByteView old, const Envelope& envelope, const Sink& out, const Progress& progress) {
+Status Rebuild(ByteView old, const Envelope& envelope, const Sink& out, const Progress& progress,
+               const Forecast& forecast = {}) {
   DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(envelope.scheme));
   const double split = envelope.scheme == Scheme::kWhole ? 0 : 0.4;
   const auto decode = [&](const Sink& sink) {
-    return codec->decode(old, envelope, sink, Stage(progress, 0, split));
+    const Progress decoding = Stage(progress, 0, split);
+    // Only this scheme knows any of the new file long before it knows all of it.
+    return envelope.scheme == Scheme::kFast
+               ? fast::Decode(old, envelope.payload, envelope.file_size, sink, decoding, forecast)
+               : codec->decode(old, envelope, sink, decoding);
   };
   DOCEX_ASSIGN(const Digest digest,
                WriteDigested(envelope.file_size, decode, out, Stage(progress, split, 1)));
@@ -160,8 +166,13 @@ Result<Bytes> Summarize(ByteView file, const SummaryOptions& options) {
 }
 
 Status Apply(ByteView old, ByteView summary, const Sink& out, const Progress& progress) {
+  return Apply(old, summary, out, progress, {});
+}
+
+Status Apply(ByteView old, ByteView summary, const Sink& out, const Progress& progress,
+             const Forecast& forecast) {
   DOCEX_ASSIGN(const Envelope envelope, OpenEnvelope(summary));
-  return Rebuild(old, envelope, out, progress);
+  return Rebuild(old, envelope, out, progress, forecast);
 }
 
 Result<Bytes> Apply(ByteView old, ByteView summary, uint64_t max_size) {

@@ -10,5 +10,6 @@ add_library(docex_io STATIC
   stamp.cpp
   stream.cpp
   temporary_name.cpp
+  write_ahead.cpp
 )
 target_link_libraries(docex_io PUBLIC docex_core fmt::fmt Threads::Threads)

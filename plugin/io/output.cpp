@@ -3,8 +3,10 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <linux/fs.h>
+#include <linux/magic.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -17,6 +19,7 @@
 #include "plugin/io/directory.h"
 #include "plugin/io/sharing.h"
 #include "plugin/io/temporary_name.h"
+#include "plugin/io/write_ahead.h"
 
 namespace docex {
 namespace {
@@ -62,6 +65,11 @@ std::optional<int> InheritedDescriptor(std::string_view name) {
 
 bool IsAllZeros(ByteView bytes) {
   return bytes[0] == 0 && std::memcmp(bytes.data(), bytes.data() + 1, bytes.size() - 1) == 0;
+}
+
+bool IsInMemory(const Descriptor& file) {
+  struct statfs system {};
+  return fstatfs(file.get(), &system) == 0 && system.f_type == TMPFS_MAGIC;
 }
 
 // The bytes of a file that take no space on its disk.
@@ -142,13 +150,16 @@ Output Output::ToStream(Descriptor stream, std::string name) {
   return output;
 }
 
+Output::Output() = default;
+Output::Output(Output&&) noexcept = default;
+
 Output::~Output() {
   if (file_.is_open() && !temporary_.empty()) unlink(temporary_.c_str());
 }
 
 // A file without a name leaves nothing behind even after SIGKILL. Not every file system has them.
 Status Output::OpenBeside() {
-  file_ = Descriptor(open(DirectoryOf(path_).c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666));
+  file_ = Descriptor(open(DirectoryOf(path_).c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666));
   if (file_.is_open() && access(ProcessLink(file_).c_str(), F_OK) == 0) return {};
   RemoveAbandoned(DirectoryOf(path_));
   temporary_ = TemporaryName(DirectoryOf(path_));
@@ -221,19 +232,35 @@ Status Output::CheckDeviceHolds(uint64_t size) const {
                                        name_, room, size)};
 }
 
+// How much of the file gets no holes. A file that had none may have been filled on purpose, as a
+// swap file or a database's log is.
+uint64_t Output::ReservedSize() const {
+  return model_ && BytesInHoles(*model_) == 0 ? model_->st_size : 0;
+}
+
+void Output::Expect(uint64_t position, ByteView bytes) {
+  // Past the reserved part, a guess could fill a hole, or stand where nothing is written later.
+  if (written_ > 0 || position + bytes.size() > ReservedSize()) return;
+  if (!ahead_) {
+    if (ReservedSize() < kFlushStep || IsInMemory(file_)) return;
+    ahead_ = std::make_unique<WriteAhead>(file_.get());
+  }
+  ahead_->Guess(position, bytes);
+}
+
 Status Output::WriteAt(uint64_t position, ByteView bytes) {
-  if (bytes.empty()) return {};
+  if (bytes.empty() || (ahead_ && ahead_->Holds(position, bytes))) return {};
   if (lseek(file_.get(), position, SEEK_SET) < 0) return SystemError("write", name_);
   return WriteAll(file_.get(), bytes, name_);
 }
 
 Status Output::Write(ByteView piece) {
   if (spool_) return spool_->Write(piece);
+  if (ahead_) ahead_->Stop();
   // The name comes with the first bytes, so that an early kill leaves nothing. If it is taken, this
   // output just cannot be resumed.
   if (!unfinished_.empty() && !piece.empty()) MoveTo(std::exchange(unfinished_, {}));
-  // A file without holes may have been filled on purpose, as a swap file or a database's log is.
-  const uint64_t reserved = model_ && BytesInHoles(*model_) == 0 ? model_->st_size : 0;
+  const uint64_t reserved = ReservedSize();
   size_t unwritten = 0;  // Where in `piece` the bytes after the last hole begin.
   for (size_t at = reserved - std::min(reserved, written_), size = 0; at < piece.size();
        at += size) {
@@ -283,6 +310,10 @@ Status Output::CheckStill(const Stamp& replaced) const {
 }
 
 Status Output::Sync() {
+  if (ahead_) {
+    ahead_->Stop();
+    if (ftruncate(file_.get(), written_) != 0) return SystemError("write", name_);
+  }
   if (model_) {
     // Only root may give a file away. Where it cannot keep its owner, it loses its set-id bits. A
     // file under a new name is ours, and takes only the group that its mode was meant for.

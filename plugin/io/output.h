@@ -8,6 +8,8 @@
 
 namespace docex {
 
+class WriteAhead;
+
 // Nothing reaches the destination before Commit, and an Output that is dropped leaves no trace.
 // A regular file is written beside its destination, synced, then renamed, so a crash leaves the old
 // file or the new one. It keeps the old file's mode, and a symbolic link is followed. Blocks of
@@ -24,7 +26,7 @@ class Output {
   // Create, for a command-line argument: "-" is standard output.
   static Result<Output> CreateArgument(const std::string& argument);
 
-  Output(Output&&) noexcept = default;
+  Output(Output&&) noexcept;
   ~Output();
 
   // For a new version of the file `base`, a command-line argument: if the destination does not
@@ -41,6 +43,9 @@ class Output {
 
   // Fails at once if the disk or the device has no room for `size` bytes in all.
   Status CheckRoom(uint64_t size) const;
+  // Before the first Write: says that `bytes` will probably be written at `position`, so that the
+  // disk can start on them. They must stay valid until then, or until the Output is dropped.
+  void Expect(uint64_t position, ByteView bytes);
   Status Write(ByteView piece);
   // Valid until the Output is moved or destroyed.
   Sink sink() {
@@ -54,11 +59,12 @@ class Output {
   Status CheckStill(const Stamp& replaced) const;
 
  private:
-  Output() = default;
+  Output();
   static Output ToStream(Descriptor stream, std::string name);
   Status OpenBeside();
   void SetModel(const struct stat& model);
   Status CheckDeviceHolds(uint64_t size) const;
+  uint64_t ReservedSize() const;
   Status WriteAt(uint64_t position, ByteView bytes);
   bool MoveTo(const std::string& path);
   Status Sync();
@@ -68,6 +74,7 @@ class Output {
   std::string path_;       // With symbolic links resolved.
   std::string temporary_;  // The file's name while it has one that is not `path_`.
   Descriptor file_;
+  std::unique_ptr<WriteAhead> ahead_;
   std::optional<Spool> spool_;
   // The file that this is a new version of: the one that it replaces, or else its base.
   std::optional<struct stat> model_;

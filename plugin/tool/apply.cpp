@@ -28,8 +28,9 @@ Status RunApply(const Arguments& arguments) {
   output.TakeAfter(arguments.old);
   DOCEX_TRY(output.CheckRoom(info->file_size));
   ProgressBar bar("applying");
-  const Status applied = Apply(old.view(), summary.view(), output.sink(),
-                               arguments.quiet ? Progress() : bar.callback());
+  const Status applied = Apply(
+      old.view(), summary.view(), output.sink(), arguments.quiet ? Progress() : bar.callback(),
+      [&](uint64_t position, ByteView bytes) { output.Expect(position, bytes); });
   bar.Erase();
   if (applied.ok()) return in_place ? output.CommitOver(replaced) : output.Commit();
   DOCEX_TRY(old.CheckUnchanged());

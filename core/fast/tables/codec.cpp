@@ -13,6 +13,8 @@ namespace {
 // more than hashing it. Past this size, pages may not stay in memory until they are needed.
 constexpr uint64_t kMostTouched = uint64_t{256} << 20;
 constexpr uint64_t kPageSize = 4096;
+// A shorter piece is not worth a write of its own.
+constexpr uint64_t kLeastForecast = 512 << 10;
 
 void TouchPages(ByteView bytes) {
   if (bytes.size() > kMostTouched) return;
@@ -33,7 +35,8 @@ class Decoder {
         matching_(old, fingerprint_, layout_.top(), payload.top_hashes),
         tables_(layout_.EmptyTables()) {}
 
-  Status Run(const std::function<ByteView()>& literals, const Sink& out) {
+  Status Run(const std::function<ByteView()>& literals, const Sink& out,
+             const Forecast& forecast = {}) {
     const size_t last = layout_.levels.size() - 1;
     for (size_t i = 0; i < last; ++i) {
       const std::optional<Recovered> recovered = RecoverLevel(i);
@@ -42,6 +45,9 @@ class Decoder {
       const std::span<Table> deeper = std::span(tables_).subspan(i + 1);
       AddPieces(recovered->reopened, fingerprint_, deeper);
       const std::vector<Piece> fresh = matching_.Fresh();
+      for (const Piece& piece : fresh) {
+        if (forecast && piece.bytes.size() >= kLeastForecast) forecast(piece.position, piece.bytes);
+      }
       AddPieces(fresh, fingerprint_, deeper, NextStage(fresh));
       matching_.Split(recovered->symbols);
     }
@@ -127,10 +133,11 @@ Bytes Encode(ByteView file, const Layout& layout, const Progress& progress) {
 }
 
 Status Decode(ByteView old, ByteView payload, uint64_t file_size, const Sink& out,
-              const Progress& progress) {
+              const Progress& progress, const Forecast& forecast) {
   DOCEX_ASSIGN(const Payload parsed, ReadPayload(payload, file_size));
   TouchPages(old);
-  return Decoder(old, parsed, progress, nullptr).Run([&] { return parsed.literals; }, out);
+  return Decoder(old, parsed, progress, nullptr)
+      .Run([&] { return parsed.literals; }, out, forecast);
 }
 
 bool Serves(ByteView old, ByteView encoded, const std::function<ByteView()>& literals,

@@ -10,7 +10,7 @@ Bytes Encode(ByteView file, const Layout& layout, const Progress& progress);
 
 // Writes its best result, which the caller checks against the digest.
 Status Decode(ByteView old, ByteView payload, uint64_t file_size, const Sink& out,
-              const Progress& progress);
+              const Progress& progress, const Forecast& forecast = {});
 
 // The sender's check that Decode gives `file` from `old`. `encoded` is what Encode made, and `memo`
 // the rehearsal's. The literals are asked for last, so that they can be compressed meanwhile.

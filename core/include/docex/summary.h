@@ -86,6 +86,12 @@ Result<Bytes> Summarize(ByteView file, const SummaryOptions& options);
 // succeeds, since the digest is checked last: publish nothing before. Fails with kTooManyChanges,
 // kCorrupt, kUnknownVersion, the sink's error, or kIo if $TMPDIR has no room to unpack a file.
 Status Apply(ByteView old, ByteView summary, const Sink& out, const Progress& progress = {});
+// Is told, on the caller's thread and before the output starts, that these bytes of the old file
+// probably belong at this position of the new one. It may be wrong, and need not be told anything.
+using Forecast = std::function<void(uint64_t, ByteView)>;
+// Apply, for a caller that can start writing to a disk while the rest is being decoded.
+Status Apply(ByteView old, ByteView summary, const Sink& out, const Progress& progress,
+             const Forecast& forecast);
 // Any bytes returned match the summary's digest. A small summary can describe a huge file, so one
 // over `max_size` is refused with kUsage before any work.
 Result<Bytes> Apply(ByteView old, ByteView summary, uint64_t max_size = uint64_t{4} << 30);

@@ -1,5 +1,6 @@
 """Time beside the peers, and memory."""
 
+import os
 import shutil
 from collections.abc import Callable
 from functools import partial
@@ -37,10 +38,12 @@ def _measure_large_file(report: Report, box: Sandbox, on_disk: Sandbox) -> None:
         for ours, peer, limit in _RACES:
             work = f"128 MiB, {edits:,} edits: {ours}, against {peer}"
             report.at_most(work, seconds[ours] / seconds[peer], limit, "times as long")
-    columns["100 edits, on disk"] = _race(on_disk, 100)
+    seconds = columns["100 edits, on disk"] = _race(on_disk, 100)
+    work = f"128 MiB, 100 edits, on disk: {_UPDATE}, against {_RDIFF}"
+    report.at_most(work, seconds[_UPDATE] / seconds[_RDIFF], 0.5, "times as long")
     report.text(
         f"""Wall time in milliseconds for a 128 MiB file, the best of five runs taken in turns. The
-        targets are judged with the files in memory (tmpfs). On a disk, docex also waits until its
+        files are in memory (tmpfs) unless a disk is named. On a disk, docex also waits until its
         result is synced, which these peers do not do: the last column shows what that costs here.
         {peers.versions(box, "rdiff", "rsync", "openssl", "xdelta3")}"""
     )
@@ -58,6 +61,7 @@ def _race(box: Sandbox, edits: int) -> dict[str, float]:
     def prepare() -> None:
         shutil.copyfile(old, copy)
         (box.root / "out").unlink(missing_ok=True)
+        os.sync()  # Or a job would wait for the disk to finish that copy, and the last job's files.
 
     product.checked_update(box, old, new, "--edits", edits)
     jobs: dict[str, Callable[[], object]] = {

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cstdlib>
+#include <thread>
 
 #include "plugin/io/directory.h"
 #include "plugin/io/temporary_name.h"
@@ -56,6 +57,25 @@ TEST_F(InFolder, AFileThatWasSavedMeanwhileIsNotReplaced) {
   EXPECT_TRUE(output->CommitOver(Stamp::Of(path)).ok());
   EXPECT_EQ(AsText(Input::Open(path)->view()), "third");
   EXPECT_EQ(ListDirectory(Folder()).size(), 1);
+}
+
+TEST_F(InFolder, WrongExpectationsLeaveNoTrace) {
+  constexpr size_t kMiB = size_t{1} << 20;
+  const std::string path = Folder() + "file";
+  const Bytes old(6 * kMiB, 'a');
+  ASSERT_TRUE(ReplaceFile(path, old).ok());
+  // The first MiB is as expected. Then come one other byte, zeros, and an early end.
+  Bytes file(4 * kMiB, 'a');
+  file[2 * kMiB - 1] = 'b';
+  std::fill_n(&file[2 * kMiB], kMiB, 0);
+  Result<Output> output = Output::Create(path);
+  output->Expect(0, old);
+  std::this_thread::sleep_for(std::chrono::milliseconds(100));
+  for (size_t at = 0; at < file.size(); at += kMiB) {
+    ASSERT_TRUE(output->Write(ByteView(file).subspan(at, kMiB)).ok());
+  }
+  ASSERT_TRUE(output->Commit().ok());
+  EXPECT_TRUE(AsText(Input::Open(path)->view()) == AsText(file));
 }
 
 }  // namespace
