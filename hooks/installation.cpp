@@ -135,7 +135,7 @@ Result<std::string> FindHook(const Repository& repository) {
   DOCEX_ASSIGN(
       const std::string folder,
       repository.git().RunForLine({"rev-parse", "--path-format=absolute", "--git-path", "hooks"}));
-  const std::string hook = folder + "/pre-push";
+  std::string hook = folder + "/pre-push";
   const bool through_pre_commit =
       IsExecutable(hook) && IsFromPreCommit(ReadText(hook)) && RunsDocex(hook + kLegacy);
   const std::optional<std::string> off = FindOffSwitch(repository);
@@ -146,6 +146,9 @@ Result<std::string> FindHook(const Repository& repository) {
   if (off || IsNoFolder(folder)) {
     reason = off.value_or("core.hooksPath") + " turns it off";
     remedy = "Turn it on again";
+  } else if (Exists(hook) && !IsExecutable(hook)) {
+    reason = fmt::format("'{}' cannot be executed", hook);
+    remedy = "Check its mode and its disk's mount options";
   }
   return Error{Fault::kIo,
                fmt::format("git will not run docex's pre-push hook, since {}.\n  {}, or "

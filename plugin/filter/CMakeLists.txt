@@ -9,6 +9,7 @@ add_library(docex_filter STATIC
   merge_driver.cpp
   protocol.cpp
   sealed_parts.cpp
+  skipped_files.cpp
   store/base_list.cpp
   store/cache.cpp
   store/fetch.cpp

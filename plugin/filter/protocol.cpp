@@ -6,6 +6,8 @@
 
 #include "plugin/cli/program.h"
 #include "plugin/filter/filter.h"
+#include "plugin/filter/format/filling.h"
+#include "plugin/filter/skipped_files.h"
 #include "plugin/git/pkt_line.h"
 
 namespace docex {
@@ -23,8 +25,13 @@ std::string ValueOf(const Message& request, const std::string& key) {
 
 class Server {
  public:
-  Server(Store& store, StreamReader& in, StreamWriter& out)
-      : store_(store), filter_(store), in_(in), out_(out) {}
+  Server(Store& store, StreamReader& in, StreamWriter& out, const CheckoutWatcher& watcher)
+      : store_(store),
+        filter_(store),
+        skipped_(store.repository()),
+        in_(in),
+        out_(out),
+        watcher_(watcher) {}
 
   Result<FilterOutcome> Run() {
     DOCEX_TRY(Handshake());
@@ -87,20 +94,32 @@ class Server {
     const std::string path = ValueOf(request, "pathname");
     DOCEX_ASSIGN(Result<Input> content, ReadContent());
     if (!content.ok()) return Reply(path, content);
-    if (command == "clean") return Reply(path, filter_.Clean(path, *std::move(content)));
+    if (command == "clean") return Reply(path, Clean(path, *std::move(content)));
+    if (IsSmudgeSkipped() && DecodeStoredBlob(content->view()).ok()) {
+      const Status noted = store_.is_read_only() ? Status() : skipped_.Add(path, content->view());
+      return noted.ok() ? Reply(path, content) : Reply(path, noted.error());
+    }
 
+    // git offers to wait in a checkout, and not when it only shows or compares a version.
+    const bool can_delay = ValueOf(request, "can-delay") == "1";
     ObjectId id = ValueOf(request, "blob");
     if (auto delayed = delayed_.extract(path)) {
       id = delayed.mapped();
       content = store_.Load(id);
       if (!content.ok()) return Reply(path, content);
-    } else if (ValueOf(request, "can-delay") == "1" && IsStoredBlob(content->view()) &&
-               !id.empty() && store_.LacksBases(id)) {
+    } else if (can_delay && IsStoredBlob(content->view()) && !id.empty() && store_.LacksBases(id)) {
       delayed_[path] = id;
       unannounced_.push_back(path);
       return Send({"status=delayed"});
     }
-    return Reply(path, filter_.Smudge(path, id, *std::move(content)));
+    const Result<Input> file = filter_.Smudge(path, id, *std::move(content));
+    if (file.ok() && can_delay) watcher_(path, file->view());
+    return Reply(path, file);
+  }
+
+  Result<Input> Clean(const std::string& path, Input file) {
+    if (skipped_.Contains(path, file.view())) return Input(UndoLineEndings(file.view()));
+    return filter_.Clean(path, std::move(file));
   }
 
   // The inner error is ours, such as a full disk; git's input is still read to its end.
@@ -142,16 +161,19 @@ class Server {
 
   Store& store_;
   Filter filter_;
+  SkippedFiles skipped_;
   StreamReader& in_;
   StreamWriter& out_;
+  const CheckoutWatcher& watcher_;
   std::map<std::string, ObjectId> delayed_;
   std::vector<std::string> unannounced_;
 };
 
 }  // namespace
 
-Result<FilterOutcome> ServeFilter(Store& store, StreamReader& in, StreamWriter& out) {
-  return Server(store, in, out).Run();
+Result<FilterOutcome> ServeFilter(Store& store, StreamReader& in, StreamWriter& out,
+                                  const CheckoutWatcher& watcher) {
+  return Server(store, in, out, watcher).Run();
 }
 
 }  // namespace docex

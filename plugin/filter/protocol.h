@@ -10,7 +10,11 @@ struct FilterOutcome {
   bool stored_with_needs = false;  // Whether a new version has a base or parts.
 };
 
+// Sees each file that git is about to write to the work tree.
+using CheckoutWatcher = std::function<void(const std::string& path, ByteView file)>;
+
 // Serves git until it closes `in`. A file that fails is reported, and is no error here.
-Result<FilterOutcome> ServeFilter(Store& store, StreamReader& in, StreamWriter& out);
+Result<FilterOutcome> ServeFilter(Store& store, StreamReader& in, StreamWriter& out,
+                                  const CheckoutWatcher& watcher);
 
 }  // namespace docex

@@ -2,6 +2,7 @@ add_executable(git-docex
   attributes_file.cpp
   cat.cpp
   check.cpp
+  checkout.cpp
   detach.cpp
   drivers.cpp
   env.cpp
@@ -10,6 +11,8 @@ add_executable(git-docex
   fsck.cpp
   install.cpp
   lfs.cpp
+  lfs_pointers.cpp
+  locks.cpp
   ls_files.cpp
   main.cpp
   pre_push.cpp
@@ -20,6 +23,7 @@ add_executable(git-docex
   status.cpp
   track.cpp
   tracked_files.cpp
+  unpacked_archive.cpp
   with_store.cpp
 )
 target_link_libraries(git-docex PRIVATE docex_history docex_lfs nlohmann_json::nlohmann_json)

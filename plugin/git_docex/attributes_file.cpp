@@ -13,6 +13,9 @@ namespace {
 // Without -text, git would convert the line endings of a file committed without docex.
 constexpr std::array<std::string_view, 4> kAttributes{"filter=docex", "diff=docex", "merge=docex",
                                                       "-text"};
+constexpr std::array<std::string_view, 4> kLfsAttributes{"filter=lfs", "diff=lfs", "merge=lfs",
+                                                         "-text"};
+constexpr std::string_view kLockable = "lockable";
 constexpr std::string_view kBlanks = " \t\r";
 
 bool IsControl(unsigned char c) { return c < ' ' || c == 0x7f; }
@@ -71,6 +74,21 @@ bool Tracks(const std::vector<std::string>& words) {
   return !words.empty() && std::find(words.begin() + 1, words.end(), kAttributes[0]) != words.end();
 }
 
+// Git LFS does not quote a pattern, but spells these two characters out.
+bool IsLfsLineFor(const std::vector<std::string>& words, std::string_view pattern) {
+  std::string spelled;
+  for (const char c : pattern)
+    spelled += c == ' ' ? "[[:space:]]" : c == '#' ? "\\#" : std::string(1, c);
+  return !words.empty() && (words[0] == pattern || words[0] == spelled) &&
+         std::find(words.begin() + 1, words.end(), kLfsAttributes[0]) != words.end();
+}
+
+std::string LineOf(const std::vector<std::string>& words) {
+  std::string line = Quote(words[0]);
+  for (auto word = words.begin() + 1; word != words.end(); ++word) line += " " + *word;
+  return line + '\n';
+}
+
 }  // namespace
 
 std::string PatternForFile(std::string_view name) {
@@ -101,10 +119,38 @@ std::vector<std::string> TrackedPatterns(std::string_view text) {
 }
 
 std::string WithPattern(std::string text, std::string_view pattern) {
-  if (!text.empty() && !text.ends_with('\n')) text += '\n';
-  text += Quote(pattern);
-  for (const std::string_view attribute : kAttributes) text += fmt::format(" {}", attribute);
-  return text + '\n';
+  std::vector<std::string> ours{std::string(pattern)};
+  ours.insert(ours.end(), kAttributes.begin(), kAttributes.end());
+  std::string kept;
+  bool from_lfs = false;
+  for (const std::string_view line : Split(text, '\n')) {
+    const std::vector<std::string> words = Words(line);
+    if (!IsLfsLineFor(words, pattern)) {
+      kept += fmt::format("{}\n", line);
+      continue;
+    }
+    from_lfs = true;
+    std::copy_if(
+        words.begin() + 1, words.end(), std::back_inserter(ours),
+        [](const std::string& word) { return std::ranges::count(kLfsAttributes, word) == 0; });
+  }
+  if (!from_lfs && std::ranges::count(TrackedPatterns(text), pattern) > 0) return text;
+  return WithoutPattern(kept, pattern) + LineOf(ours);
+}
+
+std::string WithLockable(std::string_view text, std::string_view pattern, bool lockable) {
+  std::string changed;
+  for (const std::string_view line : Split(text, '\n')) {
+    std::vector<std::string> words = Words(line);
+    if (!Tracks(words) || words[0] != pattern) {
+      changed += fmt::format("{}\n", line);
+      continue;
+    }
+    words.erase(std::remove(words.begin() + 1, words.end(), kLockable), words.end());
+    if (lockable) words.emplace_back(kLockable);
+    changed += LineOf(words);
+  }
+  return changed;
 }
 
 std::string WithoutPattern(std::string_view text, std::string_view pattern) {

@@ -13,7 +13,11 @@ std::string PatternForFile(std::string_view name);
 std::string NormalizePattern(std::string_view pattern);
 
 std::vector<std::string> TrackedPatterns(std::string_view text);
+// Changes nothing if it is tracked. The line takes the place of any that Git LFS has for the same
+// pattern, and keeps that line's other attributes.
 std::string WithPattern(std::string text, std::string_view pattern);
+// For a tracked pattern: sets or removes the attribute by which Git LFS knows a file to lock.
+std::string WithLockable(std::string_view text, std::string_view pattern, bool lockable);
 std::string WithoutPattern(std::string_view text, std::string_view pattern);
 
 }  // namespace docex

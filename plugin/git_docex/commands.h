@@ -11,6 +11,7 @@ Command TrackCommand();
 Command UntrackCommand();
 Command StatusCommand();
 Command LsFilesCommand();
+Command CheckoutCommand();
 Command CatCommand();
 Command DetachCommand();
 Command SealCommand();

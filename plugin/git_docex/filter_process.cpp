@@ -6,6 +6,7 @@
 #include "plugin/filter/store/keep.h"
 #include "plugin/filter/store/remote_notes.h"
 #include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/lfs_pointers.h"
 #include "plugin/git_docex/with_store.h"
 
 namespace docex {
@@ -28,7 +29,12 @@ Status RunFilterProcess(Store& store) {
   if (!store.is_read_only()) PrepareRepository(store.repository());
   StreamReader in(STDIN_FILENO, "git");
   StreamWriter out(STDOUT_FILENO, "git");
-  DOCEX_ASSIGN(const FilterOutcome outcome, ServeFilter(store, in, out));
+  std::set<std::string> pointers;
+  const CheckoutWatcher watcher = [&](const std::string& path, ByteView file) {
+    if (IsLfsPointer(file)) pointers.insert(path);
+  };
+  DOCEX_ASSIGN(const FilterOutcome outcome, ServeFilter(store, in, out, watcher));
+  WarnOfLfsPointers(pointers);
   // A checkout needs no hook, so only whoever is about to commit hears that there is none.
   if (outcome.stored_with_needs) {
     if (const Result<std::string> hook = FindHook(store.repository()); !hook.ok()) {

@@ -6,6 +6,7 @@
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/lfs_pointers.h"
 #include "plugin/git_docex/remotes.h"
 #include "plugin/git_docex/with_store.h"
 
@@ -22,10 +23,13 @@ class Verifier {
     DOCEX_TRY(LinkVersions());
     for (const ObjectId& root : children_[""]) Verify(root, {});
     bar_.Erase();
+    const Status pointers = CheckForLfsPointers(store_);
     if (broken_ > 0) {
+      if (!pointers.ok()) Tell(pointers.error().message);
       return Error{Fault::kIo, fmt::format("{} of {} cannot be rebuilt", FormatCount(broken_),
                                            FormatCount(versions_.size(), "stored version"))};
     }
+    DOCEX_TRY(pointers);
     return Print(fmt::format("Rebuilt {}: all are sound.\n",
                              FormatCount(versions_.size(), "stored version")));
   }

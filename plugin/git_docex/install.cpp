@@ -1,59 +1,18 @@
-#include <fcntl.h>
 #include <fmt/core.h>
 
 #include "hooks/installation.h"
 #include "plugin/cli/program.h"
-#include "plugin/cli/units.h"
+#include "plugin/filter/skipped_files.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/filter/store/remote_notes.h"
+#include "plugin/git_docex/checkout.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/driver_config.h"
-#include "plugin/git_docex/tracked_files.h"
 
 namespace docex {
 namespace {
 
 std::string Scope(bool local) { return local ? "--local" : "--global"; }
-
-// Checks out again the files that a checkout without docex left as stored blobs.
-Status RestoreFiles(Store& store) {
-  DOCEX_ASSIGN(const std::vector<Entry> tracked, ListTrackedFiles(store.repository()));
-  std::vector<Entry> unsmudged;
-  std::vector<const StoredHeader*> headers;
-  for (const Entry& entry : tracked) {
-    DOCEX_ASSIGN(const bool left, IsUnsmudged(store, entry));
-    if (!left) continue;
-    unsmudged.push_back(entry);
-    if (const auto header = store.HeaderOf(entry.id); header.ok()) headers.push_back(*header);
-  }
-  DOCEX_TRY(store.FetchNeeds(headers));
-  std::string paths;
-  size_t restored = 0;
-  for (const Entry& entry : unsmudged) {
-    // git deletes the old file first, so make sure of the new one.
-    if (const Result<Input> file = store.ContentOf(entry.id); !file.ok()) {
-      Tell(fmt::format("'{}': {}", entry.path, file.error().message));
-      continue;
-    }
-    // git would skip a file whose time stamp it knows.
-    const std::array<timespec, 2> long_ago{{{1, 0}, {1, 0}}};
-    utimensat(AT_FDCWD, store.repository().WorkFile(entry.path).c_str(), long_ago.data(), 0);
-    paths += entry.path + '\0';
-    ++restored;
-  }
-  if (restored > 0) {
-    const Result<std::string> written =
-        store.git().Run({"checkout-index", "--force", "--index", "-z", "--stdin"}, paths);
-    if (!written.ok()) {
-      return Error{Fault::kIo, written.error().message +
-                                   "\n  Mend that and run this again. `git restore PATH` brings "
-                                   "back a file that git left missing or cut short."};
-    }
-    DOCEX_TRY(Print(fmt::format("Restored {}.\n", FormatCount(restored, "file"))));
-  }
-  if (restored == unsmudged.size()) return {};
-  return Error{Fault::kIo, "some files are not restored; run this again once their bases are here"};
-}
 
 Status RunInstall(bool local) {
   for (const auto& [key, value] : kDriverConfig) {
@@ -71,7 +30,7 @@ Status RunInstall(bool local) {
   }
   NoteRemotes(repository);
   DOCEX_TRY(KeepFetched(repository));
-  if (!repository.work_tree().empty()) DOCEX_TRY(RestoreFiles(*store));
+  if (!repository.work_tree().empty() && !IsSmudgeSkipped()) DOCEX_TRY(RestoreWorkTree(*store));
   return hooked;
 }
 

@@ -12,6 +12,7 @@
 #include "hooks/installation.h"
 #include "plugin/git/running_command.h"
 #include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/locks.h"
 #include "plugin/git_docex/with_store.h"
 
 namespace docex {
@@ -60,6 +61,7 @@ Status RunPrePush(Store& store, const HookArguments& arguments) {
   DOCEX_ASSIGN(const bool bystander, IsBystander(repository));
   if (bystander) return {};
   DOCEX_ASSIGN(const std::vector<RefUpdate> updates, ParseRefUpdates(call.refs));
+  DOCEX_TRY(RespectLocks(repository, arguments.remote, updates));
   // Where the command line cannot be read, pushed remote-tracking refs give a mirror away.
   const bool mirror_like = std::ranges::any_of(updates, [](const RefUpdate& update) {
     return update.remote_ref.starts_with("refs/remotes/");

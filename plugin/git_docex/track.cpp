@@ -7,6 +7,7 @@
 #include "plugin/git_docex/attributes_file.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/driver_config.h"
+#include "plugin/git_docex/lfs_pointers.h"
 #include "plugin/git_docex/tracked_files.h"
 #include "plugin/git_docex/with_store.h"
 #include "plugin/io/output.h"
@@ -19,6 +20,8 @@ constexpr const char* kAttributesFile = ".gitattributes";
 struct Arguments {
   std::vector<std::string> patterns;
   bool literal = false;
+  bool lockable = false;
+  bool not_lockable = false;
 };
 
 Result<std::string> ReadAttributes(const std::string& path) {
@@ -54,22 +57,32 @@ Status ListPatterns(const Repository& repository) {
   return Print(listing);
 }
 
-Status RunTrack(const Repository& repository, const Arguments& arguments) {
+Status RunTrack(Store& store, const Arguments& arguments) {
+  const Repository& repository = store.repository();
+  if (arguments.lockable && arguments.not_lockable) {
+    return Error{Fault::kUsage, "give either --lockable or --not-lockable"};
+  }
   DOCEX_TRY(RequireWorkTree(repository));
   if (arguments.patterns.empty()) return ListPatterns(repository);
   DOCEX_ASSIGN(std::string text, ReadAttributes(kAttributesFile));
   std::string report;
   for (const std::string& word : arguments.patterns) {
     DOCEX_ASSIGN(const std::string pattern, PatternOf(arguments, word));
-    const bool tracked = IsTracked(text, pattern);
-    if (!tracked) text = WithPattern(std::move(text), pattern);
-    report += fmt::format("{} '{}'\n", tracked ? "Already tracking" : "Tracking", pattern);
+    const std::string before = text;
+    text = WithPattern(std::move(text), pattern);
+    if (arguments.lockable || arguments.not_lockable) {
+      text = WithLockable(text, pattern, arguments.lockable);
+    }
+    report += fmt::format("{} '{}'\n", text == before ? "Already tracking" : "Tracking", pattern);
   }
   DOCEX_TRY(ReplaceFile(kAttributesFile, AsBytes(text)));
   DOCEX_TRY(Print(report));
-  if (IsFilterInstalled(repository)) return InstallHook(repository);
-  Tell("warning: git will store these files as they are until you run `git docex install`");
-  return {};
+  if (!IsFilterInstalled(repository)) {
+    Tell("warning: git will store these files as they are until you run `git docex install`");
+    return {};
+  }
+  DOCEX_TRY(ConvertLfsPointers(store, kAttributesFile));
+  return InstallHook(repository);
 }
 
 Status RunUntrack(const Repository& repository, const Arguments& arguments) {
@@ -100,16 +113,22 @@ std::vector<Option> OptionsFor(Arguments& arguments, bool required) {
 
 Command TrackCommand() {
   const auto arguments = std::make_shared<Arguments>();
-  return {.name = "track",
-          .summary = "Store matching files as summaries; with no pattern, list the patterns",
-          .options = OptionsFor(*arguments, /*required=*/false),
-          .details = R"(This edits .gitattributes in the current folder; commit that file too.
+  std::vector<Option> options = OptionsFor(*arguments, /*required=*/false);
+  options.push_back(
+      {"-l,--lockable", &arguments->lockable, "Let `git lfs lock` guard these files"});
+  options.push_back({"--not-lockable", &arguments->not_lockable, "Undo --lockable"});
+  return {
+      .name = "track",
+      .summary = "Store matching files as summaries; with no pattern, list the patterns",
+      .options = std::move(options),
+      .details =
+          R"(This edits .gitattributes in the current folder; commit that file too. If Git LFS has
+the same pattern, docex takes it over, and stages its unchanged files.
 
 Examples:
   git docex track '*.bin' data/
   git docex track --filename 'report [final].pdf')",
-          .run = WithStore(
-              [arguments](Store& store) { return RunTrack(store.repository(), *arguments); })};
+      .run = WithStore([arguments](Store& store) { return RunTrack(store, *arguments); })};
 }
 
 Command UntrackCommand() {

@@ -60,6 +60,35 @@ def readme(reader, box):
     assert box.read("new.bin") == V[1] and len(box.read("update.dx")) < SMALL
 
 
+@follows("docs/large-repositories.md")
+def large_repositories(reader, box):
+    server = repos.bare(box, "host/project.git")
+    server.git("config", "uploadpack.allowFilter", "true")
+    work = repos.project(box, server)
+    work.commit(V[0][::-1], "models/a.bin")
+    work.write(random_bytes(256 * KIB, 9), "other/b.bin")
+    for content in V[:2]:
+        work.commit(content, "models/a.bin")
+        work.git("push")
+    for folder, files in (("project", 2), ("some-folders", 1)):
+        reader.run("A partial clone")
+        assert box.read(f"{folder}/models/a.bin") == V[1]
+        assert reader.wire.take_bytes() < files * len(V[1]) + 2 * SMALL
+    reader.run("Restoring files later")
+    assert box.read("later/models/a.bin") == V[1]
+    assert box.read("later/other/b.bin") == work.blob(name="other/b.bin")
+    box.write("zip/b.bin", work.blob(name="other/b.bin"))
+    reader.run("A ZIP from the host", "zip")
+    assert box.read("zip/b.bin") == work.read("other/b.bin")
+
+
+@follows("docs/locks.md")
+def locks(reader, box):
+    work = repos.project(box, repos.bare(box))
+    reader.run("Locking files", work.path)
+    assert work.git("check-attr", "lockable", "poster.psd").endswith(": set")
+
+
 @follows("docs/hooks.md")
 def the_hook(reader, box):
     server = repos.bare(box)

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from tests.support import repos
-from tests.support.repos import BASES, NO_DOCEX
+from tests.support.repos import NO_DOCEX
 from tests.support.samples import random_bytes
 from tests.support.sandbox import git_is_at_least
 
@@ -70,7 +70,7 @@ def test_an_existing_hook_keeps_running(box, work, remote, place):
     veto = box.write("veto", b"")
     work.run("push", remote.url, "main", expect=1)
     assert not remote.has("main") and (box.root / "committed").exists()
-    assert CONFIGURED or not remote.has(BASES)
+    assert CONFIGURED or not remote.git("for-each-ref")
     veto.unlink()
     work.git("push", remote.url, "main")
     seen = f"{remote.url}\nrefs/heads/main {tip} refs/heads/main {'0' * 40}\n"
