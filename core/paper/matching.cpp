@@ -7,35 +7,72 @@
 namespace docex::paper {
 namespace {
 
-// Matchings that share their beginnings. Each is named by its last link, and the empty one by 0.
+// Matchings that share their beginnings, as chains of links. Each is named by its last link, and
+// the empty one by 0. Periodic data keeps hundreds of long matchings in the running, each at an
+// offset of its own, so one link stands for a whole run of blocks, and unused links are collected.
 class Chains {
  public:
   using Id = uint32_t;
 
   Id Extend(Id chain, const Match& match) {
-    links_.push_back(
-        {chain, static_cast<uint32_t>(match.block), static_cast<int32_t>(match.offset)});
+    const auto block = static_cast<uint32_t>(match.block);
+    Link link{chain, block, block, static_cast<int32_t>(match.offset)};
+    if (chain != 0) {
+      const Link& last = links_[chain - 1];
+      if (last.last_block + 1 == block && last.offset == link.offset) {
+        link = {last.before, last.first_block, block, last.offset};
+      }
+    }
+    links_.push_back(link);
     return static_cast<Id>(links_.size());
-  }
-
-  [[nodiscard]] Match Last(Id chain) const {
-    return {links_[chain - 1].block, links_[chain - 1].offset};
   }
 
   [[nodiscard]] Matching Whole(Id chain) const {
     Matching matching;
-    for (; chain != 0; chain = links_[chain - 1].before) matching.push_back(Last(chain));
+    for (; chain != 0; chain = links_[chain - 1].before) {
+      const Link& link = links_[chain - 1];
+      for (size_t block = size_t{link.last_block} + 1; block-- > link.first_block;) {
+        matching.push_back({block, link.offset});
+      }
+    }
     std::ranges::reverse(matching);
     return matching;
   }
 
+  // Whether so many links have been added since the last Collect that another pays for itself.
+  [[nodiscard]] bool IsDueForCollection() const {
+    return links_.size() >= 2 * kept_ + kLeastGarbage;
+  }
+
+  // Frees the links that no chain of `wanted` uses, and gives those chains their new names. Names
+  // keep their order, which breaks ties between matchings.
+  void Collect(std::span<Id> wanted) {
+    std::vector<Id> renamed(links_.size() + 1);
+    for (const Id chain : wanted) {
+      for (Id id = chain; id != 0 && renamed[id] == 0; id = links_[id - 1].before) renamed[id] = id;
+    }
+    kept_ = 0;
+    for (size_t id = 1; id < renamed.size(); ++id) {
+      if (renamed[id] == 0) continue;
+      links_[kept_] = links_[id - 1];
+      links_[kept_].before = renamed[links_[kept_].before];
+      renamed[id] = ++kept_;
+    }
+    links_.resize(kept_);
+    for (Id& chain : wanted) chain = renamed[chain];
+  }
+
  private:
+  static constexpr size_t kLeastGarbage = size_t{1} << 16;
+
   struct Link {
     Id before;
-    uint32_t block;
+    uint32_t first_block;
+    uint32_t last_block;
     int32_t offset;
   };
   std::vector<Link> links_;
+  size_t kept_ = 0;  // By the last Collect.
 };
 
 // The dynamic program for plausible matchings. It walks along the file, and keeps the largest
@@ -64,6 +101,7 @@ class PlausibleTable {
 
   // Passes one block, matched or not, and any insertions after it.
   void Pass(const Level& level, size_t block, const Target& target) {
+    if (chains_.IsDueForCollection()) CollectChains();
     const std::vector<Cell> before = cells_;
     Skip(level.Length(block));
     const auto lowest = 1 - static_cast<ptrdiff_t>(columns_);
@@ -91,6 +129,13 @@ class PlausibleTable {
   static Cell SizeOf(Cell cell) { return cell >> 32; }
   static Chains::Id ChainOf(Cell cell) { return static_cast<Chains::Id>(cell); }
 
+  void CollectChains() {
+    std::vector<Chains::Id> wanted(cells_.size());
+    std::ranges::transform(cells_, wanted.begin(), ChainOf);
+    chains_.Collect(wanted);
+    for (size_t i = 0; i < cells_.size(); ++i) cells_[i] = SizeOf(cells_[i]) << 32 | wanted[i];
+  }
+
   void ExtendDiagonal(const std::vector<Cell>& before, const Match& match) {
     auto row = static_cast<size_t>(std::max<ptrdiff_t>(match.offset, 0));
     auto column = static_cast<size_t>(std::max<ptrdiff_t>(-match.offset, 0));
@@ -115,33 +160,38 @@ class PlausibleTable {
 
 // Hunt and Szymanski's method: for each size, keep the matching of that size that ends first.
 Matching LargestMatching(const Level& level, const Target& target, size_t reach) {
-  struct Best {
-    ptrdiff_t end;
-    Chains::Id chain;
-  };
   Chains chains;
-  std::vector<Best> by_size = {{0, 0}};
+  // For each size, where the best matching of that size ends in the target, and its chain.
+  std::vector<ptrdiff_t> ends = {0};
+  std::vector<Chains::Id> best = {0};
   std::vector<std::pair<size_t, ptrdiff_t>> extensions;  // A size, and the next offset.
+  size_t smallest = 0;  // Smaller matchings are never extended again.
   const auto limit = static_cast<ptrdiff_t>(reach);
   for (size_t block = 0, count = level.Count(); block < count; ++block) {
     const auto start = static_cast<ptrdiff_t>(level.Start(block));
+    while (smallest + 1 < ends.size() && ends[smallest + 1] <= start - limit) ++smallest;
+    if (chains.IsDueForCollection()) chains.Collect(std::span(best).subspan(smallest));
     extensions.clear();
-    size_t size = by_size.size() - 1;
+    size_t size = ends.size() - 1;
     for (ptrdiff_t offset = limit; offset >= -limit; --offset) {
       if (!target.Accepts(level, {block, offset})) continue;
-      while (by_size[size].end > start + offset) --size;
+      while (ends[size] > start + offset) --size;
       if (!extensions.empty() && extensions.back().first == size) extensions.pop_back();
       extensions.emplace_back(size, offset);
     }
     for (const auto& [shorter, offset] : extensions) {
       const ptrdiff_t end = start + offset + static_cast<ptrdiff_t>(level.Length(block));
-      if (shorter + 1 == by_size.size()) by_size.push_back({PTRDIFF_MAX, 0});
-      if (end < by_size[shorter + 1].end) {
-        by_size[shorter + 1] = {end, chains.Extend(by_size[shorter].chain, {block, offset})};
+      if (shorter + 1 == ends.size()) {
+        ends.push_back(PTRDIFF_MAX);
+        best.push_back(0);
+      }
+      if (end < ends[shorter + 1]) {
+        ends[shorter + 1] = end;
+        best[shorter + 1] = chains.Extend(best[shorter], {block, offset});
       }
     }
   }
-  return chains.Whole(by_size.back().chain);
+  return chains.Whole(best.back());
 }
 
 Matching LargestBadSelfMatching(const HashedText& text, const Level& level,

@@ -101,3 +101,14 @@ def test_decode_writes_nothing_after_too_much_damage(box):
     done = box.run("docex", "decode", "received", "--edits", 2, "-o", "out", expect=3)
     assert b"not within 2 edits" in done.stderr
     assert not (box.root / "out").exists()
+
+
+@pytest.mark.parametrize("scheme, edits, size", [("simple", 1024, 48 * KIB), ("optimal", 256, MIB)])
+def test_periodic_data_needs_no_more_memory_than_other_data(box, scheme, edits, size):
+    new = (random_bytes(7, seed=1) * size)[:size]
+    box.write("new", new)
+    box.write("old", edit(new, edits))
+    box.run("docex", "summarize", "new", "--scheme", scheme, "--edits", edits, "-o", "summary")
+    limit = 24 * MIB + 25 * size
+    box.run("bash", "-c", f"ulimit -d {limit // KIB}; docex apply old summary -o out")
+    assert box.read("out") == new

@@ -103,12 +103,12 @@ std::vector<const Rung*> Descent::Fitting(uint64_t unknowns) const {
   }
   // Where it costs much less than a round trip, leave room for the unknowns to double once more.
   if (4 * PriceOfTables(unknowns).bytes < fetcher_.round_trip_cost()) {
-    std::ranges::stable_partition(fitting, [&](const Rung* rung) {
+    std::stable_partition(fitting.begin(), fitting.end(), [&](const Rung* rung) {
       return rung->shape.cells >= std::min(2 * cells, rung->shape.symbols());
     });
   }
-  std::ranges::stable_partition(
-      fitting, [&](const Rung* rung) { return fetcher_.Loaded(rung->place).has_value(); });
+  std::stable_partition(fitting.begin(), fitting.end(),
+                        [&](const Rung* rung) { return fetcher_.Loaded(rung->place).has_value(); });
   return fitting;
 }
 
