@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <sys/stat.h>
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
@@ -43,6 +44,9 @@ Result<Input> CopyOf(const Store& store, const std::string& path) {
 
 Status Detach(Store& store, const Entry& entry) {
   const std::string work_file = store.repository().WorkFile(entry.path);
+  if (struct stat status{}; lstat(work_file.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {
+    return Error{Fault::kUsage, "it is no longer a regular file; stage it with `git add`"};
+  }
   DOCEX_ASSIGN(const bool unsmudged, IsUnsmudged(store, entry));
   const bool usable = Exists(work_file) && !unsmudged;
   DOCEX_ASSIGN(const Input file, usable ? CopyOf(store, work_file) : store.ContentOf(entry.id));

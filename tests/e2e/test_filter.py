@@ -427,3 +427,11 @@ def test_a_link_is_never_stored_where_links_are_files(work, remote):
     (work.path / "newest.bin").unlink()
     work.commit(V[1], "newest.bin")
     assert work.blob(name="newest.bin").startswith(b"docex stored file")
+
+
+def test_detach_does_not_follow_a_link(work):
+    work.commit(V[0])
+    (work.path / FILE).unlink()
+    (work.path / FILE).symlink_to(".gitattributes")
+    assert "regular file" in work.says("docex", "detach", FILE, expect=2)
+    assert work.content("") == V[0]
