@@ -43,7 +43,8 @@ std::vector<std::string> TrunkRemotes(const Repository& repository) {
   if (std::string remote = ConfiguredTrunk(repository).remote; !remote.empty()) return {remote};
   std::vector<std::string> remotes = repository.Remotes();
   const auto prefer = [&](const std::string& name) {
-    std::ranges::stable_partition(remotes, [&](const std::string& each) { return each == name; });
+    std::stable_partition(remotes.begin(), remotes.end(),
+                          [&](const std::string& each) { return each == name; });
   };
   // Not the current branch's remote, which may be a fork.
   std::vector<std::string> branches = TrunkBranchNames(repository);
