@@ -3,7 +3,6 @@ add_library(docex_core STATIC
   base/digest.cpp
   base/digest_pipe.cpp
   base/large_buffer.cpp
-  base/rising.cpp
   base/wire.cpp
   fast/code/add_pieces.cpp
   fast/code/parity_code.cpp
@@ -60,13 +59,11 @@ add_library(docex_core STATIC
   inside/recipe.cpp
   inside/restore.cpp
   inside/segments.cpp
-  paper/codec.cpp
   paper/colouring.cpp
   paper/field.cpp
   paper/forest.cpp
   paper/hash.cpp
   paper/insdel.cpp
-  paper/levels.cpp
   paper/levelwise.cpp
   paper/linear.cpp
   paper/matching.cpp

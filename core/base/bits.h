@@ -1,8 +1,11 @@
-// Fields of any width up to 64 bits, packed lowest bit first.
+// Fields of any width up to 64 bits, packed lowest bit first. Hashes seldom fill whole bytes, and a
+// small summary is only a few hundred bits, so the formats are written in bits. docs/format.md
+// names the encodings: number(k) and rising(limit).
 #pragma once
 
 #include <algorithm>
 #include <bit>
+#include <optional>
 
 #include "docex/bytes.h"
 
@@ -119,5 +122,32 @@ class BitReader {
   uint64_t position_ = 0;
   bool ok_ = true;
 };
+
+// A list of numbers that rise strictly and stay below `limit` is written as its steps, in the code
+// of this order, which suits their mean.
+constexpr int RisingStepOrder(uint64_t count, uint64_t limit) {
+  return std::max(0, BitWidth(limit / count) - 2);
+}
+
+inline void WriteRising(std::span<const uint64_t> numbers, uint64_t limit, BitWriter& writer) {
+  writer.PutNumber(numbers.size());
+  uint64_t least = 0;
+  for (const uint64_t number : numbers) {
+    writer.PutNumber(number - least, RisingStepOrder(numbers.size(), limit));
+    least = number + 1;
+  }
+}
+
+// Nothing if the bits run out or a number reaches `limit`.
+inline std::optional<std::vector<uint64_t>> ReadRising(BitReader& reader, uint64_t limit) {
+  const uint64_t count = reader.GetNumber();
+  if (!reader.Expect(count, 1)) return std::nullopt;
+  std::vector<uint64_t> numbers;
+  for (uint64_t least = 0; numbers.size() < count; least = numbers.back() + 1) {
+    numbers.push_back(least + reader.GetNumber(RisingStepOrder(count, limit)));
+    if (numbers.back() >= limit || !reader.ok()) return std::nullopt;
+  }
+  return numbers;
+}
 
 }  // namespace docex

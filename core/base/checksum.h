@@ -1,4 +1,5 @@
-// CRC-32, which tells damage in transit from other failures.
+// CRC-32, which tells damage in transit from other failures. A result that fails its SHA-256 could
+// mean either a damaged summary or an old file that is too far off, and the user's way out differs.
 #pragma once
 
 #include <zlib.h>

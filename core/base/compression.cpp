@@ -1,3 +1,4 @@
+// Drives zstd's streaming interface a piece at a time, so that a sink can stop the work early.
 #include "core/base/compression.h"
 
 #include <zstd.h>

@@ -1,4 +1,5 @@
-// zstd frames, streamed so that memory stays small whatever the size.
+// zstd frames, streamed so that memory stays small whatever the size. Bytes that no old file can
+// supply travel this way: a whole file, the literals of a summary, or a published file's copy.
 #pragma once
 
 #include "docex/bytes.h"

@@ -1,3 +1,4 @@
+// The public SHA-256 and hexadecimal functions of docex/digest.h, on OpenSSL.
 #include "docex/digest.h"
 
 // The EVP interface would load OpenSSL's configuration and providers, which costs every run

@@ -1,3 +1,4 @@
+// Hands a file's bytes from the thread that makes them to the thread that digests them.
 #include "core/base/digest_pipe.h"
 
 #include <condition_variable>

@@ -1,4 +1,5 @@
-// Digests on a second thread, so that SHA-256 runs beside the other work.
+// Digests on a second thread, so that SHA-256 runs beside the other work. Every result is checked
+// against its digest, and for a large file with few edits that is the slowest step.
 #pragma once
 
 #include <future>

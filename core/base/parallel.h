@@ -1,4 +1,5 @@
-// Spreading work over the processor's cores.
+// Spreading work over the processor's cores. Threads are started for one pass and then joined;
+// there is no pool. No result may depend on how many there are.
 #pragma once
 
 #include <algorithm>

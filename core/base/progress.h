@@ -1,4 +1,4 @@
-// Dividing one progress report among the stages of a job.
+// Dividing one progress report among the stages of a job, so that each stage can count from 0 to 1.
 #pragma once
 
 #include "docex/bytes.h"

@@ -1,3 +1,4 @@
+// The byte-aligned integers of docex/wire.h, which headers and protocol messages use.
 #include "docex/wire.h"
 
 namespace docex {

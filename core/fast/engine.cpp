@@ -1,3 +1,5 @@
+// Turns the caller's options into a way to size the tables: from a number of edits, from a budget,
+// or against old files. It also notices when the whole file, compressed, would be smaller.
 #include "core/fast/engine.h"
 
 #include <fmt/core.h>

@@ -9,12 +9,12 @@
 #include "core/base/compression.h"
 #include "core/base/parallel.h"
 #include "core/base/progress.h"
-#include "core/base/random.h"
 #include "core/fast/engine.h"
 #include "core/fast/match/probe.h"
 #include "core/fast/tables/sizing.h"
 #include "core/inside/payload.h"
 #include "core/inside/restore.h"
+#include "docex/random.h"
 
 namespace docex::inside {
 namespace {

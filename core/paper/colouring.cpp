@@ -1,10 +1,11 @@
+// Colours and columns are drawn from the seed whenever they are needed, so neither is stored.
 #include "core/paper/colouring.h"
 
 #include <algorithm>
 #include <climits>
 
-#include "core/base/random.h"
 #include "core/paper/linear.h"
+#include "docex/random.h"
 
 namespace docex::paper {
 namespace {

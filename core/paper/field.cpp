@@ -1,3 +1,5 @@
+// Multiplication by shifts and XORs, or by the processor's carry-less multiplication where it has
+// one.
 #include "core/paper/field.h"
 
 #include <array>

@@ -1,4 +1,5 @@
-// Arithmetic in GF(2^m), under both the hash and the Reed-Solomon code.
+// Arithmetic in the finite fields GF(2^m), for m from 8 to 64. The hash (hash.h) and the
+// Reed-Solomon code (reed_solomon.h) are both built on it.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,5 @@
+// Only the leaves are stored. A leaf of depth d shares its tree with the 2^d aligned blocks around
+// it.
 #include "core/paper/forest.h"
 
 #include <algorithm>

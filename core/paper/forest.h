@@ -1,4 +1,7 @@
-// The forest of still consistent matches (the paper's Section IV-D).
+// The forest of still consistent matches (the paper's Section IV-D). Algorithm 2 keeps a match from
+// level to level: its two halves become its children. Each level that a tree survives is one more
+// hash that agreed, so a match's depth says how far to trust it. witness.h doubts the shallowest
+// first.
 #pragma once
 
 #include <cstddef>

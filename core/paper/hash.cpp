@@ -1,10 +1,12 @@
+// Evaluates every suffix of the text once. A substring's hash is then the difference of two
+// suffixes.
 #include "core/paper/hash.h"
 
 #include <array>
 #include <cassert>
 #include <climits>
 
-#include "core/base/random.h"
+#include "docex/random.h"
 
 namespace docex::paper {
 

@@ -1,4 +1,6 @@
-// Theorem II.3: the file, then its deterministic summary under a code that survives edits itself.
+// The insertion-deletion code of Theorem II.3, behind docex/insdel.h. A codeword is the file, then
+// its deterministic summary under a code that survives edits itself (packets.h). The decoder
+// recovers the summary, and applies it to the damaged file as to any old version.
 #include "docex/insdel.h"
 
 #include <fmt/core.h>

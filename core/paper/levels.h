@@ -1,4 +1,6 @@
-// The levels of blocks into which a summary cuts the file (the paper's Section III-D).
+// The levels of blocks into which the paper's summaries cut the file (its Section III-D), and the
+// parameters that all of its schemes share. docs/schemes.md maps the paper's sections to these
+// files.
 #pragma once
 
 #include <algorithm>
@@ -33,12 +35,22 @@ struct Level {
   }
 };
 
-// Levels 0 to L, where level 0 has at most `top_blocks` blocks. Block i of one level splits into
-// blocks 2i and 2i + 1 of the next; the file's last block may have only the first of these.
-[[nodiscard]] std::vector<Level> CutIntoLevels(const Parameters& parameters, size_t top_blocks);
-
 // The logarithm to base two of n / k, rounded up. Zero if n is at most k.
 constexpr int LogRatio(size_t n, size_t k) { return CeilLog2(DivideUp(n, k)); }
+
+// Levels 0 to L, where level 0 has at most `top_blocks` blocks. Block i of one level splits into
+// blocks 2i and 2i + 1 of the next; the file's last block may have only the first of these.
+[[nodiscard]] inline std::vector<Level> CutIntoLevels(const Parameters& parameters,
+                                                      size_t top_blocks) {
+  const auto leaf_size =
+      static_cast<size_t>(std::max(1, parameters.hash_bits / parameters.symbol_bits));
+  const auto last = static_cast<size_t>(LogRatio(parameters.size, top_blocks * leaf_size));
+  std::vector<Level> levels;
+  for (size_t number = 0; number <= last; ++number) {
+    levels.push_back({number, leaf_size << (last - number), parameters.size, number == last});
+  }
+  return levels;
+}
 
 // What a scheme stores: for each level a row of hashes, or of checks on them.
 struct Summary {

@@ -1,3 +1,5 @@
+// At each level the receiver matches the hashes into its old file, guesses the next level's hashes
+// from the matches, and corrects the guesses with that level's Reed-Solomon checks.
 #include "core/paper/levelwise.h"
 
 #include <algorithm>

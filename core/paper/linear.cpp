@@ -1,3 +1,4 @@
+// Gaussian elimination, one vector at a time, so that the search for a witness can undo a step.
 #include "core/paper/linear.h"
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// Two dynamic programs over the blocks: one for a largest matching, which Algorithm 1 and the seed
+// search use, and one for a largest plausible matching, which Algorithm 2 uses.
 #include "core/paper/matching.h"
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// One run of the algorithm, level by level, and the retries around it.
 #include "core/paper/optimal.h"
 
 #include <algorithm>

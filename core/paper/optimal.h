@@ -1,4 +1,7 @@
-// Algorithm 2, recovery from hashes of constant width, and its summary (Theorem II.1).
+// Algorithm 2, the scheme `optimal`, and its summary (Theorem II.1). Its hashes have a constant
+// width, so many matches are false. Instead of correcting any errors, as Algorithm 1 does, it keeps
+// track of which matches are in doubt (forest.h), and searches among those (witness.h). The search
+// is bounded here, so the success rate is measured and not proved.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,5 @@
+// Numbers as digits, packets as frames, and the spare packets; docs/schemes.md says why that is
+// enough.
 #include "core/paper/packets.h"
 
 #include <algorithm>

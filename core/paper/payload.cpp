@@ -1,9 +1,11 @@
+// A payload is the number of edits and the seed, then rows of hashes whose sizes follow from those.
 #include "core/paper/payload.h"
 
 #include <fmt/core.h>
 
 #include <climits>
 
+#include "core/format/errors.h"
 #include "core/paper/hash.h"
 #include "core/paper/levelwise.h"
 #include "core/paper/optimal.h"
@@ -44,6 +46,13 @@ Parameters ParametersOf(const Subject& subject, size_t edits, uint64_t seed) {
 std::vector<RowShape> ShapeOf(Scheme scheme, const Parameters& parameters) {
   return scheme == Scheme::kOptimal ? OptimalShape(parameters)
                                     : LevelwiseShape(parameters, CodeOf(scheme));
+}
+
+Result<Summary> Parse(const Envelope& envelope) {
+  std::optional<Summary> summary =
+      ParsePayload({envelope.scheme, envelope.file_size}, envelope.payload);
+  if (!summary) return DamagedSummary("its hashes do not fit its sizes");
+  return std::move(*summary);
 }
 
 }  // namespace
@@ -113,6 +122,31 @@ std::optional<Bytes> Recover(Scheme scheme, ByteView base, const Summary& summar
     return std::move(recovery->file);
   }
   return std::nullopt;
+}
+
+Result<Bytes> Encode(ByteView file, const SummaryOptions& options) {
+  const Subject subject{options.scheme, file.size()};
+  const uint64_t edits = std::max<uint64_t>(options.edits.value_or(0), 1);
+  if (const Status within = CheckLimits(subject, edits); !within.ok()) {
+    return Error{Fault::kUsage, fmt::format("scheme '{}' {}; use scheme 'fast'",
+                                            SchemeName(options.scheme), within.error().message)};
+  }
+  return MakePayload(subject, file, edits, options.seed);
+}
+
+Status Describe(const Envelope& envelope, SummaryInfo& info) {
+  DOCEX_ASSIGN(const Summary summary, Parse(envelope));
+  info.seed = summary.parameters.seed;
+  info.tolerance = Tolerance{summary.parameters.edits, summary.parameters.edits};
+  return {};
+}
+
+Status Decode(ByteView old, const Envelope& envelope, const Sink& out,
+              const Progress& /*progress*/) {
+  DOCEX_ASSIGN(const Summary summary, Parse(envelope));
+  const std::optional<Bytes> file = Recover(envelope.scheme, old, summary);
+  if (!file) return TooManyChanges();
+  return out(*file);
 }
 
 }  // namespace docex::paper

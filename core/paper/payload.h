@@ -1,8 +1,10 @@
-// The paper's four schemes as bytes: their parameters, limits and payload (docs/schemes-format.md).
+// The paper's four schemes as the rest of the library sees them: their parameters, their limits,
+// their bytes (docs/schemes-format.md), and their entries in the table of schemes. Start here.
 #pragma once
 
 #include <optional>
 
+#include "core/format/envelope.h"
 #include "core/paper/levels.h"
 #include "docex/summary.h"
 
@@ -30,5 +32,10 @@ Status CheckLimits(const Subject& subject, uint64_t edits);
 
 // The scheme's best result from `base`. The caller checks a digest.
 [[nodiscard]] std::optional<Bytes> Recover(Scheme scheme, ByteView base, const Summary& summary);
+
+// The entries that the four schemes share in the table of schemes; see SchemeCodec.
+Result<Bytes> Encode(ByteView file, const SummaryOptions& options);
+Status Describe(const Envelope& envelope, SummaryInfo& info);
+Status Decode(ByteView old, const Envelope& envelope, const Sink& out, const Progress& progress);
 
 }  // namespace docex::paper

@@ -1,3 +1,5 @@
+// The textbook decoder: Berlekamp-Massey finds where the errors are, and Forney's formula their
+// values.
 #include "core/paper/reed_solomon.h"
 
 #include <algorithm>

@@ -1,4 +1,6 @@
-// The code that carries a level's hashes in Algorithm 1. It corrects both errors and erasures.
+// The Reed-Solomon code that carries a level's hashes in Algorithm 1. The sender stores only check
+// symbols. With them the receiver mends its guesses: both *erasures*, where it had no guess, and
+// *errors*, where it guessed wrong without knowing.
 #pragma once
 
 #include <cstddef>

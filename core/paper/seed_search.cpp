@@ -1,3 +1,4 @@
+// Tests each seed by matching the file against itself.
 #include "core/paper/seed_search.h"
 
 #include <algorithm>

@@ -1,4 +1,6 @@
-// The derandomisation of Algorithm 1 (the paper's Section V-A).
+// The derandomisation of Algorithm 1 (the paper's Section V-A), which gives the scheme
+// `deterministic`. Algorithm 1 fails only if many different substrings of the file have equal
+// hashes. The sender can test that on the file alone, so it tries seeds until one passes.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,5 @@
+// Ranks each colour class's blocks by doubt, and searches the likeliest sets of them, within fixed
+// bounds.
 #include "core/paper/witness.h"
 
 #include <algorithm>

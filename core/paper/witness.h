@@ -1,4 +1,6 @@
-// Recovering a level's hashes from their guesses by way of witnesses (the paper's Section IV-D).
+// Recovering a level's hashes from their guesses (the paper's Section IV-D). A *witness* is a set
+// of blocks whose hashes, if changed, would make the guesses fit the summary's verification hash.
+// The wrong guesses are nearly always among the newest matches, so few witnesses need trying.
 #pragma once
 
 #include <cstddef>

@@ -5,7 +5,7 @@
 #include "core/base/compression.h"
 #include "core/fast/engine.h"
 #include "core/inside/payload.h"
-#include "core/paper/codec.h"
+#include "core/paper/payload.h"
 
 namespace docex {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "core/base/random.h"
+#include "docex/random.h"
 #include "docex/wire.h"
 
 namespace docex::test {

@@ -1,4 +1,7 @@
-// The pass over a file that fills its parity tables: a tree of hashes, built from the words up.
+// The pass over a file that fills its parity tables, for all levels at once. The sender runs it on
+// the new file, and the receiver on the pieces that it has matched. A block's hash follows from
+// those of its halves, so the pass builds a tree of hashes from the words up, and reads each byte
+// once.
 #include "core/base/parallel.h"
 #include "core/fast/code/table.h"
 

@@ -1,3 +1,4 @@
+// Which cells a symbol goes into. That choice is part of the format (docs/format.md, "Tables").
 #include "core/fast/code/parity_code.h"
 
 #include <algorithm>
@@ -5,7 +6,7 @@
 #include <cstring>
 
 #include "core/base/bits.h"
-#include "core/base/random.h"
+#include "docex/random.h"
 
 namespace docex::fast {
 namespace {

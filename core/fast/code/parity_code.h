@@ -1,4 +1,9 @@
-// The erasure code: each symbol is XORed into a few cells of a table, chosen by its index.
+// The erasure code that lets a sender supply what a receiver lacks without knowing what that is.
+//
+// A *symbol* is one block's hash or bytes. Each symbol is XORed into a few *cells* of a table,
+// chosen by its index. The receiver XORs out the symbols that it has. Each cell is then an equation
+// in the unknown ones, and a table with slightly more cells than unknowns can be solved (solver.h).
+// This file knows only indices and words; table.h connects them to a file's blocks.
 #pragma once
 
 #include <array>

@@ -1,3 +1,5 @@
+// Solves for the unmatched blocks. If the cells are not then all zero, some match was false: the
+// error locator names *suspects*, and solving for those too shows which of them are really wrong.
 #include "core/fast/code/recovery.h"
 
 #include <algorithm>
@@ -11,13 +13,13 @@ bool AllZero(const Words& words) {
   return std::ranges::all_of(words, [](uint32_t word) { return word == 0; });
 }
 
-// The blocks of `pieces` that `locator` accuses, but no more than `most`.
-void Accuse(const ErrorLocator& locator, const TableShape& shape, std::span<const Piece> pieces,
-            uint64_t most, std::vector<uint64_t>& accused) {
+// Adds the blocks of `pieces` that `locator` points at, until there are `most` suspects.
+void AddSuspects(const ErrorLocator& locator, const TableShape& shape,
+                 std::span<const Piece> pieces, uint64_t most, std::vector<uint64_t>& suspects) {
   for (const Piece& piece : pieces) {
     const uint64_t end = std::min(shape.symbols(), DivideUp(piece.end(), shape.grid.block_size()));
     for (uint64_t index = piece.position >> shape.grid.level; index < end; ++index) {
-      if (accused.size() < most && locator.Accuses(index)) accused.push_back(index);
+      if (suspects.size() < most && locator.MayBeWrong(index)) suspects.push_back(index);
     }
   }
 }
@@ -31,24 +33,25 @@ class Recovery {
     const std::vector<uint64_t> unknowns = matching_.Unmatched(shape_.symbols());
     const std::optional<Solver> solver = Solver::Create(settled_.code(), unknowns);
     if (!solver) return std::nullopt;
-    const Words residue = Residue();
-    Words leftover = residue;
+    const Words syndrome = Syndrome();
+    Words leftover = syndrome;
     Words symbols = solver->Solve(leftover, shape_.words());
     if (AllZero(leftover)) return Recovered{std::move(symbols)};
 
-    // A false match is nearly always a fresh one; looking no further spares innocent ones.
+    // A false match is nearly always a fresh one; looking no further keeps the suspects few.
     const ErrorLocator locator = solver->Locate(leftover, shape_.words());
     std::vector<uint64_t> suspects = unknowns;
     for (const std::vector<Piece>& pieces : {matching_.Fresh(), matching_.Settled()}) {
-      Accuse(locator, shape_, pieces, shape_.cells, suspects);
-      if (const auto wrong = Convict(suspects, unknowns.size(), residue)) return Retry(*wrong);
+      AddSuspects(locator, shape_, pieces, shape_.cells, suspects);
+      if (const auto wrong = ConfirmErrors(suspects, unknowns.size(), syndrome))
+        return SolveWithout(*wrong);
     }
     return std::nullopt;
   }
 
  private:
-  // The received cells, less all matched symbols.
-  Words Residue() const {
+  // The received cells, less all matched symbols: what the unknown and the wrong ones add up to.
+  Words Syndrome() const {
     Table known = settled_;
     for (const Block& block : matching_.blocks()) {
       if (block.matched()) {
@@ -58,21 +61,21 @@ class Recovery {
     for (const Piece& piece : reopened_) {
       known.AddBlock(piece.position >> shape_.grid.level, piece.bytes, matching_.fingerprint());
     }
-    Words residue = known.Cells(matching_.fingerprint());
-    XorWords(residue.data(), received_.data(), residue.size());
-    return residue;
+    Words syndrome = known.Cells(matching_.fingerprint());
+    XorWords(syndrome.data(), received_.data(), syndrome.size());
+    return syndrome;
   }
 
   // Solves for the suspects too, which follow the first `unknowns`, and returns those whose symbols
   // need correcting. Nothing unless that explains every cell, with some cells to spare as proof.
-  std::optional<std::vector<uint64_t>> Convict(const std::vector<uint64_t>& suspects,
-                                               size_t unknowns, Words residue) const {
+  std::optional<std::vector<uint64_t>> ConfirmErrors(const std::vector<uint64_t>& suspects,
+                                                     size_t unknowns, Words syndrome) const {
     if (suspects.size() == unknowns || suspects.size() >= shape_.cells) return std::nullopt;
     const std::optional<Solver> solver = Solver::Create(settled_.code(), suspects);
     if (!solver) return std::nullopt;
     const size_t words = shape_.words();
-    const Words symbols = solver->Solve(residue, words);
-    if (!AllZero(residue)) return std::nullopt;
+    const Words symbols = solver->Solve(syndrome, words);
+    if (!AllZero(syndrome)) return std::nullopt;
     std::vector<uint64_t> wrong;
     for (size_t i = unknowns; i < suspects.size(); ++i) {
       if (!AllZero({&symbols[i * words], &symbols[i * words] + words}))
@@ -82,13 +85,13 @@ class Recovery {
   }
 
   // Solves again without the wrong matches. Their columns were just shown to be independent.
-  Recovered Retry(const std::vector<uint64_t>& wrong) {
+  Recovered SolveWithout(const std::vector<uint64_t>& wrong) {
     for (const uint64_t index : wrong) {
       if (!matching_.Unmatch(index)) reopened_.push_back(matching_.Reopen(index));
     }
-    Words residue = Residue();
+    Words syndrome = Syndrome();
     const auto solver = Solver::Create(settled_.code(), matching_.Unmatched(shape_.symbols()));
-    return {solver.value().Solve(residue, shape_.words()), std::move(reopened_)};
+    return {solver.value().Solve(syndrome, shape_.words()), std::move(reopened_)};
   }
 
   Matching& matching_;

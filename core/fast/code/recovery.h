@@ -1,4 +1,6 @@
-// Recovering one level's unknown symbols from its table.
+// Recovers one level's unknown symbols from its table: the step between matching a level and
+// splitting it. Hashes are short, so a few matches may be false. The table's spare cells reveal
+// those, and they are undone here.
 #pragma once
 
 #include <optional>

@@ -1,10 +1,12 @@
+// Banded elimination, one column at a time. The steps are recorded, so that one elimination can be
+// applied to the cells more than once, and a sender can test a table's size without any cells.
 #include "core/fast/code/solver.h"
 
 #include <algorithm>
 #include <bit>
 #include <numeric>
 
-#include "core/base/random.h"
+#include "docex/random.h"
 
 namespace docex::fast {
 namespace {
@@ -20,7 +22,7 @@ uint64_t Planes(const uint32_t* cell, size_t words) {
 
 }  // namespace
 
-bool ErrorLocator::Accuses(uint64_t symbol) const {
+bool ErrorLocator::MayBeWrong(uint64_t symbol) const {
   const Column column = code_.ColumnOf(symbol);
   uint64_t failed = 0;
   ForEachBit(column.bits, [&](size_t bit) { failed ^= checks_[64 * column.first_word + bit]; });

@@ -1,4 +1,8 @@
-// Solves a parity table for its unknown symbols by banded elimination, and finds wrong ones.
+// Solves a parity table for its unknown symbols, and finds known ones that are wrong.
+//
+// Each unknown is a column of a linear system over GF(2), with a one for each cell that it went
+// into. Those cells lie close together, so the matrix is a band, and Gaussian elimination takes
+// linear time. recovery.h applies this to a level of a file.
 #pragma once
 
 #include <optional>
@@ -15,7 +19,7 @@ namespace docex::fast {
 // and the unknown columns pass, and another does so only by chance.
 class ErrorLocator {
  public:
-  bool Accuses(uint64_t symbol) const;
+  bool MayBeWrong(uint64_t symbol) const;
 
  private:
   friend class Solver;

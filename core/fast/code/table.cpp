@@ -1,6 +1,7 @@
+// How a table's shape selects its code, and how its cells are written as bits.
 #include "core/fast/code/table.h"
 
-#include "core/base/random.h"
+#include "docex/random.h"
 
 namespace docex::fast {
 

@@ -1,4 +1,7 @@
-// One level's parity table: of its blocks' left-child hashes, or of the blocks themselves.
+// One level's parity table. Above the bottom, a block's symbol is the hash of its left half, from
+// which the receiver derives the right half's. At the bottom the blocks are *leaves*, and a symbol
+// is the block's own bytes. Sender and receiver each fill a table, and their difference is what the
+// receiver lacks.
 #pragma once
 
 #include "core/fast/code/parity_code.h"

@@ -1,10 +1,11 @@
+// Chooses the modulus from the seed, and prepares the constants and tables that the kernels run on.
 #include "core/fast/hash/fingerprint.h"
 
 #include <algorithm>
 #include <cassert>
 
 #include "core/base/bits.h"
-#include "core/base/random.h"
+#include "docex/random.h"
 
 namespace docex::fast {
 namespace {

@@ -1,7 +1,10 @@
-// The block hash: the bytes, read as a polynomial over GF(2), modulo a seeded irreducible one.
+// The block hash, a Rabin fingerprint: the bytes, read as a polynomial over GF(2), modulo a seeded
+// irreducible one.
 //
 // Bit j of byte i is the coefficient of x^(8i+j). So the hash is linear, trailing zeros do not
-// change it, and hash(left + right) = hash(left) ^ x^(8 * size(left)) * hash(right).
+// change it, and hash(left + right) = hash(left) ^ x^(8 * size(left)) * hash(right). The rest of
+// the engine leans on that: a block's hash and one half's give the other half's, and a window's
+// hash can be rolled along the old file a byte at a time.
 #pragma once
 
 #include "core/fast/hash/kernels.h"

@@ -1,3 +1,5 @@
+// The loops of kernels.h for processors with AVX2 and carry-less multiplication, 8 hashes at a
+// time.
 #if defined(__x86_64__)
 
 #include <immintrin.h>

@@ -1,3 +1,4 @@
+// The loops of kernels.h for processors with AVX-512, 16 hashes at a time.
 #if defined(__x86_64__)
 
 // GCC 12 warns of the undefined vectors inside its own intrinsics (GCC bug 105593).

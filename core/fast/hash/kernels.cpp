@@ -1,3 +1,4 @@
+// The portable kernel, which is the one to read first, and the choice among the kernels.
 #include "core/fast/hash/kernels.h"
 
 #include <atomic>

@@ -1,4 +1,6 @@
-// The inner loops of hashing, once for each kind of processor. All give the same results.
+// The inner loops of hashing and scanning, where most of the engine's time goes. Each exists once
+// for each kind of processor, and the best is chosen at run time. All give the same results, which
+// the tests check, so a summary does not depend on the machine that made it.
 #pragma once
 
 #include <algorithm>

@@ -1,4 +1,5 @@
-// A GF(2)-linear map on 32-bit words, such as multiplying by a constant, as lookup tables.
+// A GF(2)-linear map on 32-bit words, as lookup tables. Joining or rolling fingerprints multiplies
+// them by a constant, which is such a map, and a few lookups are quicker than the multiplication.
 #pragma once
 
 #include <array>

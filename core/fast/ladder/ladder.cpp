@@ -1,3 +1,4 @@
+// Chooses the ladder for a budget, and writes and reads its header. docs/format.md gives the bytes.
 #include "core/fast/ladder/ladder.h"
 
 #include <fmt/core.h>

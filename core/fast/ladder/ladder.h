@@ -1,4 +1,8 @@
 // The published file's layout: a header, then every level's table at each of a ladder of sizes.
+//
+// A summary is sized for one distance between the versions. A publisher does not know its
+// receivers' distances, so it stores each table at many sizes, the *rungs*, and a receiver reads
+// just the one that fits (descent.h). The header alone gives every table's place.
 #pragma once
 
 #include "core/fast/code/table.h"

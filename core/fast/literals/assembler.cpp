@@ -1,3 +1,4 @@
+// Streams the pieces and the holes' bytes to a sink, so that the new file is never whole in memory.
 #include "core/fast/literals/assembler.h"
 
 #include <algorithm>

@@ -1,4 +1,5 @@
-// Puts the new file together from the pieces at hand and the bytes that fill the holes.
+// The receiver's last step: puts the new file together, in order, from the pieces that it has and
+// the bytes that fill the *holes* between them.
 #pragma once
 
 #include "core/fast/match/grid.h"

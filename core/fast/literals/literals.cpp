@@ -1,3 +1,4 @@
+// Chooses how hard to compress and how much context to use, and estimates the result from a sample.
 #include "core/fast/literals/literals.h"
 
 #include "core/base/compression.h"

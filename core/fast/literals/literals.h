@@ -1,5 +1,6 @@
-// The missing bytes themselves, for a sender that knows which they are: compressed, with the known
-// bytes around them as the prefix.
+// *Literals* are the missing bytes themselves. A sender that knows exactly which bytes the receiver
+// lacks sends these instead of a bottom table, since they can be compressed. The bytes around the
+// holes, which both sides have, serve as zstd's dictionary and are called the *context*.
 #pragma once
 
 #include "core/fast/literals/assembler.h"

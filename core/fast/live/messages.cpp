@@ -1,10 +1,11 @@
+// The two hashes of an exchange. Both follow from the file's size, so neither needs to be sent.
 #include "core/fast/live/messages.h"
 
 #include <fmt/core.h>
 
 #include "core/base/parallel.h"
-#include "core/base/random.h"
 #include "core/fast/match/search.h"
+#include "docex/random.h"
 
 namespace docex::fast {
 

@@ -1,7 +1,10 @@
+// The receiving end of the live exchange (messages.h), behind the public ExchangeReceiver. It looks
+// for each answer's blocks in the old file, reports which it found, and at last builds the new
+// file.
 #include <utility>
 
+#include "core/base/bits.h"
 #include "core/base/digest_pipe.h"
-#include "core/base/rising.h"
 #include "core/fast/literals/literals.h"
 #include "core/fast/live/messages.h"
 #include "core/fast/match/probe.h"

@@ -1,7 +1,10 @@
+// The sending end of the live exchange (messages.h), behind the public ExchangeSender. It tracks
+// the blocks that the receiver lacks, checks the matches that it reports, and answers as strategy.h
+// advises.
 #include <numeric>
 
+#include "core/base/bits.h"
 #include "core/base/digest_pipe.h"
-#include "core/base/rising.h"
 #include "core/fast/literals/literals.h"
 #include "core/fast/live/strategy.h"
 #include "core/fast/match/matching.h"

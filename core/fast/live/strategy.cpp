@@ -1,3 +1,5 @@
+// Another round pays if the literals that it is likely to save cost more than its hashes. What the
+// last round found is the guide, and a probe (match/probe.h) where that found too little to tell.
 #include "core/fast/live/strategy.h"
 
 #include "core/fast/literals/literals.h"

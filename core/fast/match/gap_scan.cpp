@@ -1,3 +1,4 @@
+// The rules "Scanning", "Plausible" and "Chain" of docs/matching.md. They are part of the format.
 #include "core/fast/match/gap_scan.h"
 
 #include <algorithm>

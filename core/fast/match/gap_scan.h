@@ -1,4 +1,6 @@
-// Scans the old file for the blocks of some gaps, and judges what it finds.
+// Scans the old file for the blocks of some *gaps*, which are runs of unmatched blocks, and judges
+// what it finds. search.h says which ranges to scan, scan.h finds equal hashes there, and this file
+// decides which of those hits to believe.
 #pragma once
 
 #include "core/fast/match/matching.h"

@@ -1,4 +1,6 @@
-// How a file is cut into blocks. At level k a block has 2^k bytes; the last one may be shorter.
+// How a file is cut into blocks, and the ranges and pieces in which the whole engine speaks of it.
+// At level k a block has 2^k bytes; the last one may be shorter. Only the new file is cut like
+// this: a block may be found at any position of the old one.
 #pragma once
 
 #include <vector>

@@ -1,3 +1,5 @@
+// Only open blocks are kept one by one. Settled matches are joined into stretches, so memory goes
+// with the number of changes and not with the size of the file.
 #include "core/fast/match/matching.h"
 
 #include <algorithm>

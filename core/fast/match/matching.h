@@ -1,4 +1,8 @@
 // What a receiver knows of the new file, as it descends the levels.
+//
+// A block is *open* when its hash is known but its parent was not found. It is *matched* once it is
+// found in the old file, at a *shift* from its own position. A match is *fresh* during its own
+// level and *settled* afterwards. This file keeps that state; search.h decides where to look.
 #pragma once
 
 #include <limits>

@@ -1,7 +1,8 @@
+// A snippet is sought as two hashes in a row, which is enough to be believed anywhere in a file.
 #include "core/fast/match/probe.h"
 
-#include "core/base/random.h"
 #include "core/fast/match/scan.h"
+#include "docex/random.h"
 
 namespace docex::fast {
 namespace {

@@ -1,5 +1,6 @@
-// A quick test of whether an old file is worth searching further: a few short snippets of the bytes
-// that are missing, looked for everywhere.
+// A quick test of whether an old file is worth searching further. When large blocks are not found,
+// the files may be unrelated, or only changed in many places. A *probe* tells which: it takes a few
+// short snippets of the bytes that are missing, and looks for them everywhere.
 #pragma once
 
 #include "core/fast/match/grid.h"

@@ -1,3 +1,5 @@
+// Cuts the ranges into tasks for the threads. Each rolls the hash over a batch of positions, and
+// then looks the batch up in the targets (targets.h).
 #include "core/fast/match/scan.h"
 
 #include <algorithm>

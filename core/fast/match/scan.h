@@ -1,4 +1,6 @@
-// Looks for many hashes at once, at every position of a part of the old file.
+// Looks for many hashes at once, at every position of a part of the old file, as rsync does with
+// its rolling checksum. It reports where they occur, and leaves it to the caller to believe that or
+// not.
 #pragma once
 
 #include "core/fast/hash/fingerprint.h"

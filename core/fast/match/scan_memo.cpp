@@ -1,8 +1,9 @@
+// Remembers each scan's matches under a digest of all that the scan was given.
 #include "core/fast/match/scan_memo.h"
 
 #include <algorithm>
 
-#include "core/base/random.h"
+#include "docex/random.h"
 
 namespace docex::fast {
 namespace {

@@ -1,3 +1,5 @@
+// The passes, from trying a neighbour's shift to scanning the whole old file, and the rations that
+// keep their time linear. The scans themselves are in gap_scan.h.
 #include "core/fast/match/search.h"
 
 #include <algorithm>

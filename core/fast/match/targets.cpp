@@ -1,3 +1,5 @@
+// A hash may occur millions of times, as that of zeros does. So no list of places is kept: each
+// target remembers only the place nearest to where it was expected, and a count.
 #include "core/fast/match/targets.h"
 
 #include <algorithm>

@@ -1,4 +1,5 @@
-// A set of hashes, or pairs of them, to look for in the old file.
+// The set of hashes, or pairs of them, that a scan looks for. Nearly every position of the old file
+// matches none, so a small Bloom filter, the *sieve*, turns most away before any real lookup.
 #pragma once
 
 #include <optional>

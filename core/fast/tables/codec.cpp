@@ -1,3 +1,5 @@
+// The receiver fills its own copy of each table with the blocks that it has matched, so that the
+// difference from the sender's holds only what it lacks.
 #include "core/fast/tables/codec.h"
 
 #include "core/base/parallel.h"

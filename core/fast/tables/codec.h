@@ -1,4 +1,6 @@
-// Making a `fast` payload to a layout, and rebuilding the file from one.
+// Making a `fast` payload to a layout, and rebuilding the file from one. The sender's side is a
+// single pass that fills the tables. The receiver's side is the descent: match a level, solve its
+// table, split the blocks that are left, and go on.
 #pragma once
 
 #include "core/fast/tables/payload.h"

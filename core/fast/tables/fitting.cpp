@@ -1,3 +1,4 @@
+// From a plan to a checked payload, with another seed if the check fails.
 #include "core/fast/tables/fitting.h"
 
 #include <algorithm>
@@ -81,9 +82,11 @@ std::optional<Plan> ChooseHashAndPlan(ByteView file, std::span<const ByteView> o
 }
 
 // The plan's payload, unless it fails one of the old files.
-std::optional<Bytes> CarryOut(Plan& plan, ByteView file, std::span<const ByteView> olds,
-                              const Progress& progress) {
+std::optional<Bytes> EncodeAndCheck(Plan& plan, ByteView file, std::span<const ByteView> olds,
+                                    const Progress& progress) {
   const std::vector<Range>& missing = plan.levels.back().missing;
+  // The literals are compressed on another thread, while this one fills the tables and decodes
+  // them.
   const std::shared_future<Bytes> compressing = Start(TotalSize(missing) > 4096, [&] {
     Bytes section;
     // Without the literals that it needs, the payload fails its check.
@@ -125,7 +128,7 @@ std::optional<Bytes> Fit(ByteView file, const SummaryOptions& options,
     if (attempt == 0 && go_ahead && !go_ahead(OutlookOf(plan, file.size()))) break;
     if (!plan) break;
     std::optional<Bytes> payload =
-        CarryOut(*plan, file, options.against, Stage(options.progress, 0.4, 1));
+        EncodeAndCheck(*plan, file, options.against, Stage(options.progress, 0.4, 1));
     if (payload) return payload;
   }
   return std::nullopt;

@@ -1,4 +1,6 @@
-// Sizing a payload against the old files that receivers hold.
+// Sizing a payload against the old files that receivers hold, as for `--against`. The sender plans
+// the levels by rehearsing (planner.h), gives each the smallest table that the receivers can solve,
+// and then decodes the result as a check.
 #pragma once
 
 #include "docex/summary.h"

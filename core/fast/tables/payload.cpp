@@ -1,6 +1,8 @@
+// Writes a payload as bits, and reads one that may be damaged or forged. docs/format.md has the
+// fields.
 #include "core/fast/tables/payload.h"
 
-#include "core/base/rising.h"
+#include "core/base/bits.h"
 #include "core/format/errors.h"
 
 namespace docex::fast {

@@ -1,4 +1,8 @@
-// The payload of a `fast` summary, and its bytes. docs/format.md has the layout.
+// The payload of a `fast` summary: a *layout* that says which levels it has and how large their
+// tables are, then the top level's hashes, the tables, and any literals.
+//
+// A layout is *tolerant* if it was sized for a number of edits (sizing.h), and *fitted* if it was
+// sized against old files (fitting.h). It may be both. One that is only fitted is *exact*.
 #pragma once
 
 #include "core/fast/code/table.h"

@@ -1,3 +1,5 @@
+// The price need not fall at every level, so the search cannot just stop at the first rise. But the
+// fine levels take most of the time, so it does not try them all either. Weigh strikes the balance.
 #include "core/fast/tables/planner.h"
 
 #include <algorithm>
@@ -25,6 +27,19 @@ struct Option {
   uint64_t bytes = kUnknown;  // Estimated.
 };
 
+// What the payload comes to if it stops at one level.
+struct Stop {
+  Ending ending = Ending::kLeaves;
+  uint64_t total = kUnknown;  // In bytes, with the levels above. Unknown if it cannot stop here.
+  double byte_price = 1;      // What one missing byte costs there, after compression.
+};
+
+// What it takes to list a level's vetoes.
+uint64_t VetoBits(const Rehearsed& level) {
+  const uint64_t count = level.vetoes.size();
+  return count * (BitWidth(level.grid.blocks() / std::max<uint64_t>(1, count)) + 2);
+}
+
 class Planner {
  public:
   Planner(ByteView file, std::span<const ByteView> olds, const Layout& layout)
@@ -33,76 +48,110 @@ class Planner {
   std::optional<Plan> Run(const Progress& progress) {
     plan_.memos.resize(olds_.size());
     Rehearsal rehearsal(file_, olds_, plan_.memos, plan_.layout);
-    while (Weigh(plan_.levels.emplace_back(rehearsal.Step(Expecting())))) {
+    while (Weigh(plan_.levels.emplace_back(rehearsal.Step(AwaitsProbedBytes())))) {
       progress(static_cast<double>(plan_.levels.size()) / Grid::Root(file_.size()).level);
     }
-    if (depth_ == 0) return std::nullopt;
-    plan_.levels.resize(depth_);
-    plan_.estimated_size = least_;
+    if (best_depth_ == 0) return std::nullopt;
+    plan_.levels.resize(best_depth_);
+    plan_.estimated_size = best_total_;
     return std::move(plan_);
   }
 
  private:
-  // Whether the probe promised much that has not been found yet, and the next level may find it.
-  bool Expecting() const {
-    const int level = plan_.levels.empty() ? 0 : plan_.levels.back().grid.level;
-    return missing_before_ > promised_missing_ && level > kFineLevel - 1 && level <= kFineLevel + 2;
-  }
-
-  // Notes whether ending at `level` is the best so far, and says whether to try the next.
+  // Takes the level that was just rehearsed, and says whether to rehearse the next.
   bool Weigh(const Rehearsed& level) {
-    const uint64_t vetoes = level.vetoes.size();
-    bits_ += vetoes * (BitWidth(level.grid.blocks() / std::max<uint64_t>(1, vetoes)) + 2);
-    const uint64_t missing = TotalSize(level.missing);
-    Probe(level, std::exchange(missing_before_, missing));
-    const bool last = level.grid.level == kMinLevel || (missing == 0 && plan_.layout.exact()) ||
-                      findable_ == 0 || Cells(level) > kMaxCells / 2;
-    const Option option = BestOption(level, last);
-    const double price = std::min(1.0, (option.bytes + 1.0) / (missing + 1));
-    const uint64_t total = option.bytes == kUnknown ? kUnknown : bits_ / 8 + option.bytes;
-    if (total < least_) {
-      least_ = total;
-      plan_.layout.ending = option.ending;
-      depth_ = bits_ / 8.0 < (file_.size() - missing) * price ? plan_.levels.size() : 0;
-    }
-    bits_ += Cells(level) * plan_.layout.hash_bits;
-    if (last || bits_ / 8 >= std::min<uint64_t>(least_, file_.size())) return false;
-    if (total == kUnknown) return true;
-    const uint64_t previous = std::exchange(previous_total_, total);
-    if (Expecting()) return true;
-    if (total >= previous && bits_ / 8.0 > findable_ * price) return false;
-    return level.grid.level > kFineLevel ||
-           total + level.MostUnmatched() / kBlocksPerByte < previous;
+    // Having this level at all costs its vetoes.
+    spent_bits_ += VetoBits(level);
+
+    // If it found next to nothing, learn whether deeper levels can do better.
+    const uint64_t missing_above = std::exchange(missing_, TotalSize(level.missing));
+    ProbeIfStalled(level, missing_above);
+
+    // One choice is to stop here, and send what is missing.
+    const bool is_deepest = IsDeepest(level);
+    const Stop stop = PriceStop(level, is_deepest);
+    if (stop.total < best_total_) KeepAsBest(stop);
+    if (is_deepest) return false;
+
+    // The other is to pay for this level's table of hashes, and go on.
+    spent_bits_ += Cells(level) * plan_.layout.hash_bits;
+    const bool go_on = DeeperMayBeCheaper(level, stop);
+    if (stop.total != kUnknown) total_above_ = stop.total;
+    return go_on;
   }
 
+  // Whether a further level is impossible, or has nothing left to find.
+  bool IsDeepest(const Rehearsed& level) const {
+    return level.grid.level == kMinLevel || Cells(level) > kMaxCells / 2 || findable_ == 0 ||
+           (missing_ == 0 && plan_.layout.exact());
+  }
+
+  Stop PriceStop(const Rehearsed& level, bool is_deepest) const {
+    const Option option = BestOption(level, is_deepest);
+    if (option.bytes == kUnknown) return {};
+    return {.ending = option.ending,
+            .total = spent_bits_ / 8 + option.bytes,
+            .byte_price = std::min(1.0, (option.bytes + 1.0) / (missing_ + 1))};
+  }
+
+  void KeepAsBest(const Stop& stop) {
+    best_total_ = stop.total;
+    plan_.layout.ending = stop.ending;
+    // The old files help only if the bytes found in them are worth more than the finding cost.
+    const bool pays = spent_bits_ / 8.0 < (file_.size() - missing_) * stop.byte_price;
+    best_depth_ = pays ? plan_.levels.size() : 0;
+  }
+
+  bool DeeperMayBeCheaper(const Rehearsed& level, const Stop& stop) const {
+    // The hashes alone already cost as much as the best stop, or as the file.
+    if (spent_bits_ / 8 >= std::min<uint64_t>(best_total_, file_.size())) return false;
+    // There is no price to judge by yet, or there is reason to expect a sudden gain.
+    if (stop.total == kUnknown || AwaitsProbedBytes()) return true;
+    // The price has stopped falling, and all that is left to find would not repay the hashes.
+    if (stop.total >= total_above_ && spent_bits_ / 8.0 > findable_ * stop.byte_price) return false;
+    // A coarse level is quick to try. A fine one is tried only if this one saved enough.
+    return level.grid.level > kFineLevel ||
+           stop.total + level.MostUnmatched() / kBlocksPerByte < total_above_;
+  }
+
+  // Whether the probe promised much that has not been found yet, and the next level's blocks are
+  // about the size of its snippets, so that they may find it.
+  bool AwaitsProbedBytes() const {
+    const int level = plan_.levels.empty() ? 0 : plan_.levels.back().grid.level;
+    return missing_ > promised_missing_ && level >= kFineLevel && level <= kFineLevel + 2;
+  }
+
+  // About how many cells this level's table needs.
   uint64_t Cells(const Rehearsed& level) const {
     const auto& tolerance = plan_.layout.tolerance;
     const uint64_t exact = level.MostUnmatched() + level.MostUnmatched() / 64;
     return std::min(level.grid.blocks(), tolerance ? TolerantCells(level, *tolerance) : exact);
   }
 
-  void Probe(const Rehearsed& level, uint64_t missing_before) {
-    const uint64_t missing = TotalSize(level.missing);
-    if (findable_ != kUnknown || !Stalled(level.grid, missing_before, missing)) return;
+  // Probes at most once, and sets `findable_` and `promised_missing_` from what it finds.
+  void ProbeIfStalled(const Rehearsed& level, uint64_t missing_above) {
+    if (findable_ != kUnknown || !Stalled(level.grid, missing_above, missing_)) return;
     // A tolerant payload must reach its leaves, unless nothing at all has been found.
-    if (!plan_.layout.exact() && missing < file_.size()) return;
+    if (!plan_.layout.exact() && missing_ < file_.size()) return;
     const Words probe = MakeProbe(file_, level.missing, kProbeSnippets);
     for (const ByteView old : olds_) {
       const uint64_t found = CountSnippets(old, probe);
       findable_ =
-          std::min(findable_, found < kProbeSnippets / 128 ? 0 : missing / kProbeSnippets * found);
+          std::min(findable_, found < kProbeSnippets / 128 ? 0 : missing_ / kProbeSnippets * found);
     }
-    if (findable_ >= missing / 4) promised_missing_ = missing - findable_ / 2;
+    if (findable_ >= missing_ / 4) promised_missing_ = missing_ - findable_ / 2;
   }
 
-  Option BestOption(const Rehearsed& level, bool last) const {
+  // The cheaper way to send what is missing at this level: a table of leaves, or literals.
+  Option BestOption(const Rehearsed& level, bool is_deepest) const {
     Option best;
     const int hash_bits = plan_.layout.hash_bits;
     if (LeavesAllowed(level.grid, hash_bits)) {
       const TableShape leaves{level.grid, Symbols::kLeaves};
       best = {Ending::kLeaves, Cells(level) * leaves.CellBits(hash_bits) / 8};
     }
-    if (!plan_.layout.exact() || (!last && level.grid.level > kFirstEstimatedLevel)) return best;
+    if (!plan_.layout.exact() || (!is_deepest && level.grid.level > kFirstEstimatedLevel))
+      return best;
     Option literals{Ending::kLiterals, EstimateLiterals(file_, level.missing)};
     if (std::ranges::count(level.unmatched, level.unmatched[0]) != std::ssize(olds_)) {
       literals = {Ending::kListedLiterals, literals.bytes + 4 * level.missing.size()};
@@ -113,12 +162,14 @@ class Planner {
   ByteView file_;
   std::span<const ByteView> olds_;
   Plan plan_;
-  size_t depth_ = 0;           // The levels of the best ending so far, if it pays.
-  uint64_t least_ = kUnknown;  // Its total.
-  uint64_t previous_total_ = kUnknown;
-  uint64_t bits_ = 0;  // Spent on hashes and vetoes.
-  uint64_t missing_before_ = file_.size();
-  uint64_t findable_ = kUnknown;  // Of the bytes that were missing at the probe.
+  uint64_t spent_bits_ = 0;          // On the hashes and vetoes of the levels so far.
+  uint64_t missing_ = file_.size();  // The bytes that some receiver lacks at the latest level.
+  uint64_t total_above_ = kUnknown;  // Of the stop that was priced before this level's.
+  // The cheapest stop so far, and its number of levels: 0 if even that does not pay.
+  uint64_t best_total_ = kUnknown;
+  size_t best_depth_ = 0;
+  // By the probe: how many of the bytes then missing can be found, and how few should stay missing.
+  uint64_t findable_ = kUnknown;
   uint64_t promised_missing_ = kUnknown;
 };
 

@@ -1,4 +1,7 @@
-// Chooses how deep a fitted payload goes, and how it ends.
+// Chooses how deep a fitted payload goes, and how it ends. Each further level costs one hash for
+// every block that the receiver still lacks, and may halve the bytes that must be sent for it. So
+// we rehearse the receiver's matching level by level, price "stop here and send the bytes" at each,
+// and keep the cheapest.
 #pragma once
 
 #include "core/fast/tables/rehearsal.h"

@@ -1,3 +1,5 @@
+// At each level, tries each optional pass of the search, and keeps it only if it finds more than
+// its vetoes cost.
 #include "core/fast/tables/rehearsal.h"
 
 #include <algorithm>
@@ -44,8 +46,8 @@ Rehearsal::Rehearsal(ByteView file, std::span<const ByteView> olds, std::span<Sc
   for (const ByteView old : olds) matchings_.emplace_back(old, fingerprint_, root, hashes);
 }
 
-Rehearsal::Yield Rehearsal::Try(Pass pass, std::span<Search> searches) {
-  Yield yield;
+Rehearsal::PassResult Rehearsal::Try(Pass pass, std::span<Search> searches) {
+  PassResult result;
   for (size_t i = 0; i < matchings_.size(); ++i) {
     const Matching& matching = matchings_[i];
     std::vector<const Block*> open;
@@ -53,19 +55,19 @@ Rehearsal::Yield Rehearsal::Try(Pass pass, std::span<Search> searches) {
       if (!block.matched()) open.push_back(&block);
     }
     searches[i].Run(pass);
-    std::vector<uint64_t>& matched = yield.matched.emplace_back();
+    std::vector<uint64_t>& matched = result.matched.emplace_back();
     for (const Block* block : open) {
       if (!block->matched()) continue;
       matched.push_back(block->index);
       const ByteView wanted = matching.grid().Block(block->index).Of(file_);
       if (AsText(wanted) == AsText(matching.Source(*block))) {
-        ++yield.right;
+        ++result.right;
       } else {
-        yield.wrong.push_back(block->index);
+        result.wrong.push_back(block->index);
       }
     }
   }
-  return yield;
+  return result;
 }
 
 void Rehearsal::Match(Rehearsed& level) {
@@ -76,27 +78,27 @@ void Rehearsal::Match(Rehearsed& level) {
     open += matchings_[i].blocks().size();
   }
   level.vetoes = Try(Pass::kNeighbours, searches).wrong;
-  const uint64_t resting = std::exchange(resting_, 0);
+  const uint64_t skipped = std::exchange(skipped_passes_, 0);
   for (size_t i = 0; i < kOptionalPasses.size(); ++i) {
-    if ((resting >> i & 1) != 0) continue;
-    const Yield yield = Try(kOptionalPasses[i], searches);
+    if ((skipped >> i & 1) != 0) continue;
+    const PassResult result = Try(kOptionalPasses[i], searches);
     // A scan of a large file that found little will find little at the very next level, too.
     const bool slow = kOptionalPasses[i] != Pass::kNear && open >= kManyBlocks;
-    if (slow && yield.right < open / 16) resting_ |= 1 << i;
+    if (slow && result.right < open / 16) skipped_passes_ |= 1 << i;
     // A match saves two hashes or more, and a veto costs about one.
-    if (2 * yield.right > yield.wrong.size()) {
+    if (2 * result.right > result.wrong.size()) {
       level.passes |= 1 << i;
-      level.vetoes.insert(level.vetoes.end(), yield.wrong.begin(), yield.wrong.end());
+      level.vetoes.insert(level.vetoes.end(), result.wrong.begin(), result.wrong.end());
       continue;
     }
     for (size_t k = 0; k < matchings_.size(); ++k) {
-      for (const uint64_t index : yield.matched[k]) matchings_[k].Unmatch(index);
+      for (const uint64_t index : result.matched[k]) matchings_[k].Unmatch(index);
     }
   }
 }
 
 Rehearsed Rehearsal::Step(bool eager) {
-  if (eager) resting_ = 0;
+  if (eager) skipped_passes_ = 0;
   if (std::exchange(started_, true)) {
     for (Matching& matching : matchings_) {
       const Grid& grid = matching.grid();

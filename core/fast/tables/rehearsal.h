@@ -1,4 +1,6 @@
-// The sender runs the receivers' matching itself, to learn what each level must carry.
+// A *rehearsal* is the sender running the receivers' matching itself, on their old files, to learn
+// what each level must carry. Since it has the new file too, it sees which matches are false. It
+// lists those in the payload as *vetoes*, which lets the hashes be very short.
 #pragma once
 
 #include "core/fast/tables/payload.h"
@@ -31,13 +33,13 @@ class Rehearsal {
   Rehearsed Step(bool eager);
 
  private:
-  struct Yield {
+  struct PassResult {
     std::vector<std::vector<uint64_t>> matched;  // For each receiver.
     std::vector<uint64_t> wrong;
     uint64_t right = 0;
   };
 
-  Yield Try(Pass pass, std::span<Search> searches);
+  PassResult Try(Pass pass, std::span<Search> searches);
   void Match(Rehearsed& level);
 
   ByteView file_;
@@ -47,7 +49,7 @@ class Rehearsal {
   Fingerprint fingerprint_;
   std::vector<Matching> matchings_;
   bool started_ = false;
-  uint64_t resting_ = 0;  // The optional passes to leave out at the next level, as bits.
+  uint64_t skipped_passes_ = 0;  // The optional passes to leave out at the next level, as bits.
 };
 
 }  // namespace docex::fast

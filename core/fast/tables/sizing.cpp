@@ -1,3 +1,4 @@
+// Smaller leaves mean more levels of hashes but fewer bytes at the bottom. Each leaf size is tried.
 #include "core/fast/tables/sizing.h"
 
 #include <algorithm>

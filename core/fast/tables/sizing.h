@@ -1,4 +1,5 @@
-// Sizing the tables from a bound alone, for the worst placement of the changes.
+// Sizing the tables from a bound alone, as for `--edits` and `--budget`. The sender has seen no old
+// file, so each table gets room for the worst placement of the changes.
 #pragma once
 
 #include "core/fast/tables/payload.h"

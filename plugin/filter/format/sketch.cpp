@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "docex/random.h"
+
 namespace docex {
 namespace {
 
@@ -13,13 +15,8 @@ constexpr size_t kWindow = 64 / kShift;
 // SplitMix64's first 256 outputs.
 constexpr std::array<uint64_t, 256> kGear = [] {
   std::array<uint64_t, 256> gear{};
-  uint64_t state = 0;
-  for (uint64_t& value : gear) {
-    value = state += 0x9e3779b97f4a7c15;
-    value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
-    value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
-    value ^= value >> 31;
-  }
+  Random random(0);
+  for (uint64_t& value : gear) value = random.Next();
   return gear;
 }();
 

@@ -2,10 +2,10 @@
 
 #include <numeric>
 
-#include "core/base/random.h"
 #include "core/fast/code/recovery.h"
 #include "core/fast/code/solver.h"
 #include "core/fast/match/search.h"
+#include "docex/random.h"
 #include "tests/support/samples.h"
 
 namespace docex::fast {

@@ -4,8 +4,8 @@
 #include <gtest/gtest.h>
 
 #include "core/base/compression.h"
-#include "core/base/random.h"
 #include "core/fast/ladder/ladder.h"
+#include "docex/random.h"
 #include "tests/support/changes.h"
 #include "tests/support/memory_server.h"
 #include "tests/support/samples.h"

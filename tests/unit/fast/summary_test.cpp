@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "core/base/random.h"
+#include "docex/random.h"
 #include "docex/wire.h"
 #include "tests/support/changes.h"
 #include "tests/support/samples.h"

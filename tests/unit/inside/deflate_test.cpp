@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 #include <zlib.h>
 
-#include "core/base/random.h"
+#include "docex/random.h"
 #include "tests/support/containers.h"
 #include "tests/support/round_trip.h"
 #include "tests/support/samples.h"

@@ -1,9 +1,9 @@
 // Finding streams in containers, and the limits on that.
 #include <gtest/gtest.h>
 
-#include "core/base/random.h"
 #include "core/inside/containers/offsets.h"
 #include "core/inside/containers/signatures.h"
+#include "docex/random.h"
 #include "tests/support/containers.h"
 #include "tests/support/round_trip.h"
 #include "tests/support/samples.h"

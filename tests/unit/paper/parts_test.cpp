@@ -3,9 +3,9 @@
 
 #include <numeric>
 
-#include "core/base/random.h"
 #include "core/paper/matching.h"
 #include "core/paper/reed_solomon.h"
+#include "docex/random.h"
 #include "tests/support/samples.h"
 
 namespace docex::paper {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <map>
 
-#include "core/base/random.h"
 #include "core/paper/payload.h"
+#include "docex/random.h"
 #include "tests/support/kernels.h"
 #include "tests/support/samples.h"
 

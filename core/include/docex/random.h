@@ -1,4 +1,5 @@
-// Seeded numbers that are the same on every machine and in every release.
+// Seeded numbers that are the same on every machine and in every release. The formats draw their
+// hashes and tables from these, so they can never change. They are not fit for secrets.
 #pragma once
 
 #include <cstdint>
