@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Pushes and pulls an edit to a real file with real git, and shows the bytes that travelled.
+# Pushes and pulls an edit to a real file with real git, then one to an archive of it, and shows the
+# bytes that travelled.
 # usage: tests/demo.sh [FILE]    (git-docex must be on PATH; `./dev demo` sees to that)
 set -euo pipefail
 
@@ -63,8 +64,34 @@ show git -C first commit --quiet --all -m "Edit the file"
 measure "Push of the edit" git -C first push --quiet
 measure "Pull of the edit" git -C second pull --quiet
 show cmp "first/$name" "second/$name"
+
+echo "# Publish an archive of that file, here and with plain git. Then edit the file inside it."
+git init --quiet --bare plain.git
+git init --quiet plain
+git -C plain remote add origin "server:$root/plain.git"
+show git -C first docex track '*.tar.gz'
+cp "first/$name" packed
+# Commits an archive of the file `packed` in both repositories.
+commit_archive() {
+  tar --create --gzip --file first/release.tar.gz packed
+  cp first/release.tar.gz plain/
+  for repository in first plain; do
+    git -C "$repository" add .
+    git -C "$repository" commit --quiet -m "$1"
+  done
+}
+commit_archive "Add the archive"
+git -C first push --quiet
+git -C plain push --quiet --set-upstream origin main
+printf 'edit' | dd of=packed bs=1 seek=$((size / 10)) conv=notrunc status=none
+commit_archive "Edit the archive"
+report+=$(printf '%-26s %12d bytes' "A tar.gz of it" "$(wc -c <first/release.tar.gz)")$'\n'
+measure "Push of an edit inside it" git -C first push --quiet
+measure "The same with plain git" git -C plain push --quiet
+git -C second pull --quiet
+show cmp first/release.tar.gz second/release.tar.gz
 show git -C second docex ls-files
 [[ -z $(git -C first status --porcelain && git -C second status --porcelain) ]]
 
-printf '\nBoth clones hold the same edited file. Bytes on the wire, both ways, all of git included:\n'
+printf '\nBoth clones hold the same edited files. Bytes on the wire, both ways, all of git included:\n'
 printf '%-26s %12d bytes\n%s' "The file itself" "$size" "$report"

@@ -1,6 +1,7 @@
 // The public face of this folder, beside the scheme itself: contents, and chains of summaries.
 #include "core/base/digest_pipe.h"
 #include "core/format/errors.h"
+#include "core/format/magic.h"
 #include "core/inside/payload.h"
 #include "docex/inside.h"
 
@@ -11,6 +12,12 @@ void WithContent(ByteView file, const std::function<void(ByteView)>& use,
   if (!inside::MayHoldStreams(file)) return use(file);
   const Result<inside::Expansion> expansion = inside::Expand(file, temporary_folder);
   use(expansion.ok() ? expansion->content : file);
+}
+
+bool LooksInside(ByteView summary_start) {
+  ByteReader in(summary_start);
+  in.Take(kSummaryMagic.size() + 1);
+  return in.Byte() == static_cast<uint8_t>(Scheme::kInside);
 }
 
 struct InsideChain::State {

@@ -255,7 +255,8 @@ Result<Expansion> Expand(ByteView file, const std::string& folder) {
 }
 
 Result<Expansion> ParseContent(std::shared_ptr<const LargeBuffer> content) {
-  Expansion expansion{.content = content->view(), .content_buffer = std::move(content)};
+  Expansion expansion{.content = content->view()};
+  expansion.content_buffer = std::move(content);
   const std::optional<ByteView> rest = ParseTable(expansion.content, 1, expansion.streams);
   if (!rest) return DamagedSummary("its table of streams makes no sense");
   expansion.rest = *rest;

@@ -17,6 +17,7 @@ add_library(docex_filter STATIC
   store/keep.cpp
   store/places.cpp
   store/remote_notes.cpp
+  store/rebuilder.cpp
   store/scratch.cpp
   store/scratch_repository.cpp
   store/settings.cpp

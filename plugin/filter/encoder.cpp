@@ -15,10 +15,6 @@ constexpr double kWorthABase = 0.8;
 // Above this resemblance it surely does.
 constexpr double kClearlyRelated = 0.5;
 
-StoredHeader Describe(ByteView file, const Digest& digest) {
-  return {.file_size = file.size(), .digest = digest, .sketch = MakeSketch(file)};
-}
-
 }  // namespace
 
 bool IsGitsOwnFile(std::string_view path) {
@@ -44,8 +40,13 @@ Result<Input> Encoder::Encode(const std::string& path, const ObjectId& staged, B
 
 Result<Input> Encoder::EncodeOver(const Choose& choose, ByteView file, const Digest& digest) {
   if (file.empty()) return Input();
-  StoredHeader header = Describe(file, digest);
-  DOCEX_ASSIGN(const std::vector<Match> matches, choose(header));
+  bool unpacked = false;
+  StoredHeader header = Describe(file, digest, &unpacked);
+  DOCEX_ASSIGN(std::vector<Match> matches, choose(header));
+  if (unpacked && std::ranges::all_of(matches, [](const Match& m) { return m.resemblance == 0; })) {
+    // Release 1 sketched an archive as it is, and so does a clone that does not look inside.
+    DOCEX_ASSIGN(matches, choose({file.size(), digest, MakeSketch(file)}));
+  }
   store_.cache().Put(digest, file);
   std::optional<Input> whole;
   for (const Match& match : matches) {
@@ -70,6 +71,21 @@ Result<Input> Encoder::EncodeOver(const Choose& choose, ByteView file, const Dig
   return Wrap(std::move(header), whole->view());
 }
 
+// Two versions of an archive look alike only when unpacked, so the sketch is taken from that.
+StoredHeader Encoder::Describe(ByteView file, const Digest& digest, bool* unpacked) const {
+  StoredHeader header{.file_size = file.size(), .digest = digest};
+  const auto sketch = [&](ByteView bytes) {
+    header.sketch = MakeSketch(bytes);
+    if (unpacked != nullptr) *unpacked = bytes.data() != file.data();
+  };
+  if (store_.settings().look_inside) {
+    WithContent(file, sketch, store_.SpoolDirectory());
+  } else {
+    sketch(file);
+  }
+  return header;
+}
+
 Result<Input> Encoder::EncodeWhole(ByteView file) {
   if (file.empty()) return Input();
   DOCEX_ASSIGN(const Input summary, MakeSummary(file, std::nullopt));
@@ -89,6 +105,11 @@ Result<std::vector<ObjectId>> Encoder::ChainOver(const ObjectId& nearest) {
   DOCEX_ASSIGN(const Needs needs, store_.NeedsOf(*header));
   if (!needs.missing.empty()) return std::vector<ObjectId>();
   chain.insert(chain.end(), header->chain.begin(), header->chain.end());
+  if (!store_.settings().look_inside) {
+    // Release 1 has to read the bases too, so start below the last one that it cannot.
+    const auto inside = [this](const ObjectId& link) { return store_.LooksInside(link); };
+    chain.erase(chain.begin(), std::find_if(chain.rbegin(), chain.rend(), inside).base());
+  }
   if (chain.size() > kChainLimit) {
     std::vector<uint64_t> sizes;
     for (size_t i = 0; i + 1 < chain.size(); ++i) {
@@ -142,7 +163,9 @@ Result<std::optional<Input>> Encoder::SummarizeOver(const ObjectId& base, double
 
 // The library decodes a summary against `base` before it returns it.
 Result<Input> Encoder::MakeSummary(ByteView file, std::optional<ByteView> base) {
-  SummaryOptions options{.scheme = base ? Scheme::kFast : Scheme::kWhole};
+  SummaryOptions options{.scheme = base ? Scheme::kFast : Scheme::kWhole,
+                         .look_inside = store_.settings().look_inside,
+                         .temporary_folder = store_.SpoolDirectory()};
   if (base) options.against = {*base};
   Spool summary = store_.NewSpool();
   DOCEX_TRY(Summarize(file, options, summary.sink()));

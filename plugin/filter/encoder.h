@@ -25,6 +25,7 @@ class Encoder {
   Result<Input> EncodeWhole(ByteView file);
 
  private:
+  StoredHeader Describe(ByteView file, const Digest& digest, bool* unpacked = nullptr) const;
   Result<std::vector<ObjectId>> ChainOver(const ObjectId& nearest);
   Result<bool> KeepIfComplete(const StoredHeader& header);
   Result<std::optional<Input>> Reuse(const ObjectId& blob);

@@ -11,8 +11,10 @@ Footprint Measure(Store& store, const ObjectId& blob) {
   if (header == nullptr) return {"plain", **size, **size};
   const size_t parts = header->parts.size();
   const uint64_t in_parts = parts == 0 ? 0 : header->summary_size + parts * kPartLine.size();
-  return {header->chain.empty() ? "whole" : "summary", header->file_size, **size + in_parts,
-          header->chain.size(), header};
+  const char* form = header->chain.empty()     ? "whole"
+                     : store.LooksInside(blob) ? "inside"
+                                               : "summary";
+  return {form, header->file_size, **size + in_parts, header->chain.size(), header};
 }
 
 }  // namespace docex

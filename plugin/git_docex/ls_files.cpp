@@ -72,14 +72,16 @@ Status RunLsFiles(Store& store, const Arguments& arguments) {
 
 Command LsFilesCommand() {
   const auto arguments = std::make_shared<Arguments>();
-  return {.name = "ls-files",
-          .summary = "List tracked files with their size, stored size and chain depth",
-          .options = {{"REVISION", &arguments->revision, "A commit to list instead of the index"},
-                      {"--json", &arguments->json, "Print JSON, with sizes in bytes"}},
-          .details =
-              R"(Forms: summary (needs `depth` bases), whole (compressed), plain (committed without
-docex, or empty), absent (left out of a partial clone), damaged.)",
-          .run = WithStore([arguments](Store& store) { return RunLsFiles(store, *arguments); })};
+  return {
+      .name = "ls-files",
+      .summary = "List tracked files with their size, stored size and chain depth",
+      .options = {{"REVISION", &arguments->revision, "A commit to list instead of the index"},
+                  {"--json", &arguments->json, "Print JSON, with sizes in bytes"}},
+      .details =
+          R"(Forms: summary (needs `depth` bases), inside (the same, of the unpacked file), whole
+(compressed), plain (committed without docex, or empty), absent (left out of a partial clone),
+damaged.)",
+      .run = WithStore([arguments](Store& store) { return RunLsFiles(store, *arguments); })};
 }
 
 }  // namespace docex

@@ -21,7 +21,9 @@ TRICKY = b"".join(random_bytes(40, i) + b"\r\n$Id$\n$Id: x $\r\xff$\xff" for i i
 
 def test_demo(box):
     lines = box.run(PROJECT / "tests" / "demo.sh").stdout.decode().splitlines()
-    size, _, _, push, pull = (int(line.split()[-2]) for line in lines[-5:])
+    figures = [int(line.split()[-2]) for line in lines[-8:]]
+    size, _, _, push, pull, archive, inside, plain = figures
+    assert 0 < inside < 8000 and plain > archive // 2
     assert 0 < push < 8000 and 0 < pull < 8000 and size > MIB
 
 

@@ -1,10 +1,11 @@
 """Runs the commands that the README and the guides show, as the Markdown has them."""
 
+import gzip
 import re
 
 import pytest
 
-from tests.support import nginx, repos
+from tests.support import archives, nginx, repos
 from tests.support.guides import Page, Reader
 from tests.support.repos import FILE, Repo
 from tests.support.samples import KIB, random_bytes, versions
@@ -232,6 +233,18 @@ def patch_tool(reader, box):
     summary = box.write("receiver/update.dx", box.read("sender/update.dx"))
     assert "within 100 changed places" in reader.run("The patch tool", "receiver")
     assert box.read("receiver/new.bin") == V[1] and summary.stat().st_size < SMALL
+
+
+@follows("docs/inside.md")
+def inside(reader, box):
+    text = archives.prose(256 * KIB)
+    box.write("old.tar.gz", gzip.compress(archives.tar({"a": text})))
+    new = box.write("new.tar.gz", gzip.compress(archives.tar({"a": b"!" + text[1:]}))).read_bytes()
+    assert "unpacked" in reader.run("Zip, gzip, Office, PDF and PNG files")
+    assert box.read("rebuilt.tar.gz") == new and len(box.read("update.dx")) < KIB
+    (box.root / "rebuilt.tar.gz").unlink()
+    reader.run("Without the old version")
+    assert box.read("rebuilt.tar.gz") == new and len(box.read("update.dx")) < SMALL
 
 
 @follows("docs/sync.md")

@@ -7,7 +7,7 @@ import zlib
 import pytest
 
 from tests.support import archives, encoders
-from tests.support.archives import prose
+from tests.support.archives import prose, sparse_gzip
 from tests.support.lfs import TRANSFERS, object_path, start_lfs
 from tests.support.programs import release_1
 from tests.support.samples import KIB, MIB, edit, random_bytes
@@ -94,17 +94,8 @@ def test_a_broken_stream_is_plain_bytes(box, new):
     update(box, new, NEW)
 
 
-def sparse_archive(size, mark):
-    """Unpacks to `size` bytes, about 60 times its own."""
-    packer = zlib.compressobj(1, wbits=31)
-    pieces = [packer.compress(mark)]
-    for index in range(size // MIB):
-        pieces.append(packer.compress(random_bytes(12 * KIB, index).ljust(MIB, b"\0")))
-    return b"".join([*pieces, packer.flush()])
-
-
 def test_without_room_to_unpack(box):
-    old, new = sparse_archive(110 * MIB, b"old"), sparse_archive(110 * MIB, b"newer")
+    old, new = sparse_gzip(110 * MIB, b"old"), sparse_gzip(110 * MIB, b"newer")
     assert update(box, old, new)["scheme"] == "inside"
 
     def cramped(command, expect=0):
@@ -120,8 +111,8 @@ def test_without_room_to_unpack(box):
 
 @pytest.mark.slow
 def test_two_gibibytes_in_little_memory(box):
-    box.write("old", sparse_archive(2048 * MIB, b"old"))
-    new = box.write("new", sparse_archive(2048 * MIB, b"newer")).read_bytes()
+    box.write("old", sparse_gzip(2048 * MIB, b"old"))
+    new = box.write("new", sparse_gzip(2048 * MIB, b"newer")).read_bytes()
     script = f"""ulimit -d {256 * KIB}
         docex summarize new --against old -o summary
         docex apply old summary -o out

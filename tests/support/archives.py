@@ -8,6 +8,8 @@ import zipfile
 import zlib
 from collections.abc import Mapping
 
+from tests.support.samples import KIB, MIB, random_bytes
+
 
 def prose(size: int, seed: int = 0) -> bytes:
     """Made-up words, some far commoner than others, which compress about as English does."""
@@ -18,6 +20,15 @@ def prose(size: int, seed: int = 0) -> bytes:
     ]
     weights = [1 / rank for rank in range(1, len(words) + 1)]
     return " ".join(generator.choices(words, weights, k=size // 3 + 1)).encode()[:size]
+
+
+def sparse_gzip(size: int, start: bytes) -> bytes:
+    """Unpacks to `start` and `size` more bytes, which is about 60 times its own size."""
+    packer = zlib.compressobj(1, wbits=31)
+    pieces = [packer.compress(start)]
+    for index in range(size // MIB):
+        pieces.append(packer.compress(random_bytes(12 * KIB, index).ljust(MIB, b"\0")))
+    return b"".join([*pieces, packer.flush()])
 
 
 def tar(members: Mapping[str, bytes]) -> bytes:

@@ -16,6 +16,9 @@ namespace docex {
 void WithContent(ByteView file, const std::function<void(ByteView content)>& use,
                  const std::string& temporary_folder = {});
 
+// Whether a summary has the scheme `inside`, going by its first five bytes.
+bool LooksInside(ByteView summary_start);
+
 // Applies several `inside` summaries, each to the result of the one before. The versions in between
 // stay unpacked, so it takes little longer than applying the last alone.
 class InsideChain {

@@ -59,7 +59,7 @@ struct SummaryOptions {
   uint64_t seed = 0;
   Progress progress;
   // False keeps kFast from giving a kInside summary.
-  bool look_inside = false;
+  bool look_inside = true;
   // Where a large file is unpacked, into a file without a name. By default $TMPDIR, or /tmp.
   std::string temporary_folder;
 };

@@ -160,4 +160,11 @@ Result<StoredHeader> DecodeStoredHeader(ByteView start) {
   return TakeHeader(in);
 }
 
+Result<Bytes> DecodeSummaryStart(ByteView start) {
+  DOCEX_ASSIGN(const Bytes body, Body(start, /*whole=*/false));
+  ByteReader in(body);
+  DOCEX_TRY(TakeHeader(in));
+  return Bytes(body.end() - in.remaining(), body.end());
+}
+
 }  // namespace docex

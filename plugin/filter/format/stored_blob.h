@@ -51,6 +51,10 @@ Result<StoredBlob> DecodeStoredBlob(ByteView blob);
 // few.
 Result<StoredHeader> DecodeStoredHeader(ByteView start);
 
+// What follows the header in the first bytes of a blob: the start of its summary, unless that is in
+// parts.
+Result<Bytes> DecodeSummaryStart(ByteView start);
+
 // What a part has before its share of the summary, so that it cannot be taken for a stored blob.
 inline constexpr std::string_view kPartLine = "docex part: a piece of a large stored file\n";
 

@@ -21,6 +21,7 @@ Result<Settings> ReadSettings(const Repository& repository) {
   if (const auto text = repository.Config("docex.cachesize")) {
     DOCEX_ASSIGN(settings.cache_size, ParseSize(*text, "docex.cacheSize"));
   }
+  settings.look_inside = repository.ConfigFlag("docex.lookinside").value_or(true);
   settings.publish_discarded = repository.ConfigFlag("docex.publishdiscarded").value_or(true);
   const std::string keep = repository.Config("docex.keepbases").value_or("auto");
   if (keep != "auto" && keep != "always") {

@@ -8,6 +8,7 @@ namespace docex {
 struct Settings {
   uint64_t max_blob_size = uint64_t{48} << 20;
   uint64_t cache_size = uint64_t{2} << 30;
+  bool look_inside = true;
   bool publish_discarded = true;
   // docex.keepBases=always: the branch of bases holds even those that the trunk's history has.
   bool keep_all_bases = false;

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 
-#include "docex/summary.h"
 #include "plugin/filter/store/keep.h"
 
 namespace docex {
@@ -159,35 +158,44 @@ Result<Input> Store::DecodeChain(const StoredBlob& blob) {
     if (content) break;
   }
   if (!content) content.emplace();
+  Rebuilder rebuilder(content->view(), SpoolDirectory());
   while (steps-- > 0) {
     const Result<StoredBlob> link = LoadStored(chain[steps]);
     if (!link.ok()) return link.error().About("base " + chain[steps]);
-    DOCEX_ASSIGN(content, Decode(*link, content->view()));
-    if (link->header.file_size <= cache_.limit() / kLeastCachedVersions) {
-      cache_.Put(link->header.digest, content->view());
+    DOCEX_TRY(AddLink(*link, rebuilder));
+    const std::optional<ByteView> version = rebuilder.AtHand();
+    if (version) content.reset();
+    if (version && version->size() <= cache_.limit() / kLeastCachedVersions) {
+      cache_.Put(link->header.digest, *version);
     }
   }
-  return Decode(blob, content->view());
+  DOCEX_TRY(AddLink(blob, rebuilder));
+  return rebuilder.Finish();
 }
 
 Result<Input> Store::Decode(const StoredBlob& blob, ByteView base) {
-  Spool content = NewSpool();
-  DOCEX_TRY(content.CheckRoom(blob.header.file_size));
+  Rebuilder rebuilder(base, SpoolDirectory());
+  DOCEX_TRY(AddLink(blob, rebuilder));
+  return rebuilder.Finish();
+}
+
+Status Store::AddLink(const StoredBlob& blob, Rebuilder& rebuilder) {
+  DOCEX_TRY(NewSpool().CheckRoom(blob.header.file_size));
   DOCEX_ASSIGN(const Input joined, JoinParts(blob.header));
-  const ByteView summary = blob.header.parts.empty() ? ByteView(blob.summary) : joined.view();
-  DOCEX_ASSIGN(const SummaryInfo info, Inspect(summary));
-  if (info.digest != blob.header.digest || info.file_size != blob.header.file_size) {
-    return DamagedBlob("its summary is of another file");
-  }
-  // The paper's decoders can take far longer than a checkout should.
-  if (info.scheme != Scheme::kWhole && info.scheme != Scheme::kFast) {
-    return DamagedBlob(fmt::format("the filter does not use scheme '{}'", SchemeName(info.scheme)));
-  }
-  const Status applied = Apply(base, summary, content.sink());
-  if (applied.ok()) return content.Finish();
-  if (applied.error().fault == Fault::kTooManyChanges)
-    return DamagedBlob("it does not fit its base");
-  return applied.error();
+  return rebuilder.Add(blob.header,
+                       blob.header.parts.empty() ? ByteView(blob.summary) : joined.view());
+}
+
+bool Store::LooksInside(const ObjectId& blob) {
+  const Result<const StoredHeader*> header = HeaderOf(blob);
+  if (!header.ok() || *header == nullptr || (*header)->chain.empty()) return false;
+  const std::vector<ObjectId>& parts = (*header)->parts;
+  const Result<Bytes> start =
+      repository_.objects().Peek(parts.empty() ? blob : parts[0], kHeaderPeek);
+  if (!start.ok() || start->size() < kPartLine.size()) return false;
+  if (!parts.empty()) return docex::LooksInside(ByteView(*start).subspan(kPartLine.size()));
+  const Result<Bytes> summary = DecodeSummaryStart(*start);
+  return summary.ok() && docex::LooksInside(*summary);
 }
 
 Result<Input> Store::JoinParts(const StoredHeader& header) {

@@ -5,6 +5,7 @@
 #include "plugin/filter/store/cache.h"
 #include "plugin/filter/store/fetch.h"
 #include "plugin/filter/store/places.h"
+#include "plugin/filter/store/rebuilder.h"
 #include "plugin/filter/store/settings.h"
 #include "plugin/io/spool.h"
 
@@ -28,11 +29,17 @@ class Store {
   Cache& cache() { return cache_; }
   BlobFetcher& fetcher() { return fetcher_; }
   bool is_read_only() const { return read_only_; }
+  // On the repository's disk, which has room for its files where /tmp may not.
+  std::string SpoolDirectory() const { return read_only_ ? "" : repository_.common_dir(); }
   Spool NewSpool() const { return Spool(SpoolDirectory()); }
 
   Result<Input> Load(const ObjectId& blob);
   // Null for a blob that is not in our format, or is absent. Valid while the Store lives.
   Result<const StoredHeader*> HeaderOf(const ObjectId& blob);
+
+  // Whether its own summary looks inside the file, which release 1 cannot read. False if that
+  // cannot be told.
+  bool LooksInside(const ObjectId& blob);
 
   Result<Needs> NeedsOf(const StoredHeader& header);
   // False for a damaged blob, which no fetch would mend.
@@ -52,9 +59,8 @@ class Store {
   Result<StoredBlob> LoadStored(const ObjectId& blob);
 
  private:
-  // On the repository's disk, which has room for its files where /tmp may not.
-  std::string SpoolDirectory() const { return read_only_ ? "" : repository_.common_dir(); }
   Result<Input> DecodeChain(const StoredBlob& blob);
+  Status AddLink(const StoredBlob& blob, Rebuilder& rebuilder);
   Result<Input> JoinParts(const StoredHeader& header);
 
   Repository repository_;

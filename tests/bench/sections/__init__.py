@@ -11,6 +11,7 @@ NAMES = (
     "sync",
     "filter",
     "against",
+    "inside",
     "edits",
     "speed",
     "scaling",

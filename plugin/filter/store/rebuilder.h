@@ -1,0 +1,36 @@
+// Applies the summaries of a chain, from its oldest version to its newest. While one after another
+// looks inside its file, the versions in between stay unpacked, and only the last is compressed.
+#pragma once
+
+#include "docex/inside.h"
+#include "plugin/filter/format/stored_blob.h"
+#include "plugin/io/input.h"
+
+namespace docex {
+
+class Rebuilder {
+ public:
+  // `base` must outlive it. Temporary files go in `folder`, as for Spool.
+  Rebuilder(ByteView base, std::string folder) : current_(base), folder_(std::move(folder)) {}
+
+  // Goes on to the version that `header` describes.
+  Status Add(const StoredHeader& header, ByteView summary);
+  // That version, checked against its digest, unless it is still unpacked. Valid until the next
+  // Add.
+  std::optional<ByteView> AtHand() const {
+    return unpacked_ ? std::nullopt : std::optional(current_);
+  }
+  // The last version, checked against its digest. Call once, after at least one Add.
+  Result<Input> Finish();
+
+ private:
+  Status Pack();
+  Status Replace(const std::function<Status(const Sink&)>& write);
+
+  Input owned_;
+  ByteView current_;  // The base, or what is owned.
+  std::string folder_;
+  std::optional<InsideChain> unpacked_;  // From `current_` on.
+};
+
+}  // namespace docex
