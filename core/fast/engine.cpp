@@ -55,7 +55,7 @@ uint64_t DefaultBudget(uint64_t file_size) {
 }
 
 Result<MaybePayload> MakePayload(ByteView file, const SummaryOptions& options,
-                                 const GoAhead& go_ahead) {
+                                 const GoAhead& go_ahead, Aim aim) {
   std::optional<Tolerance> tolerance;
   if (options.edits) tolerance = {*options.edits, options.bytes.value_or(*options.edits)};
   if (options.against.empty()) {
@@ -64,7 +64,7 @@ Result<MaybePayload> MakePayload(ByteView file, const SummaryOptions& options,
     return layout ? MaybePayload(Encode(file, *layout, options.progress)) : std::nullopt;
   }
   if (tolerance && tolerance->edits == 0) tolerance.reset();
-  MaybePayload payload = Fit(file, options, tolerance, go_ahead);
+  MaybePayload payload = Fit(file, options, tolerance, go_ahead, aim);
   if (payload && CompressesTo(file, payload->size())) payload.reset();
   return payload;
 }

@@ -17,9 +17,9 @@ namespace docex::fast {
 uint64_t DefaultBudget(uint64_t file_size);
 
 // The payload for `options`, or nothing if the whole file, compressed, serves them better.
-// `go_ahead` is as for Fit.
+// `go_ahead` and `aim` are as for Fit.
 Result<std::optional<Bytes>> MakePayload(ByteView file, const SummaryOptions& options,
-                                         const GoAhead& go_ahead = {});
+                                         const GoAhead& go_ahead = {}, Aim aim = Aim::kFewestBytes);
 
 Status DescribePayload(const Envelope& envelope, SummaryInfo& info);
 

@@ -77,22 +77,21 @@ class Encoder {
       : file_(file), options_(options), folder_(options.temporary_folder) {}
 
   Result<std::optional<Bytes>> Fit(uint64_t plain_size) {
-    const std::optional<Bytes> nothing;
     DOCEX_TRY(ExpandAll());
     uint64_t packed = 0;
     for (const Stream& stream : new_.streams) packed += stream.original->packed.size();
-    if (packed <= plain_size / 16) return nothing;
+    if (packed <= plain_size / 16) return {std::nullopt};
 
     const std::vector<bool> copied = FindCopies();
     const std::vector<size_t> changed = StreamsToPredict(new_, copied);
-    if (IsHopeless(changed, plain_size)) return nothing;
+    if (IsHopeless(changed, plain_size)) return {std::nullopt};
 
     // Both sizes are estimates, so a near miss goes on.
     const uint64_t too_large = plain_size + plain_size / 8;
     const auto hopeful = [&](const fast::Outlook& outlook) { return outlook.size < too_large; };
-    DOCEX_ASSIGN(std::optional<Bytes> fitted,
-                 fast::MakePayload(new_.content, ContentOptions(), hopeful));
-    if (!fitted) return nothing;
+    DOCEX_ASSIGN(std::optional<Bytes> fitted, fast::MakePayload(new_.content, ContentOptions(),
+                                                                hopeful, fast::Aim::kQuickToApply));
+    if (!fitted) return {std::nullopt};
     const MadeSection content{Scheme::kFast, new_.content.size(), *std::move(fitted)};
 
     const std::vector<Prediction> predictions = ChooseModels(new_, changed);
@@ -100,7 +99,7 @@ class Encoder {
     const double novelty = std::min(1.0, static_cast<double>(content.payload.size()) / plain_size);
     uint64_t corrections = 0;
     for (const Prediction& prediction : predictions) corrections += prediction.expected_size / 2;
-    if (content.payload.size() + novelty * corrections > plain_size * 1.02) return nothing;
+    if (content.payload.size() + novelty * corrections > plain_size * 1.02) return {std::nullopt};
 
     DOCEX_ASSIGN(MadeSection recipe, MakeRecipe(predictions));
     std::vector<Prediction> old_records;
@@ -108,7 +107,7 @@ class Encoder {
       DOCEX_TRY(FitRecipe(copied, MainModels(predictions), old_records, recipe));
     }
     Bytes payload = WritePayload({std::nullopt, content.view(), old_records, recipe.view()});
-    if (payload.size() >= too_large) return nothing;
+    if (payload.size() >= too_large) return {std::nullopt};
     DOCEX_TRY(Check(olds_.front()));
     return std::optional(std::move(payload));
   }

@@ -55,7 +55,7 @@ def test_a_file_past_a_limit(box, size, command, code, message):
     assert message in refusal(box, command, code)
 
 
-@pytest.mark.parametrize("scheme", range(6))
+@pytest.mark.parametrize("scheme", range(7))
 def test_a_summary_that_claims_too_large_a_file(box, scheme):
     box.write("summary", claim(scheme, LARGEST + 1))
     assert "over 1 TiB" in refusal(box, "apply /dev/null summary -o out", 4)
@@ -67,6 +67,13 @@ def test_a_summary_that_claims_too_much_work(box, scheme, size, edits):
     sparse(box, size)
     box.write("summary", claim(scheme, size, varint(edits) + bytes(KIB)))
     assert "damaged" in refusal(box, "apply file summary -o out", 4)
+
+
+@pytest.mark.parametrize("content, recipe", [(33 * MIB, 1), (1, MIB), (2**63, 2**63)])
+def test_a_summary_that_claims_to_unpack_to_too_much(box, content, recipe):
+    payload = b"\0\0" + varint(content) + b"\0\0\0" + varint(recipe) + b"\0"
+    box.write("summary", claim(6, KIB, payload))
+    assert "unpack to more" in refusal(box, "apply /dev/null summary -o out", 4)
 
 
 @pytest.mark.parametrize("output", ["out", "-"])

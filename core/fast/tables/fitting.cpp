@@ -64,21 +64,21 @@ Layout LayOut(const Plan& plan) {
 }
 
 std::optional<Plan> ChooseHashAndPlan(ByteView file, std::span<const ByteView> olds, Layout layout,
-                                      const Progress& progress) {
+                                      Aim aim, const Progress& progress) {
   if (layout.exact()) {
     // A veto costs about as much as a hash, so false matches may be common.
     layout.margin = 4;
     layout.hash_bits = std::max(12, BitsToReach(file.size(), layout.margin));
-    return MakePlan(file, olds, layout, progress);
+    return MakePlan(file, olds, layout, aim, progress);
   }
   // The hash must suit the number of unknown blocks, which only a rehearsal tells.
   const Tolerance tolerance = *layout.tolerance;
   ChooseHash(file.size(), tolerance.edits, 2 * tolerance.edits, layout);
-  std::optional<Plan> plan = MakePlan(file, olds, layout, Stage(progress, 0, 0.5));
+  std::optional<Plan> plan = MakePlan(file, olds, layout, aim, Stage(progress, 0, 0.5));
   if (!plan) return plan;
   ChooseHash(file.size(), tolerance.edits, TolerantCells(plan->levels.back(), tolerance), layout);
   if (layout.hash_bits == plan->layout.hash_bits) return plan;
-  return MakePlan(file, olds, layout, Stage(progress, 0.5, 1));
+  return MakePlan(file, olds, layout, aim, Stage(progress, 0.5, 1));
 }
 
 // The plan's payload, unless it fails one of the old files.
@@ -119,12 +119,13 @@ Outlook OutlookOf(const std::optional<Plan>& plan, uint64_t file_size) {
 }  // namespace
 
 std::optional<Bytes> Fit(ByteView file, const SummaryOptions& options,
-                         const std::optional<Tolerance>& tolerance, const GoAhead& go_ahead) {
+                         const std::optional<Tolerance>& tolerance, const GoAhead& go_ahead,
+                         Aim aim) {
   // An exact plan cannot fail. A tolerant one fails as rarely as any seed does.
   for (int attempt = 0; attempt < kSeedsTried; ++attempt) {
     const Layout start{.seed = options.seed + attempt, .fitted = true, .tolerance = tolerance};
     std::optional<Plan> plan =
-        ChooseHashAndPlan(file, options.against, start, Stage(options.progress, 0, 0.4));
+        ChooseHashAndPlan(file, options.against, start, aim, Stage(options.progress, 0, 0.4));
     if (attempt == 0 && go_ahead && !go_ahead(OutlookOf(plan, file.size()))) break;
     if (!plan) break;
     std::optional<Bytes> payload =

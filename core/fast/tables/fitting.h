@@ -3,6 +3,7 @@
 // and then decodes the result as a check.
 #pragma once
 
+#include "core/fast/tables/planner.h"
 #include "docex/summary.h"
 
 namespace docex::fast {
@@ -19,6 +20,7 @@ using GoAhead = std::function<bool(const Outlook&)>;
 // The smallest payload that it finds for `options.against`, checked by decoding. With a tolerance,
 // it also serves files that near to them. Nothing if the old files do not help.
 std::optional<Bytes> Fit(ByteView file, const SummaryOptions& options,
-                         const std::optional<Tolerance>& tolerance, const GoAhead& go_ahead);
+                         const std::optional<Tolerance>& tolerance, const GoAhead& go_ahead,
+                         Aim aim);
 
 }  // namespace docex::fast

@@ -21,6 +21,9 @@ constexpr int kFineLevel = 6;
 // The fine levels have most of the blocks, so each must save a byte for every so many of them.
 constexpr uint64_t kBlocksPerByte = 2;
 
+// With Aim::kQuickToApply, the time for so many of the file's blocks counts as one byte.
+constexpr uint64_t kBlocksWorthAByte = 16384;
+
 // A way to end at one level.
 struct Option {
   Ending ending = Ending::kLeaves;
@@ -42,8 +45,8 @@ uint64_t VetoBits(const Rehearsed& level) {
 
 class Planner {
  public:
-  Planner(ByteView file, std::span<const ByteView> olds, const Layout& layout)
-      : file_(file), olds_(olds), plan_{layout} {}
+  Planner(ByteView file, std::span<const ByteView> olds, const Layout& layout, Aim aim)
+      : file_(file), olds_(olds), aim_(aim), plan_{layout} {}
 
   std::optional<Plan> Run(const Progress& progress) {
     plan_.memos.resize(olds_.size());
@@ -89,8 +92,9 @@ class Planner {
   Stop PriceStop(const Rehearsed& level, bool is_deepest) const {
     const Option option = BestOption(level, is_deepest);
     if (option.bytes == kUnknown) return {};
+    const uint64_t time = aim_ == Aim::kQuickToApply ? level.grid.blocks() / kBlocksWorthAByte : 0;
     return {.ending = option.ending,
-            .total = spent_bits_ / 8 + option.bytes,
+            .total = spent_bits_ / 8 + option.bytes + time,
             .byte_price = std::min(1.0, (option.bytes + 1.0) / (missing_ + 1))};
   }
 
@@ -161,6 +165,7 @@ class Planner {
 
   ByteView file_;
   std::span<const ByteView> olds_;
+  Aim aim_;
   Plan plan_;
   uint64_t spent_bits_ = 0;          // On the hashes and vetoes of the levels so far.
   uint64_t missing_ = file_.size();  // The bytes that some receiver lacks at the latest level.
@@ -176,8 +181,8 @@ class Planner {
 }  // namespace
 
 std::optional<Plan> MakePlan(ByteView file, std::span<const ByteView> olds, const Layout& layout,
-                             const Progress& progress) {
-  return Planner(file, olds, layout).Run(progress);
+                             Aim aim, const Progress& progress) {
+  return Planner(file, olds, layout, aim).Run(progress);
 }
 
 uint64_t TolerantCells(const Rehearsed& level, const Tolerance& tolerance) {

@@ -15,10 +15,17 @@ struct Plan {
   uint64_t estimated_size = 0;
 };
 
+// Both ends pass over every block of every level, so the fine levels of a large file take most of
+// the time, and often save only a few bytes.
+enum class Aim {
+  kFewestBytes,
+  kQuickToApply,  // A level must also save bytes in proportion to its blocks.
+};
+
 // Rehearses with the hash of `layout`, while a smaller total seems within reach. Nothing if the old
 // files save less than it costs to find out what they hold.
 std::optional<Plan> MakePlan(ByteView file, std::span<const ByteView> olds, const Layout& layout,
-                             const Progress& progress);
+                             Aim aim, const Progress& progress);
 
 // The cells that a tolerant table needs: what the old files lack, and what changes to them add.
 uint64_t TolerantCells(const Rehearsed& level, const Tolerance& tolerance);

@@ -123,7 +123,7 @@ class Sender {
     const Sink write = [&](ByteView piece) {
       return phase_ == Phase::kTwins ? out(piece) : AppendTo(held)(piece);
     };
-    const Status answered = exchange_->Answer(request, write, before_last);
+    Status answered = exchange_->Answer(request, write, before_last);
     if (giving_up) return BeginFile(out);
     if (!answered.ok() || phase_ == Phase::kTwins) return answered;
     spent_ += held.size();
