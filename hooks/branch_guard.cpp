@@ -11,9 +11,9 @@ Error MendCopyAndRefuse(Remote& remote, const PushOptions& options, std::string_
   const std::string refusal =
       fmt::format("this push would {} branch {} of '{}', which stored files need", harm,
                   kBaseBranch, remote.name());
-  if (options.dry_run) return {Fault::kIo, refusal};
+  if (options.dry_run) return {Fault::kRefused, refusal};
   const Status copied = remote.CopyBranchHere();
-  return {Fault::kIo,
+  return {Fault::kRefused,
           fmt::format("{}\n  {}", refusal,
                       copied.ok()
                           ? "A local branch of that name now matches it: run the same push again."
@@ -47,7 +47,7 @@ Status GuardBaseBranch(Remote& remote, const std::vector<RefUpdate>& updates,
   }
   if (update->local_id.empty()) {
     if (options.mirror || options.prune) return MendCopyAndRefuse(remote, options, "delete");
-    return Error{Fault::kIo,
+    return Error{Fault::kRefused,
                  fmt::format("refusing to delete branch {} of '{}': stored files need it. To drop "
                              "the bases that nothing needs, run `git docex push --rebuild`",
                              kBaseBranch, remote.name())};

@@ -150,7 +150,7 @@ Result<std::string> FindHook(const Repository& repository) {
     reason = fmt::format("'{}' cannot be executed", hook);
     remedy = "Check its mode and its disk's mount options";
   }
-  return Error{Fault::kIo,
+  return Error{Fault::kRefused,
                fmt::format("git will not run docex's pre-push hook, since {}.\n  {}, or "
                            "{}, so that others can check out your files.",
                            reason, remedy, kMeanwhile)};

@@ -156,7 +156,7 @@ class Hook {
                        ListNeeds(survey.needs, missing), repair));
       return {};
     }
-    return Error{Fault::kIo,
+    return Error{Fault::kRefused,
                  fmt::format("refusing the push: it needs bases that are missing both here and on "
                              "'{}':{}\n  {}.\n  Or `git docex detach PATH` and amend the commit.",
                              remote_.name(), ListNeeds(survey.needs, newly_needed), repair)};

@@ -256,7 +256,7 @@ Status AnnounceDiscarded(const Store& store, const NeededBlobs& needs, const Pla
     return {};
   }
   return Error{
-      Fault::kIo,
+      Fault::kRefused,
       fmt::format("docex.publishDiscarded is off, and this push would publish {}\n"
                   "  To push without them, run `git docex seal`, or `git docex detach PATH` and "
                   "amend.\n  To allow it once: `git -c docex.publishDiscarded=true push`.",

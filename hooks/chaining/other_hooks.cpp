@@ -21,7 +21,7 @@ Status RunHook(Invocation invocation, const HookCall& call) {
   invocation.arguments.insert(invocation.arguments.end(), {call.remote, call.url});
   DOCEX_ASSIGN(const Completed completed, Run(invocation, call.refs));
   // It has said why.
-  return completed.exit_code == 0 ? Status() : Error{Fault::kIo, ""};
+  return completed.exit_code == 0 ? Status() : Error{Fault::kRefused, ""};
 }
 
 // Through a shell, which like git runs a file without "#!" as a script.

@@ -24,6 +24,7 @@ int ExitCode(Fault fault) {
     case Fault::kUnknownVersion:
       return 4;
     case Fault::kIo:
+    case Fault::kRefused:
       break;
   }
   return 1;

@@ -23,7 +23,8 @@ Result<std::vector<std::string>> RevParse(const std::vector<Question>& questions
   for (const Question& words : questions) command.insert(command.end(), words.begin(), words.end());
   DOCEX_ASSIGN(const Completed parsed, Git().Try(command));
   if (parsed.exit_code != 0) {
-    return Error{Fault::kIo, "run this in a git repository (" + FirstLine(parsed.errors) + ")"};
+    return Error{Fault::kRefused,
+                 "run this in a git repository (" + FirstLine(parsed.errors) + ")"};
   }
   const std::vector<std::string_view> lines = Split(parsed.output, '\n');
   if (lines.size() == questions.size()) return std::vector<std::string>(lines.begin(), lines.end());

@@ -76,7 +76,7 @@ Result<Target> FindTarget(Repository& repository) {
     DOCEX_ASSIGN(Target there, TargetAt(repository, remotes.front()));
     if (!there.trunk.empty()) return there;
   }
-  return Error{Fault::kIo,
+  return Error{Fault::kRefused,
                "cannot find the trunk to check against; name it with `git config docex.trunk "
                "BRANCH`"};
 }
@@ -160,7 +160,7 @@ class Checker {
                       Indented(lines)));
     }
     for (const std::string& report : reports) Tell(report);
-    return Error{Fault::kIo, ""};
+    return Error{Fault::kRefused, ""};
   }
 
   std::string DescribeLost(const NeedsByVersion& lost) const {

@@ -130,7 +130,7 @@ Status CheckOut(Store& store, const std::vector<std::string>& pathspecs) {
   const Repository& repository = store.repository();
   DOCEX_TRY(RequireWorkTree(repository));
   if (!IsFilterInstalled(repository)) {
-    return Error{Fault::kIo, "the filter is not installed; run `git docex install`"};
+    return Error{Fault::kRefused, "the filter is not installed; run `git docex install`"};
   }
   const FolderLock lock = ShareKeepLock(repository);
   DOCEX_ASSIGN(std::vector<Entry> entries, ListTrackedFiles(repository));

@@ -26,7 +26,7 @@ inline bool IsFilterInstalled(const Repository& repository) {
 
 inline Status RequireFilter(const Repository& repository) {
   if (IsFilterInstalled(repository)) return {};
-  return Error{Fault::kIo, "the filter is not installed; run `git docex install`"};
+  return Error{Fault::kRefused, "the filter is not installed; run `git docex install`"};
 }
 
 }  // namespace docex

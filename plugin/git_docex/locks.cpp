@@ -109,7 +109,7 @@ Status RespectLocks(const Repository& repository, const std::string& remote,
     if (lockable.contains(path)) locked += fmt::format("\n    {} (locked by {})", path, owner);
   }
   if (locked.empty()) return {};
-  return Error{Fault::kIo,
+  return Error{Fault::kRefused,
                fmt::format("refusing the push: it changes files that others have locked:{}\n  Ask "
                            "them to run `git lfs unlock PATH`, and push again.",
                            locked)};

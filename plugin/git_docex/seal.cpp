@@ -27,7 +27,7 @@ Status SealTheBranch(Store& store, const std::string& ref, const ObjectId& head)
   Repository& repository = store.repository();
   DOCEX_ASSIGN(const Trunk trunk, FindTrunk(repository));
   if (trunk.tip.empty()) {
-    return Error{Fault::kIo,
+    return Error{Fault::kRefused,
                  "cannot find the trunk: fetch the main branch, or name it with `git config "
                  "docex.trunk REMOTE/BRANCH`.\n  `git docex seal --standalone` needs no trunk."};
   }
@@ -71,7 +71,7 @@ Status RunSeal(Store& store, bool standalone) {
   DOCEX_TRY(RequireFilter(repository));
   DOCEX_TRY(RequireCleanWorkTree(repository));
   DOCEX_ASSIGN(const ObjectId head, Resolve(store.git(), "HEAD"));
-  if (head.empty()) return Error{Fault::kIo, "this branch has no commit yet"};
+  if (head.empty()) return Error{Fault::kRefused, "this branch has no commit yet"};
   const FolderLock lock = ShareKeepLock(repository);
   return (standalone ? AddStandaloneCommit : SealTheBranch)(store, CurrentRef(repository), head);
 }

@@ -9,7 +9,7 @@
 namespace docex {
 
 Status RequireWorkTree(const Repository& repository) {
-  if (repository.work_tree().empty()) return Error{Fault::kIo, "run this in a work tree"};
+  if (repository.work_tree().empty()) return Error{Fault::kRefused, "run this in a work tree"};
   return {};
 }
 

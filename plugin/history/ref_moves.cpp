@@ -82,7 +82,7 @@ Status RequireCleanWorkTree(const Repository& repository) {
   for (const char* mark :
        {"MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD", "rebase-merge", "rebase-apply"}) {
     if (Exists(git_dir + "/" + mark)) {
-      return Error{Fault::kIo,
+      return Error{Fault::kRefused,
                    "a merge, a rebase or the like is under way; finish or abort it first "
                    "(`git status` says how)"};
     }
@@ -90,7 +90,8 @@ Status RequireCleanWorkTree(const Repository& repository) {
   DOCEX_ASSIGN(const std::string changes,
                git.Run({"status", "--porcelain", "--untracked-files=no", "--ignore-submodules"}));
   if (changes.empty()) return {};
-  return Error{Fault::kIo, "the work tree has uncommitted changes; commit or stash them first"};
+  return Error{Fault::kRefused,
+               "the work tree has uncommitted changes; commit or stash them first"};
 }
 
 Status MoveRefs(const Repository& repository, const std::vector<RefMove>& moves,

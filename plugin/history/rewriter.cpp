@@ -159,7 +159,7 @@ Status RefuseShallowEdge(const Repository& repository, const Range& range) {
   if (std::ranges::none_of(commits, [&](const ObjectId& id) { return edge.contains(id); })) {
     return {};
   }
-  return Error{Fault::kIo,
+  return Error{Fault::kRefused,
                "this shallow clone lacks some of the commits; run `git fetch --unshallow` first"};
 }
 

@@ -62,9 +62,10 @@ class TreeSealer {
     const bool exists = top.contains(name);
     if (exists && !top[name].is_folder()) {
       if (parts.empty()) return root;
-      return Error{Fault::kIo, fmt::format("a commit has a file called '{}', which is where parts "
-                                           "go; rename it in that commit",
-                                           name)};
+      return Error{Fault::kRefused,
+                   fmt::format("a commit has a file called '{}', which is where parts "
+                               "go; rename it in that commit",
+                               name)};
     }
     DOCEX_ASSIGN(const Folder before, editor_.ReadFolder(exists ? top[name].id : ""));
     Folder folder = before;

@@ -14,6 +14,7 @@ enum class Fault {
   kTooManyChanges,  // The old file is too far off; a larger summary may still succeed.
   kCorrupt,         // The input is damaged, or is not what it should be.
   kUnknownVersion,  // The input was made by a newer docex.
+  kRefused,         // Nothing is broken, but a rule or a missing set-up forbids it.
 };
 
 struct Error {

@@ -144,7 +144,7 @@ Result<FolderLock> TakeKeepLock(const Repository& repository) {
   FolderLock lock(repository.common_dir(), FolderLock::Mode::kIfFree);
   // A file system without locks is left to the user's care.
   if (!lock.is_busy()) return lock;
-  return Error{Fault::kIo, "a git command is using docex here; try again when it has ended"};
+  return Error{Fault::kRefused, "a git command is using docex here; try again when it has ended"};
 }
 
 }  // namespace docex
