@@ -61,6 +61,23 @@ def readme(reader, box):
     assert box.read("new.bin") == V[1] and len(box.read("update.dx")) < SMALL
 
 
+@follows("docs/how-it-works.md")
+def how_it_works(reader, box):
+    reader.run("At full size")
+    assert len(box.read("update.dx")) < 2000 and 6_500_000 < len(box.read("rebuilt.txt")) < 7e6
+
+    # The worked example's arithmetic.
+    new = b"The cat sat on the red mat today"
+    small = [new[at:at + 4] for at in range(0, 32, 4)]
+    top = [sum(new[at:at + 8]) for at in range(0, 32, 8)]
+    found = [block for block in small if block != b"ed m"]
+    text = (PROJECT / "docs/how-it-works.md").read_text()
+    for values in (top, map(sum, zip(*small)), map(sum, zip(*found)), b"ed m"):
+        assert ", ".join(map(str, values)) in text
+    lefts = [sum(block) for block in small[::2]]
+    assert f"{' + '.join(map(str, lefts))} | {sum(lefts)} |" in text
+
+
 @follows("docs/large-repositories.md")
 def large_repositories(reader, box):
     server = repos.bare(box, "host/project.git")
