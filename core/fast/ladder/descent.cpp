@@ -17,6 +17,8 @@ constexpr int kNewTextLevel = 5;
 constexpr uint64_t kMostHeld = uint64_t{64} << 20;
 // While the unmatched blocks grow in number, they are expected to do so for this many more levels.
 constexpr int kLevelsOfGrowth = 3;
+// Scanning takes time too: about as long for this many bytes as a link of 100 Mbit/s takes for one.
+constexpr uint64_t kScannedPerByteCarried = 32;
 
 // The parts of sorted `holes` that lie within `range`.
 std::vector<Range> Within(std::span<const Range> holes, Range range) {
@@ -74,7 +76,9 @@ void Descent::SearchLevel() {
     return rung.shape.kind == Symbols::kLeaves && rung.shape.cells >= cells &&
            fetcher_.Loaded(rung.place);
   });
-  if (!has_room || fetcher_.round_trip_cost() == 0) search.RunThrough(Pass::kFar);
+  if (has_room && fetcher_.round_trip_cost() > 0) return;
+  scanned_ += TotalSize(matching_.Missing());
+  search.RunThrough(Pass::kFar);
 }
 
 Status Descent::WriteRest(const Sink& out) {
@@ -152,7 +156,8 @@ bool Descent::KeepsWithinBounds(Price more) const {
   if (copy && all.bytes > *copy + *copy / 5 + 8 * fetcher_.request_cost()) return false;
   const uint64_t round_trip = fetcher_.round_trip_cost();
   const uint64_t whole = copy.value_or(ladder_.file_size);
-  return round_trip == 0 || all.total() <= whole + whole / 12 + 5 * round_trip;
+  return round_trip == 0 ||
+         all.total() + scanned_ / kScannedPerByteCarried <= whole + whole / 12 + 5 * round_trip;
 }
 
 // Decides whether to go on: nothing means that it is time to stop and read all holes. Otherwise it

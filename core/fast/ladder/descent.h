@@ -40,6 +40,7 @@ class Descent {
   Fingerprint fingerprint_;
   Matching matching_;
   uint64_t unknowns_above_ = 0;  // The unmatched blocks of the level before.
+  uint64_t scanned_ = 0;         // About how many bytes of the old file all scans have covered.
   // Bytes of the new file that are not in the old one. They lie in `written_` or the next two.
   std::vector<Piece> held_;
   std::deque<Bytes> held_bytes_;
