@@ -44,7 +44,8 @@ def measure(report: Report, box: Sandbox) -> None:
         times fewer. **zsync makes fewer requests on
         {sum(row.zsync.requests < row.docex.requests for row in rows)} of the {len(rows)} pairs**:
         it asks for many ranges in each, which object stores refuse. Over [a long
-        link](#over-a-long-link) docex makes far fewer. "Published" is the size of the extra file on the server, as a percentage of the file.
+        link](#over-a-long-link) docex makes far fewer. "Published" is the size of the extra file on
+        the server, as a percentage of the file; it includes the compressed copy, where that fits.
         {peers.versions(box, "zsync", "nginx")}"""
     )
     _show(report, rows)
