@@ -1,10 +1,10 @@
+// Writes and checks the envelope. docs/format.md gives its bytes.
 #include "core/format/envelope.h"
 
 #include <algorithm>
 
 #include "core/base/checksum.h"
 #include "core/format/errors.h"
-#include "core/format/magic.h"
 #include "docex/wire.h"
 
 namespace docex {

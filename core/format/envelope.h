@@ -1,9 +1,16 @@
 // What every summary has around its scheme's payload: a header before it and a checksum after it.
 #pragma once
 
+#include <array>
+
 #include "docex/summary.h"
 
 namespace docex {
+
+// How each kind of file starts. The first byte is not ASCII, so tools take the file for binary.
+using Magic = std::array<uint8_t, 3>;
+inline constexpr Magic kSummaryMagic = {0xd0, 'C', 'X'};
+inline constexpr Magic kPublishedMagic = {0xd0, 'C', 'P'};
 
 struct Envelope {
   Scheme scheme = Scheme::kWhole;

@@ -1,3 +1,4 @@
+// The wording of the shared refusals, so that every format gives the same advice.
 #include "core/format/errors.h"
 
 #include <fmt/core.h>

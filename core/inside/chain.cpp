@@ -1,7 +1,7 @@
 // The public face of this folder, beside the scheme itself: contents, and chains of summaries.
 #include "core/base/digest_pipe.h"
+#include "core/format/envelope.h"
 #include "core/format/errors.h"
-#include "core/format/magic.h"
 #include "core/inside/payload.h"
 #include "docex/inside.h"
 

@@ -1,3 +1,4 @@
+// One row for each scheme. `whole`, which is only the compressed file, is implemented here too.
 #include "core/summary/schemes.h"
 
 #include <fmt/core.h>

@@ -1,3 +1,5 @@
+// The library's front door: Summarize, Inspect and Apply of docex/summary.h. It checks the options,
+// hands the work to a scheme (schemes.h), and checks each rebuilt file against its digest.
 #include "docex/summary.h"
 
 #include <fmt/core.h>

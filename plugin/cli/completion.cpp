@@ -1,11 +1,11 @@
 // Every script works alike. It follows the words typed so far down the tree of commands, to a
 // *place* such as "/lfs/enable", and offers that place's commands or options.
-#include "plugin/cli/completion.h"
-
+// Writes a program's completion for bash, zsh and fish.
 #include <fmt/core.h>
 
 #include <algorithm>
 
+#include "plugin/cli/generated.h"
 #include "plugin/io/process.h"
 
 namespace docex {

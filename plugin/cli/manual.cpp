@@ -1,9 +1,10 @@
-#include "plugin/cli/manual.h"
-
+// Writes a program's manual page.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cctype>
+
+#include "plugin/cli/generated.h"
 
 namespace docex {
 namespace {

@@ -6,8 +6,7 @@
 
 #include <csignal>
 
-#include "plugin/cli/completion.h"
-#include "plugin/cli/manual.h"
+#include "plugin/cli/generated.h"
 #include "plugin/cli/parser.h"
 #include "plugin/io/descriptor.h"
 

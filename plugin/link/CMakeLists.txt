@@ -13,7 +13,6 @@ add_library(docex_link STATIC
   link.cpp
   paths.cpp
   peer_text.cpp
-  server.cpp
   ssh.cpp
   sync/client.cpp
   sync/service.cpp

@@ -1,4 +1,4 @@
-// The client's end of a link: it starts `docex serve`, here or through ssh.
+// Opening a link. The client starts `docex serve`, here or through ssh, and each greets the other.
 #pragma once
 
 #include <memory>
@@ -43,6 +43,10 @@ class Connection {
   Link link_;
   ErrorRelay errors_;
 };
+
+// The server's end. Greets the client on standard input and output, and runs `service`, whose error
+// goes to the client.
+Status Serve(const std::function<Status(Link&)>& service);
 
 // The `docex` that was installed with the running program, as a word for the shell.
 std::string LocalDocex();

@@ -1,8 +1,8 @@
 #include <memory>
 
 #include "plugin/lfs/service.h"
+#include "plugin/link/connection.h"
 #include "plugin/link/paths.h"
-#include "plugin/link/server.h"
 #include "plugin/link/sync/service.h"
 #include "plugin/remote/opening.h"
 #include "plugin/remote/server/services.h"

@@ -5,8 +5,8 @@
 
 #include "core/base/checksum.h"
 #include "core/fast/match/search.h"
+#include "core/format/envelope.h"
 #include "core/format/errors.h"
-#include "core/format/magic.h"
 #include "docex/summary.h"
 #include "docex/wire.h"
 
