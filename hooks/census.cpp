@@ -7,7 +7,7 @@ namespace {
 
 constexpr size_t kMaxListed = 20;
 
-Status RefuseIfUnreadable(Store& store, const ObjectId& blob, const std::string& path) {
+Status RefuseIfUnreadable(VersionStore& store, const ObjectId& blob, const std::string& path) {
   const Result<StoredBlob> stored = store.LoadStored(blob);
   if (stored.ok()) return {};
   Error error = stored.error().About(fmt::format("'{}' (blob {})", path, blob));
@@ -19,7 +19,7 @@ Status RefuseIfUnreadable(Store& store, const ObjectId& blob, const std::string&
 
 }  // namespace
 
-Result<Census> TakeCensus(Store& store, const Range& range) {
+Result<Census> TakeCensus(VersionStore& store, const Range& range) {
   Census census;
   DOCEX_TRY(WalkBlobs(store.git(), range, [&](const FoundBlob& blob) -> Result<bool> {
     if (blob.absent) {
@@ -41,7 +41,7 @@ Result<Census> TakeCensus(Store& store, const Range& range) {
   return census;
 }
 
-Result<Census> TakeFullCensus(Store& store, const Range& range) {
+Result<Census> TakeFullCensus(VersionStore& store, const Range& range) {
   // The trees that come may hide more.
   for (;;) {
     DOCEX_ASSIGN(Census census, TakeCensus(store, range));
@@ -54,7 +54,7 @@ Result<Census> TakeFullCensus(Store& store, const Range& range) {
   }
 }
 
-Status RefuseUnreadable(Store& store, const Census& census) {
+Status RefuseUnreadable(VersionStore& store, const Census& census) {
   for (const BlobPaths* blobs : {&census.newer, &census.damaged}) {
     for (const auto& [blob, path] : *blobs) DOCEX_TRY(RefuseIfUnreadable(store, blob, path));
   }

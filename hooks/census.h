@@ -2,7 +2,7 @@
 // and attributes.
 #pragma once
 
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 #include "plugin/git/listing.h"
 
 namespace docex {
@@ -20,12 +20,12 @@ struct Census {
 };
 
 // Fetches nothing.
-Result<Census> TakeCensus(Store& store, const Range& range);
+Result<Census> TakeCensus(VersionStore& store, const Range& range);
 // Fetches what a partial clone has left out, or fails.
-Result<Census> TakeFullCensus(Store& store, const Range& range);
+Result<Census> TakeFullCensus(VersionStore& store, const Range& range);
 
 // Fails on the first blob that is damaged, also beyond its header, or is in a newer format.
-Status RefuseUnreadable(Store& store, const Census& census);
+Status RefuseUnreadable(VersionStore& store, const Census& census);
 
 // A line for each of `blobs`, up to a screenful, with its path.
 std::string ListBlobs(const BlobPaths& blobs);

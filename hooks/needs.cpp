@@ -25,7 +25,7 @@ NeedsByVersion UnsafeDirectNeeds(const Census& census, const ObjectIds& safe) {
 }
 
 // A base that is at risk takes its own bases and parts with it, down to the first that is safe.
-NeededBlobs WithAllBehind(Store& store, const Census& census, const NeedsByVersion& direct,
+NeededBlobs WithAllBehind(VersionStore& store, const Census& census, const NeedsByVersion& direct,
                           const ObjectIds& safe) {
   NeededBlobs needs;
   for (const auto& [blob, at_risk] : direct) {
@@ -70,11 +70,11 @@ std::string ListNeeds(const NeededBlobs& needs, const ObjectIds& blobs) {
   return Indented(lines);
 }
 
-NeededBlobs AllNeeds(Store& store, const Census& census) {
+NeededBlobs AllNeeds(VersionStore& store, const Census& census) {
   return WithAllBehind(store, census, UnsafeDirectNeeds(census, {}), {});
 }
 
-void AddPartsOfBases(Store& store, NeededBlobs& needs) {
+void AddPartsOfBases(VersionStore& store, NeededBlobs& needs) {
   NeededBlobs parts;
   for (const auto& [blob, need] : needs) {
     if (need.is_part) continue;
@@ -87,7 +87,8 @@ void AddPartsOfBases(Store& store, NeededBlobs& needs) {
   needs.merge(parts);
 }
 
-Result<ObjectIds> FindSafeInTrunk(Store& store, const Census& census, const ObjectIds& trunk) {
+Result<ObjectIds> FindSafeInTrunk(VersionStore& store, const Census& census,
+                                  const ObjectIds& trunk) {
   ObjectIds sought;
   ObjectIds of_interest = IdsOf(AllNeeds(store, census));
   std::map<std::string, int> witnesses_left;
@@ -118,12 +119,14 @@ Result<ObjectIds> FindSafeInTrunk(Store& store, const Census& census, const Obje
   return safe;
 }
 
-Result<NeededBlobs> AtRiskOnTrunk(Store& store, const Census& census, const ObjectIds& trunk) {
+Result<NeededBlobs> AtRiskOnTrunk(VersionStore& store, const Census& census,
+                                  const ObjectIds& trunk) {
   DOCEX_ASSIGN(const ObjectIds safe, FindSafeInTrunk(store, census, trunk));
   return WithAllBehind(store, census, UnsafeDirectNeeds(census, safe), safe);
 }
 
-Result<NeededBlobs> AtRiskOnBranches(Store& store, const Census& census, const Range& branches) {
+Result<NeededBlobs> AtRiskOnBranches(VersionStore& store, const Census& census,
+                                     const Range& branches) {
   DOCEX_ASSIGN(const ObjectIds safe, FindSafeInTrunk(store, census, branches.exclude));
   NeedsByVersion direct = UnsafeDirectNeeds(census, safe);
   // A branch may bring back an old version of the trunk's.

@@ -22,18 +22,21 @@ ObjectIds IdsOf(const NeededBlobs& needs);
 std::string ListNeeds(const NeededBlobs& needs, const ObjectIds& blobs);
 
 // All that the versions need. The parts of a base are known only if the base is here.
-NeededBlobs AllNeeds(Store& store, const Census& census);
+NeededBlobs AllNeeds(VersionStore& store, const Census& census);
 // Adds the parts of those bases among `needs` that are here.
-void AddPartsOfBases(Store& store, NeededBlobs& needs);
+void AddPartsOfBases(VersionStore& store, NeededBlobs& needs);
 
 // Of the versions and all that they need, those that are safe in the history of `trunk`. It stops
 // looking once every version's own base and parts are found, so the rest may be incomplete.
-Result<ObjectIds> FindSafeInTrunk(Store& store, const Census& census, const ObjectIds& trunk);
+Result<ObjectIds> FindSafeInTrunk(VersionStore& store, const Census& census,
+                                  const ObjectIds& trunk);
 
 // What is at risk for the versions of commits that are themselves in the history of `trunk`.
-Result<NeededBlobs> AtRiskOnTrunk(Store& store, const Census& census, const ObjectIds& trunk);
+Result<NeededBlobs> AtRiskOnTrunk(VersionStore& store, const Census& census,
+                                  const ObjectIds& trunk);
 // What is at risk for the versions of `branches`, a range that excludes the trunk and nothing else.
-Result<NeededBlobs> AtRiskOnBranches(Store& store, const Census& census, const Range& branches);
+Result<NeededBlobs> AtRiskOnBranches(VersionStore& store, const Census& census,
+                                     const Range& branches);
 
 // For each version, some of the blobs that it needs.
 using NeedsByVersion = std::map<ObjectId, ObjectIds>;

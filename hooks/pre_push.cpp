@@ -19,7 +19,7 @@ constexpr size_t kMaxNamedBranches = 3;
 
 class Hook {
  public:
-  Hook(Store& store, Remote& remote, const std::vector<RefUpdate>& updates,
+  Hook(VersionStore& store, Remote& remote, const std::vector<RefUpdate>& updates,
        const PushOptions& options)
       : store_(store),
         remote_(remote),
@@ -193,7 +193,7 @@ class Hook {
     return {};
   }
 
-  Store& store_;
+  VersionStore& store_;
   Remote& remote_;
   const std::vector<RefUpdate>& updates_;
   const PushOptions& options_;
@@ -203,7 +203,7 @@ class Hook {
 
 }  // namespace
 
-Status PrePush(Store& store, Remote& remote, const std::vector<RefUpdate>& updates,
+Status PrePush(VersionStore& store, Remote& remote, const std::vector<RefUpdate>& updates,
                const PushOptions& options) {
   return Hook(store, remote, updates, options).Run();
 }

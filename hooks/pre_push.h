@@ -3,13 +3,13 @@
 
 #include "hooks/push_command.h"
 #include "hooks/remote.h"
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 
 namespace docex {
 
 // Succeeds only once the remote's branch of bases holds all that `updates` need and that git would
 // not keep. For most pushes that is nothing, and it opens no connection.
-Status PrePush(Store& store, Remote& remote, const std::vector<RefUpdate>& updates,
+Status PrePush(VersionStore& store, Remote& remote, const std::vector<RefUpdate>& updates,
                const PushOptions& options);
 
 }  // namespace docex

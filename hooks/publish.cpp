@@ -22,7 +22,7 @@ constexpr uint64_t kFirstPushLimit = uint64_t{1900} << 20;
 // A host that refuses a push this small has some other reason than its size.
 constexpr uint64_t kSurelySmall = 16 << 10;
 
-Result<ObjectIds> Present(Store& store, const ObjectIds& blobs) {
+Result<ObjectIds> Present(VersionStore& store, const ObjectIds& blobs) {
   ObjectIds present;
   for (const ObjectId& blob : blobs) {
     DOCEX_ASSIGN(const bool has, store.repository().objects().HasBlob(blob));
@@ -57,7 +57,7 @@ Result<Unheld> FindUnheld(Remote& remote, const NeededBlobs& needs, const PlanRe
 // Sends what is left of a plan, one push at a time, and learns from each refusal.
 class Uploader {
  public:
-  Uploader(Store& store, Remote& remote, const Plan& plan)
+  Uploader(VersionStore& store, Remote& remote, const Plan& plan)
       : store_(store),
         remote_(remote),
         unsent_(Difference(plan.add, IdsOf(plan.likely_there))),
@@ -198,7 +198,7 @@ class Uploader {
     return refusal;
   }
 
-  Store& store_;
+  VersionStore& store_;
   Remote& remote_;
   ObjectIds unsent_;
   BlobPaths likely_there_;
@@ -212,7 +212,7 @@ class Uploader {
 
 }  // namespace
 
-Result<Plan> MakePlan(Store& store, Remote& remote, NeededBlobs& needs,
+Result<Plan> MakePlan(VersionStore& store, Remote& remote, NeededBlobs& needs,
                       const PlanRequest& request) {
   Unheld unheld;
   // A base that comes may list parts.
@@ -246,7 +246,7 @@ Result<Plan> MakePlan(Store& store, Remote& remote, NeededBlobs& needs,
   return plan;
 }
 
-Status AnnounceDiscarded(const Store& store, const NeededBlobs& needs, const Plan& plan) {
+Status AnnounceDiscarded(const VersionStore& store, const NeededBlobs& needs, const Plan& plan) {
   if (plan.discarded.empty()) return {};
   const std::string what = fmt::format(
       "{} in neither the pushed history nor the remote (amended or rebased away):{}",
@@ -263,7 +263,7 @@ Status AnnounceDiscarded(const Store& store, const NeededBlobs& needs, const Pla
                   what)};
 }
 
-Status CarryOut(Store& store, Remote& remote, const Plan& plan) {
+Status CarryOut(VersionStore& store, Remote& remote, const Plan& plan) {
   DOCEX_TRY(Keep(store.repository(), plan.add));
   return Uploader(store, remote, plan).Run();
 }
@@ -274,7 +274,7 @@ void RetireFirstBases(Remote& remote) {
   if (taken.ok() && *taken) static_cast<void>(RemoveFirstBases(remote));
 }
 
-Status Rebuild(Store& store, Remote& remote, const Plan& plan) {
+Status Rebuild(VersionStore& store, Remote& remote, const Plan& plan) {
   // First add what the branch lacks, so that the one push that replaces it sends no base, and no
   // needed blob is ever without a ref.
   DOCEX_ASSIGN(const ObjectIds held, remote.Holding(plan.add));

@@ -25,19 +25,20 @@ struct PlanRequest {
 };
 
 // Fetches the bases that are missing on both sides, and adds their parts to `needs`.
-Result<Plan> MakePlan(Store& store, Remote& remote, NeededBlobs& needs, const PlanRequest& request);
+Result<Plan> MakePlan(VersionStore& store, Remote& remote, NeededBlobs& needs,
+                      const PlanRequest& request);
 
 // Says what discarded content the plan publishes, or fails if the settings forbid that.
-Status AnnounceDiscarded(const Store& store, const NeededBlobs& needs, const Plan& plan);
+Status AnnounceDiscarded(const VersionStore& store, const NeededBlobs& needs, const Plan& plan);
 
 // Adds the plan's blobs to the branch, in pushes that the host accepts, also while others are
 // adding to it. The branch takes over from the tag that stood in for it, which is left in place.
-Status CarryOut(Store& store, Remote& remote, const Plan& plan);
+Status CarryOut(VersionStore& store, Remote& remote, const Plan& plan);
 
 // Deletes that tag, if the branch has taken over from it. If it stays, no harm is done.
 void RetireFirstBases(Remote& remote);
 
 // Replaces the branch by one that holds only the plan's blobs.
-Status Rebuild(Store& store, Remote& remote, const Plan& plan);
+Status Rebuild(VersionStore& store, Remote& remote, const Plan& plan);
 
 }  // namespace docex

@@ -87,7 +87,7 @@ struct Tips {
 class Surveyor {
  public:
   // It takes the history behind `trusted` to be well.
-  Surveyor(Store& store, const Trunks& trunks, ObjectIds trusted = {})
+  Surveyor(VersionStore& store, const Trunks& trunks, ObjectIds trusted = {})
       : store_(store), trunks_(trunks), trusted_(std::move(trusted)) {}
 
   Survey& survey() { return survey_; }
@@ -152,7 +152,7 @@ class Surveyor {
     return census;
   }
 
-  Store& store_;
+  VersionStore& store_;
   const Trunks& trunks_;
   ObjectIds trusted_;
   Survey survey_;
@@ -190,7 +190,7 @@ Result<bool> RewritesTrunk(const Remote& remote, const std::vector<RefUpdate>& u
   return options.may_force || options.mirror || remote.repository().Config(section + "push");
 }
 
-Result<Survey> SurveyPush(Store& store, const Remote& remote,
+Result<Survey> SurveyPush(VersionStore& store, const Remote& remote,
                           const std::vector<RefUpdate>& updates) {
   DOCEX_ASSIGN(const Trunks trunks, FindTrunks(remote, updates));
   const ObjectIds published = Union(remote.tips(), IfAny(trunks.before));
@@ -217,7 +217,7 @@ Result<Survey> SurveyPush(Store& store, const Remote& remote,
   return survey;
 }
 
-Result<Survey> SurveyRemote(Store& store, const Remote& remote,
+Result<Survey> SurveyRemote(VersionStore& store, const Remote& remote,
                             const std::vector<RefUpdate>& updates, const ObjectIds& trusted) {
   DOCEX_ASSIGN(const Trunks trunks, FindTrunks(remote, updates));
   std::map<std::string, ObjectId> refs;
@@ -243,7 +243,8 @@ Result<Survey> SurveyRemote(Store& store, const Remote& remote,
   return survey;
 }
 
-Result<Survey> SurveyRewrite(Store& store, Remote& remote, const std::vector<RefUpdate>& updates) {
+Result<Survey> SurveyRewrite(VersionStore& store, Remote& remote,
+                             const std::vector<RefUpdate>& updates) {
   const Repository& repository = store.repository();
   const bool is_whole = !repository.is_shallow() && !repository.is_partial();
   if (is_whole && remote.TracksEveryBranch()) DOCEX_TRY(remote.FetchEverything(false));
@@ -266,7 +267,7 @@ Result<Survey> SurveyRewrite(Store& store, Remote& remote, const std::vector<Ref
   return survey;
 }
 
-Result<Survey> SurveyAllNeeds(Store& store, const Remote& remote,
+Result<Survey> SurveyAllNeeds(VersionStore& store, const Remote& remote,
                               const std::vector<RefUpdate>& updates, const ObjectIds& trusted) {
   const ObjectIds published = remote.LikelyTips();
   const Trunks none;

@@ -28,19 +28,20 @@ Result<bool> RewritesTrunk(const Remote& remote, const std::vector<RefUpdate>& u
                            const PushOptions& options);
 
 // Looks at the pushed refs only, and takes it that all was well before.
-Result<Survey> SurveyPush(Store& store, const Remote& remote,
+Result<Survey> SurveyPush(VersionStore& store, const Remote& remote,
                           const std::vector<RefUpdate>& updates);
 
 // Looks at all of the remote's branches and tags that we have, as they will be after `updates`. It
 // takes the history behind `trusted` to be well.
-Result<Survey> SurveyRemote(Store& store, const Remote& remote,
+Result<Survey> SurveyRemote(VersionStore& store, const Remote& remote,
                             const std::vector<RefUpdate>& updates, const ObjectIds& trusted = {});
 
 // SurveyRemote, for a push that rewrites the trunk. It first fetches what it needs to look at.
-Result<Survey> SurveyRewrite(Store& store, Remote& remote, const std::vector<RefUpdate>& updates);
+Result<Survey> SurveyRewrite(VersionStore& store, Remote& remote,
+                             const std::vector<RefUpdate>& updates);
 
 // For docex.keepBases=always: all that the push and the remote's history need, at risk or not.
-Result<Survey> SurveyAllNeeds(Store& store, const Remote& remote,
+Result<Survey> SurveyAllNeeds(VersionStore& store, const Remote& remote,
                               const std::vector<RefUpdate>& updates, const ObjectIds& trusted = {});
 
 // The tips that `updates` push, other than those that hold bases.

@@ -10,7 +10,7 @@ namespace docex {
 namespace {
 
 // The files that differ from the remote's tip. For a new branch, the stored blobs that are new.
-Result<std::vector<Entry>> ChangedFiles(Store& store, const RefUpdate& update,
+Result<std::vector<Entry>> ChangedFiles(VersionStore& store, const RefUpdate& update,
                                         const Census& unpublished) {
   DOCEX_ASSIGN(const bool comparable, store.repository().objects().Has(update.remote_id));
   if (!comparable && unpublished.versions.empty()) return std::vector<Entry>();
@@ -29,7 +29,7 @@ Result<std::vector<Entry>> ChangedFiles(Store& store, const RefUpdate& update,
 
 }  // namespace
 
-Status WarnOfUntracked(Store& store, const RefUpdate& update, const Census& unpublished) {
+Status WarnOfUntracked(VersionStore& store, const RefUpdate& update, const Census& unpublished) {
   // Listing a commit could download its trees one by one.
   if (store.repository().is_partial()) return {};
   DOCEX_ASSIGN(const std::vector<Entry> files, ChangedFiles(store, update, unpublished));

@@ -7,6 +7,6 @@
 namespace docex {
 
 // Nothing is lost by this, but a checkout would show the blob and not the file.
-Status WarnOfUntracked(Store& store, const RefUpdate& update, const Census& unpublished);
+Status WarnOfUntracked(VersionStore& store, const RefUpdate& update, const Census& unpublished);
 
 }  // namespace docex

@@ -21,8 +21,8 @@ add_library(docex_filter STATIC
   store/scratch.cpp
   store/scratch_repository.cpp
   store/settings.cpp
-  store/store.cpp
   store/trunk.cpp
+  store/version_store.cpp
   text_merge.cpp
 )
 target_link_libraries(docex_filter PUBLIC docex_cli docex_repository)

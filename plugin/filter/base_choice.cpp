@@ -44,7 +44,7 @@ size_t StepsBack(const std::vector<uint64_t>& summary_sizes) {
   return best;
 }
 
-void Consider(Store& store, const ObjectId& blob, const StoredHeader& wanted, Match& best) {
+void Consider(VersionStore& store, const ObjectId& blob, const StoredHeader& wanted, Match& best) {
   if (best.identical) return;
   const Result<const StoredHeader*> header = store.HeaderOf(blob);
   if (!header.ok() || *header == nullptr) return;

@@ -6,8 +6,8 @@
 // file that the trunk lacks, moves on to a base of its own.
 #pragma once
 
-#include "plugin/filter/store/store.h"
 #include "plugin/filter/store/trunk.h"
+#include "plugin/filter/store/version_store.h"
 #include "plugin/git/listing.h"
 
 namespace docex {
@@ -26,12 +26,12 @@ struct Match {
 };
 
 // Makes `blob` the best match for the file that `wanted` describes, if it is nearer than `best`.
-void Consider(Store& store, const ObjectId& blob, const StoredHeader& wanted, Match& best);
+void Consider(VersionStore& store, const ObjectId& blob, const StoredHeader& wanted, Match& best);
 
 // The versions in the recent commits of a range. It reads them when it is first asked.
 class Catalog {
  public:
-  Catalog(Store& store, Range range) : store_(store), range_(std::move(range)) {}
+  Catalog(VersionStore& store, Range range) : store_(store), range_(std::move(range)) {}
 
   // The version nearest to the file that `wanted` describes. It prefers those of `path`, starting
   // with `staged`, the index's blob, which may be empty.
@@ -44,7 +44,7 @@ class Catalog {
   Status Load();
   Status LoadTracked();
 
-  Store& store_;
+  VersionStore& store_;
   Range range_;
   bool loaded_ = false;
   ObjectIds committed_;
@@ -57,7 +57,7 @@ class Catalog {
 // them, so a push never has to publish it.
 class BaseChooser {
  public:
-  explicit BaseChooser(Store& store) : store_(store) {}
+  explicit BaseChooser(VersionStore& store) : store_(store) {}
 
   // The versions to try as the base, in order. The arguments are those of Catalog::Nearest.
   Result<std::vector<Match>> Choose(const std::string& path, const ObjectId& staged,
@@ -67,7 +67,7 @@ class BaseChooser {
   Status Load();
   Result<Match> OwnBaseFor(Match nearest);
 
-  Store& store_;
+  VersionStore& store_;
   Trunk trunk_;
   std::optional<bool> on_trunk_;
   std::optional<Catalog> published_;  // The trunk's versions, as far as HEAD has them.

@@ -11,7 +11,7 @@ bool IsGitsOwnFile(std::string_view path);
 // Whatever a returned blob needs is present, and kept from `git gc`.
 class Encoder {
  public:
-  explicit Encoder(Store& store) : store_(store), chooser_(store) {}
+  explicit Encoder(VersionStore& store) : store_(store), chooser_(store) {}
 
   // A committed blob with this content, or a summary against a committed version, or the whole
   // file. `staged` is the index's blob for `path`, or empty.
@@ -35,7 +35,7 @@ class Encoder {
   Result<Input> Wrap(StoredHeader header, ByteView summary);
   Result<ObjectId> WritePart(ByteView piece);
 
-  Store& store_;
+  VersionStore& store_;
   BaseChooser chooser_;
 };
 

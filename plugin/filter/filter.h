@@ -13,7 +13,7 @@ bool HoldsStoredBlob(const std::string& path);
 
 class Filter {
  public:
-  explicit Filter(Store& store) : store_(store), encoder_(store) {}
+  explicit Filter(VersionStore& store) : store_(store), encoder_(store) {}
 
   // The blob for a work file. For unchanged content it is the one that git has for `path`.
   Result<Input> Clean(const std::string& path, Input file);
@@ -43,7 +43,7 @@ class Filter {
                                              ByteView file, const Digest& digest);
   Result<bool> IsLeftUnsmudged(const std::string& path, ByteView blob);
 
-  Store& store_;
+  VersionStore& store_;
   Encoder encoder_;
   std::optional<AttributeReader> encodings_;
   std::optional<Stamp> index_stamp_;

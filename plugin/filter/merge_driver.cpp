@@ -35,7 +35,7 @@ struct Side {
 };
 
 // A damaged blob stands for itself, as it does in a checkout.
-Status Rebuild(Store& store, Side& side) {
+Status Rebuild(VersionStore& store, Side& side) {
   if (!IsStoredBlob(side.blob.view())) return {};
   const Result<StoredBlob> stored = DecodeStoredBlob(side.blob.view());
   Result<Input> file = stored.ok() ? store.Rebuild(*stored) : stored.error();
@@ -51,7 +51,7 @@ int ParseMarkerSize(const std::string& text) {
 
 // Without labels, only the markers tell: git lengthens them by two for each level of inner merge,
 // and by one for a clash of renames.
-Result<bool> IsInnerMerge(const Store& store, const MergeRequest& request) {
+Result<bool> IsInnerMerge(const VersionStore& store, const MergeRequest& request) {
   if (request.labels) return request.labels->ours.starts_with(kInnerLabel);
   DOCEX_ASSIGN(AttributeReader sizes, AttributeReader::Start(store.git(), "conflict-marker-size"));
   DOCEX_ASSIGN(const std::optional<std::string> size, sizes.Value(request.path));
@@ -64,8 +64,9 @@ MergeLabels LabelsFor(const MergeRequest& request, bool inner) {
   return {"base", fmt::format("{}1", kInnerLabel), fmt::format("{}2", kInnerLabel)};
 }
 
-Result<bool> MergeByLines(Store& store, const MergeRequest& request, const MergeLabels& labels,
-                          const Side& ancestor, const Side& ours, const Side& theirs) {
+Result<bool> MergeByLines(VersionStore& store, const MergeRequest& request,
+                          const MergeLabels& labels, const Side& ancestor, const Side& ours,
+                          const Side& theirs) {
   DOCEX_ASSIGN(
       MergedText merged,
       MergeText(store.repository(), {ancestor.file(), labels.ancestor}, {ours.file(), labels.ours},
@@ -86,7 +87,7 @@ Result<bool> Take(const Side& side, const MergeRequest& request) {
 
 }  // namespace
 
-Result<bool> Merge(Store& store, const MergeRequest& request) {
+Result<bool> Merge(VersionStore& store, const MergeRequest& request) {
   Side ancestor, ours, theirs;
   DOCEX_ASSIGN(ancestor.blob, Input::Open(request.ancestor));
   DOCEX_ASSIGN(ours.blob, Input::Open(request.ours));

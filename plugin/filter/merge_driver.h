@@ -1,7 +1,7 @@
 // The merge driver, which works on real content.
 #pragma once
 
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 
 namespace docex {
 
@@ -24,6 +24,6 @@ struct MergeRequest {
 
 // Leaves the result's blob in `ours`, and returns whether the merge was clean. A conflict in text
 // has git's markers. Two plain sides give a plain result.
-Result<bool> Merge(Store& store, const MergeRequest& request);
+Result<bool> Merge(VersionStore& store, const MergeRequest& request);
 
 }  // namespace docex

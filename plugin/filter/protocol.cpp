@@ -25,7 +25,7 @@ std::string ValueOf(const Message& request, const std::string& key) {
 
 class Server {
  public:
-  Server(Store& store, StreamReader& in, StreamWriter& out, const CheckoutWatcher& watcher)
+  Server(VersionStore& store, StreamReader& in, StreamWriter& out, const CheckoutWatcher& watcher)
       : store_(store),
         filter_(store),
         skipped_(store.repository()),
@@ -159,7 +159,7 @@ class Server {
     return Send({});
   }
 
-  Store& store_;
+  VersionStore& store_;
   Filter filter_;
   SkippedFiles skipped_;
   StreamReader& in_;
@@ -171,7 +171,7 @@ class Server {
 
 }  // namespace
 
-Result<FilterOutcome> ServeFilter(Store& store, StreamReader& in, StreamWriter& out,
+Result<FilterOutcome> ServeFilter(VersionStore& store, StreamReader& in, StreamWriter& out,
                                   const CheckoutWatcher& watcher) {
   return Server(store, in, out, watcher).Run();
 }

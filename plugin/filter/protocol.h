@@ -1,7 +1,7 @@
 // git's long-running filter protocol (gitattributes, "Long Running Filter Process").
 #pragma once
 
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 #include "plugin/io/stream.h"
 
 namespace docex {
@@ -14,7 +14,7 @@ struct FilterOutcome {
 using CheckoutWatcher = std::function<void(const std::string& path, ByteView file)>;
 
 // Serves git until it closes `in`. A file that fails is reported, and is no error here.
-Result<FilterOutcome> ServeFilter(Store& store, StreamReader& in, StreamWriter& out,
+Result<FilterOutcome> ServeFilter(VersionStore& store, StreamReader& in, StreamWriter& out,
                                   const CheckoutWatcher& watcher);
 
 }  // namespace docex

@@ -26,7 +26,7 @@ Input HideSealedPart(std::string_view path, Input blob) {
   return Input(Bytes(line.begin(), line.end()));
 }
 
-Result<Input> RevealSealedPart(Store& store, std::string_view path, Input file) {
+Result<Input> RevealSealedPart(VersionStore& store, std::string_view path, Input file) {
   if (AsText(file.view()) != LineFor(path)) return file;
   const ObjectId id(NameOf(path));
   DOCEX_ASSIGN(const bool present, store.repository().objects().HasBlob(id));

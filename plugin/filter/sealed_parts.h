@@ -3,7 +3,7 @@
 // would double it.
 #pragma once
 
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 
 namespace docex {
 
@@ -20,6 +20,6 @@ bool IsSealedPart(std::string_view path);
 // The work file for the blob at such a path.
 Input HideSealedPart(std::string_view path, Input blob);
 // The blob for the work file at such a path.
-Result<Input> RevealSealedPart(Store& store, std::string_view path, Input file);
+Result<Input> RevealSealedPart(VersionStore& store, std::string_view path, Input file);
 
 }  // namespace docex

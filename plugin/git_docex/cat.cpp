@@ -8,7 +8,7 @@
 namespace docex {
 namespace {
 
-Status RunCat(Store& store, const std::string& name) {
+Status RunCat(VersionStore& store, const std::string& name) {
   // From our own folder, so that "HEAD:./file" means what it does to git.
   DOCEX_ASSIGN(const ObjectId id, Resolve(Git(), name));
   // This also fetches a blob that a partial clone lacks.
@@ -29,7 +29,7 @@ Command CatCommand() {
           .summary = "Print the real content of one version, whether or not its path is tracked",
           .options = {{"OBJECT", name.get(), "REVISION:PATH, or a blob's id", "", true}},
           .details = "Example:\n  git docex cat HEAD~3:model.bin > old.bin",
-          .run = WithStore([name](Store& store) { return RunCat(store, *name); })};
+          .run = WithStore([name](VersionStore& store) { return RunCat(store, *name); })};
 }
 
 }  // namespace docex

@@ -83,7 +83,7 @@ Result<Target> FindTarget(Repository& repository) {
 
 class Checker {
  public:
-  Checker(Store& store, const Target& target, const ObjectId& commit)
+  Checker(VersionStore& store, const Target& target, const ObjectId& commit)
       : store_(store), target_(target), commit_(commit), range_{{commit}, {target.trunk}} {}
 
   Status Run() {
@@ -181,7 +181,7 @@ class Checker {
         target_.remote.empty() ? "REMOTE" : target_.remote, commit_.substr(0, 12));
   }
 
-  Store& store_;
+  VersionStore& store_;
   const Target& target_;
   ObjectId commit_;
   Range range_;
@@ -190,7 +190,7 @@ class Checker {
   std::map<ObjectId, std::string> unreadable_;
 };
 
-Status RunCheck(Store& store, const std::string& revision) {
+Status RunCheck(VersionStore& store, const std::string& revision) {
   DOCEX_ASSIGN(const ObjectId commit, Resolve(store.git(), revision + "^{commit}"));
   if (commit.empty()) {
     return Error{Fault::kUsage, fmt::format("'{}' is no commit here; fetch it first", revision)};
@@ -214,7 +214,7 @@ a squash or a rebase of REVISION. Otherwise it exits with 1, and names the files
 A clone asks its remote for those two branches, and fetches their history if it is shallow.
 A bare repository uses its own.)",
       .run = WithStore(
-          [revision](Store& store) { return RunCheck(store, revision->value_or("HEAD")); })};
+          [revision](VersionStore& store) { return RunCheck(store, revision->value_or("HEAD")); })};
 }
 
 }  // namespace docex

@@ -51,7 +51,8 @@ Status ForgetSizes(const Git& git, const std::vector<Entry>& entries) {
   return {};
 }
 
-Status RestoreStored(Store& store, const std::vector<Entry>& entries, Restoration& restoration) {
+Status RestoreStored(VersionStore& store, const std::vector<Entry>& entries,
+                     Restoration& restoration) {
   const Repository& repository = store.repository();
   SkippedFiles skipped(repository);
   std::map<std::string, StoredHeader> left;
@@ -84,7 +85,7 @@ Status RestoreStored(Store& store, const std::vector<Entry>& entries, Restoratio
 }
 
 // A checkout without docex has left these whole, where they double the work tree.
-Status HideSealedParts(Store& store) {
+Status HideSealedParts(VersionStore& store) {
   DOCEX_ASSIGN(const std::vector<Entry> entries, ListIndex(store.git()));
   std::string paths;
   for (const Entry& entry : entries) {
@@ -115,7 +116,8 @@ Status CheckOutMissing(const Repository& repository, const std::vector<Entry>& e
   return {};
 }
 
-void FetchPointedFiles(Store& store, const std::vector<Entry>& entries, Restoration& restoration) {
+void FetchPointedFiles(VersionStore& store, const std::vector<Entry>& entries,
+                       Restoration& restoration) {
   bool any = false;
   for (const Entry& entry : entries) {
     if (!HoldsLfsPointer(store.repository().WorkFile(entry.path))) continue;
@@ -126,7 +128,7 @@ void FetchPointedFiles(Store& store, const std::vector<Entry>& entries, Restorat
   if (any) Tell("commit the files that came from Git LFS, so that docex stores them");
 }
 
-Status CheckOut(Store& store, const std::vector<std::string>& pathspecs) {
+Status CheckOut(VersionStore& store, const std::vector<std::string>& pathspecs) {
   const Repository& repository = store.repository();
   DOCEX_TRY(RequireWorkTree(repository));
   if (!IsFilterInstalled(repository)) {
@@ -173,7 +175,7 @@ Status Restoration::Finish(std::string_view remedy) const {
                fmt::format("{} not restored; {}", FormatCount(failed_, "file"), remedy)};
 }
 
-Result<Input> RebuildBlob(Store& store, ByteView blob) {
+Result<Input> RebuildBlob(VersionStore& store, ByteView blob) {
   DOCEX_ASSIGN(const StoredBlob stored, DecodeStoredBlob(blob));
   return store.Rebuild(stored);
 }
@@ -187,7 +189,7 @@ Git GitForUsersPathspecs() {
   return Git(std::move(base));
 }
 
-Status RestoreWorkTree(Store& store) {
+Status RestoreWorkTree(VersionStore& store) {
   const FolderLock lock = ShareKeepLock(store.repository());
   DOCEX_ASSIGN(const std::vector<Entry> entries, ListTrackedFiles(store.repository()));
   Restoration restoration;
@@ -213,7 +215,7 @@ Example:
   cd project && git docex checkout models/)",
       .run = [pathspecs] {
         if (IsInUnpackedArchive()) return RestoreUnpackedArchive(*pathspecs);
-        return WithStore([&](Store& store) { return CheckOut(store, *pathspecs); })();
+        return WithStore([&](VersionStore& store) { return CheckOut(store, *pathspecs); })();
       }};
 }
 

@@ -2,7 +2,7 @@
 // would hold each whole file in memory, so we write the files ourselves.
 #pragma once
 
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 
 namespace docex {
 
@@ -21,12 +21,12 @@ class Restoration {
 };
 
 // The file that a stored blob stands for.
-Result<Input> RebuildBlob(Store& store, ByteView blob);
+Result<Input> RebuildBlob(VersionStore& store, ByteView blob);
 // Runs in our own folder, and reads pathspecs as `git --literal-pathspecs` and the like have asked.
 Git GitForUsersPathspecs();
 
 // Restores all that it can in the work tree, and fails if that is not all.
-Status RestoreWorkTree(Store& store);
+Status RestoreWorkTree(VersionStore& store);
 
 // The same for the current folder, which is no work tree, such as a host's ZIP that was unpacked.
 // Bases and parts can come only from its other files.

@@ -33,7 +33,7 @@ Result<std::vector<Entry>> Choose(const std::vector<Entry>& tracked, const std::
 
 // The encoder reads the file several times, and a write through a mapping need not show in its time
 // stamp. A copy cannot give a header of one content and a summary of another.
-Result<Input> CopyOf(const Store& store, const std::string& path) {
+Result<Input> CopyOf(const VersionStore& store, const std::string& path) {
   DOCEX_ASSIGN(const Input file, Input::Open(path));
   Spool copy = store.NewSpool();
   const Status copied = copy.Write(file.view());
@@ -42,7 +42,7 @@ Result<Input> CopyOf(const Store& store, const std::string& path) {
   return copy.Finish();
 }
 
-Status Detach(Store& store, const Entry& entry) {
+Status Detach(VersionStore& store, const Entry& entry) {
   const std::string work_file = store.repository().WorkFile(entry.path);
   if (struct stat status{}; lstat(work_file.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {
     return Error{Fault::kUsage, "it is no longer a regular file; stage it with `git add`"};
@@ -69,7 +69,7 @@ Status Detach(Store& store, const Entry& entry) {
       fmt::format("Staged '{}' whole, in {}.\n", entry.path, FormatSize(footprint.stored_size)));
 }
 
-Status RunDetach(Store& store, const std::vector<std::string>& paths) {
+Status RunDetach(VersionStore& store, const std::vector<std::string>& paths) {
   DOCEX_TRY(RequireWorkTree(store.repository()));
   DOCEX_TRY(RequireFilter(store.repository()));
   const FolderLock lock = ShareKeepLock(store.repository());
@@ -103,7 +103,7 @@ Like `git add`, it stages the work file.
 
 Example:
   git docex detach model.bin && git commit --amend)",
-      .run = WithStore([paths](Store& store) { return RunDetach(store, *paths); })};
+      .run = WithStore([paths](VersionStore& store) { return RunDetach(store, *paths); })};
 }
 
 }  // namespace docex

@@ -26,7 +26,7 @@ std::optional<MergeLabels> LabelsFromEnvironment() {
   return MergeLabels{ancestor, ours, theirs};
 }
 
-Status RunMergeDriver(Store& store, MergeRequest request) {
+Status RunMergeDriver(VersionStore& store, MergeRequest request) {
   request.labels = LabelsFromEnvironment();
   const FolderLock lock = ShareKeepLock(store.repository());
   const Result<bool> clean = Merge(store, request);
@@ -48,15 +48,16 @@ Command TextconvCommand() {
 
 Command MergeDriverCommand() {
   const auto request = std::make_shared<MergeRequest>();
-  return {.name = "merge-driver",
-          .summary = "Merge two stored versions for git",
-          .options = {{"ANCESTOR", &request->ancestor, "%O", "", true},
-                      {"OURS", &request->ours, "%A", "", true},
-                      {"THEIRS", &request->theirs, "%B", "", true},
-                      {"MARKER_SIZE", &request->marker_size, "%L", "", true},
-                      {"PATH", &request->path, "%P", "", true}},
-          .run = WithStore([request](Store& store) { return RunMergeDriver(store, *request); }),
-          .hidden = true};
+  return {
+      .name = "merge-driver",
+      .summary = "Merge two stored versions for git",
+      .options = {{"ANCESTOR", &request->ancestor, "%O", "", true},
+                  {"OURS", &request->ours, "%A", "", true},
+                  {"THEIRS", &request->theirs, "%B", "", true},
+                  {"MARKER_SIZE", &request->marker_size, "%L", "", true},
+                  {"PATH", &request->path, "%P", "", true}},
+      .run = WithStore([request](VersionStore& store) { return RunMergeDriver(store, *request); }),
+      .hidden = true};
 }
 
 }  // namespace docex

@@ -4,8 +4,8 @@
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"
-#include "plugin/filter/store/store.h"
 #include "plugin/filter/store/trunk.h"
+#include "plugin/filter/store/version_store.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/driver_config.h"
 
@@ -20,7 +20,7 @@ Status RunEnv() {
     DOCEX_TRY(Print(fmt::format("{} = {}\n", key, value.ok() ? *value : "(not set)")));
   }
   if (!Repository::Open().ok()) return {};
-  DOCEX_ASSIGN(const std::unique_ptr<Store> store, Store::Open());
+  DOCEX_ASSIGN(const std::unique_ptr<VersionStore> store, VersionStore::Open());
   Repository& repository = store->repository();
   const Settings& settings = store->settings();
   DOCEX_ASSIGN(const ObjectIds kept, ListKept(repository));

@@ -24,7 +24,7 @@ void PrepareRepository(Repository& repository) {
   }
 }
 
-Status RunFilterProcess(Store& store) {
+Status RunFilterProcess(VersionStore& store) {
   const FolderLock lock = ShareKeepLock(store.repository());
   if (!store.is_read_only()) PrepareRepository(store.repository());
   StreamReader in(STDIN_FILENO, "git");

@@ -2,7 +2,7 @@
 
 namespace docex {
 
-Footprint Measure(Store& store, const ObjectId& blob) {
+Footprint Measure(VersionStore& store, const ObjectId& blob) {
   const Result<std::optional<uint64_t>> size = store.repository().objects().BlobSize(blob);
   const Result<const StoredHeader*> found = store.HeaderOf(blob);
   if (!size.ok() || !found.ok()) return {"damaged"};

@@ -1,7 +1,7 @@
 // How a version is stored, and what that costs.
 #pragma once
 
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 
 namespace docex {
 
@@ -13,6 +13,6 @@ struct Footprint {
   const StoredHeader* header = nullptr;
 };
 
-Footprint Measure(Store& store, const ObjectId& blob);
+Footprint Measure(VersionStore& store, const ObjectId& blob);
 
 }  // namespace docex

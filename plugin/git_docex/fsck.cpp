@@ -16,7 +16,7 @@ namespace {
 // Rebuilds each version once, from its base and never from the cache.
 class Verifier {
  public:
-  explicit Verifier(Store& store) : store_(store) {}
+  explicit Verifier(VersionStore& store) : store_(store) {}
 
   Status Run() {
     DOCEX_TRY(FindVersions());
@@ -114,7 +114,7 @@ class Verifier {
     Tell(fmt::format("'{}' (blob {}): {}", paths_.at(id), id, error.message));
   }
 
-  Store& store_;
+  VersionStore& store_;
   ProgressBar bar_{"rebuilding"};
   std::map<ObjectId, const StoredHeader*> versions_;  // Null where the header is damaged.
   BlobPaths paths_;
@@ -124,7 +124,7 @@ class Verifier {
 };
 
 // The needs that the remote's branch of bases does not hold.
-Result<ObjectIds> FindGaps(Store& store, Remote& remote, NeededBlobs& needs) {
+Result<ObjectIds> FindGaps(VersionStore& store, Remote& remote, NeededBlobs& needs) {
   DOCEX_ASSIGN(ObjectIds held, remote.Holding(IdsOf(needs)));
   if (store.repository().is_shallow()) {
     DOCEX_ASSIGN(ObjectIds listed, remote.Listed());
@@ -133,7 +133,7 @@ Result<ObjectIds> FindGaps(Store& store, Remote& remote, NeededBlobs& needs) {
   return Difference(IdsOf(needs), held);
 }
 
-Status CheckRemote(Store& store, Remote& remote) {
+Status CheckRemote(VersionStore& store, Remote& remote) {
   DOCEX_TRY(DownloadRemote(store, remote));
   // A shallow clone cannot tell whether the bases of its oldest versions are in the trunk.
   DOCEX_ASSIGN(Survey survey,
@@ -165,7 +165,7 @@ Status CheckRemote(Store& store, Remote& remote) {
                            remote.name())};
 }
 
-Status RunFsck(Store& store, const std::optional<std::string>& name) {
+Status RunFsck(VersionStore& store, const std::optional<std::string>& name) {
   if (!name) return Verifier(store).Run();
   DOCEX_ASSIGN(std::vector<Remote> remotes, PushTargets(store.repository(), *name));
   for (Remote& remote : remotes) DOCEX_TRY(CheckRemote(store, remote));
@@ -183,7 +183,7 @@ Command FsckCommand() {
       .details =
           R"(It covers all refs, stashes and indexes, and fetches the bases that are missing here.
 With --remote it covers all branches and tags of the remote. It exits with 1 if it finds a gap.)",
-      .run = WithStore([remote](Store& store) { return RunFsck(store, *remote); })};
+      .run = WithStore([remote](VersionStore& store) { return RunFsck(store, *remote); })};
 }
 
 }  // namespace docex

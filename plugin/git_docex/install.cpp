@@ -21,7 +21,7 @@ Status RunInstall(bool local) {
   DOCEX_TRY(Print(fmt::format("docex is installed for {}.\n",
                               local ? "this repository" : "all your repositories")));
   if (!Repository::Open().ok()) return {};
-  DOCEX_ASSIGN(const std::unique_ptr<Store> store, Store::Open());
+  DOCEX_ASSIGN(const std::unique_ptr<VersionStore> store, VersionStore::Open());
   Repository& repository = store->repository();
   // The files are restored whatever becomes of the hook.
   Status hooked = InstallHook(repository);

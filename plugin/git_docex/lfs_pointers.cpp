@@ -24,7 +24,7 @@ bool IsTarget(ByteView pointer, ByteView file) {
 }
 
 // Nothing for a summary: that would have to be fetched, and a pointer is too small to be one.
-std::optional<Input> ReadSmallVersion(Store& store, const ObjectId& blob) {
+std::optional<Input> ReadSmallVersion(VersionStore& store, const ObjectId& blob) {
   const Result<std::optional<uint64_t>> size = store.repository().objects().BlobSize(blob);
   if (!size.ok() || !*size || **size > kMaxPointerBlobSize) return std::nullopt;
   const Result<const StoredHeader*> header = store.HeaderOf(blob);
@@ -63,7 +63,7 @@ bool HoldsLfsPointer(const std::string& path) {
          IsLfsPointer(AsBytes(ReadText(path)));
 }
 
-std::vector<Entry> FindLfsPointers(Store& store, const std::vector<Entry>& entries) {
+std::vector<Entry> FindLfsPointers(VersionStore& store, const std::vector<Entry>& entries) {
   std::vector<Entry> pointers;
   for (const Entry& entry : entries) {
     const std::optional<Input> content = ReadSmallVersion(store, entry.id);
@@ -82,14 +82,14 @@ void WarnOfLfsPointers(const std::set<std::string>& paths) {
   if (!paths.empty()) Tell("warning: " + Describe(paths));
 }
 
-Status CheckForLfsPointers(Store& store) {
+Status CheckForLfsPointers(VersionStore& store) {
   if (store.repository().work_tree().empty()) return {};
   DOCEX_ASSIGN(const std::vector<Entry> tracked, ListTrackedFiles(store.repository()));
   const std::set<std::string> paths = PathsOf(FindLfsPointers(store, tracked));
   return paths.empty() ? Status() : Error{Fault::kIo, Describe(paths)};
 }
 
-Result<Input> FetchFromLfs(Store& store, const std::string& path, ByteView pointer) {
+Result<Input> FetchFromLfs(VersionStore& store, const std::string& path, ByteView pointer) {
   const Git git = store.repository().GitWith({"-c", "lfs.fetchInclude=", "-c", "lfs.fetchExclude="},
                                              {{"GIT_LFS_SKIP_SMUDGE", std::nullopt}});
   DOCEX_ASSIGN(Process smudge, Process::Start(git.Prepare({"lfs", "smudge", "--", path})));
@@ -100,7 +100,7 @@ Result<Input> FetchFromLfs(Store& store, const std::string& path, ByteView point
   return Error{Fault::kIo, "it is a Git LFS pointer, and git-lfs did not give the file"};
 }
 
-Status ConvertLfsPointers(Store& store, const std::string& attributes) {
+Status ConvertLfsPointers(VersionStore& store, const std::string& attributes) {
   DOCEX_ASSIGN(const std::vector<Entry> tracked, ListTrackedFiles(store.repository()));
   std::set<std::string> left;
   std::string pathspecs;

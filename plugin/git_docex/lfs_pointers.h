@@ -2,7 +2,7 @@
 // silently hold 130 bytes of text in place of each file.
 #pragma once
 
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 #include "plugin/git/listing.h"
 
 namespace docex {
@@ -11,19 +11,19 @@ bool IsLfsPointer(ByteView content);
 // Whether the regular file at `path` is one.
 bool HoldsLfsPointer(const std::string& path);
 // Those of `entries` whose version is one.
-std::vector<Entry> FindLfsPointers(Store& store, const std::vector<Entry>& entries);
+std::vector<Entry> FindLfsPointers(VersionStore& store, const std::vector<Entry>& entries);
 std::set<std::string> PathsOf(const std::vector<Entry>& entries);
 
 // Names them, and says how to convert them. Silent if there are none.
 void WarnOfLfsPointers(const std::set<std::string>& paths);
 // Fails in the same words if the index has any at a tracked path.
-Status CheckForLfsPointers(Store& store);
+Status CheckForLfsPointers(VersionStore& store);
 
 // The file that `pointer` stands for, through git-lfs, checked against the pointer's digest.
-Result<Input> FetchFromLfs(Store& store, const std::string& path, ByteView pointer);
+Result<Input> FetchFromLfs(VersionStore& store, const std::string& path, ByteView pointer);
 
 // Stages, in place of its pointer, each tracked file whose work file is what the pointer stands
 // for, and `attributes` with them. Warns of the other pointers.
-Status ConvertLfsPointers(Store& store, const std::string& attributes);
+Status ConvertLfsPointers(VersionStore& store, const std::string& attributes);
 
 }  // namespace docex

@@ -20,7 +20,7 @@ struct Arguments {
 };
 
 // Stored blobs wherever they are, and whatever the index has at a tracked path.
-Result<std::vector<Entry>> ListFiles(Store& store, const Arguments& arguments) {
+Result<std::vector<Entry>> ListFiles(VersionStore& store, const Arguments& arguments) {
   if (!arguments.revision && !store.repository().work_tree().empty()) {
     return ListTrackedFiles(store.repository());
   }
@@ -48,7 +48,7 @@ Json ToJson(const Entry& file, const Footprint& footprint) {
           {"sha256", header != nullptr ? Json(ToHex(header->digest)) : Json()}};
 }
 
-Status RunLsFiles(Store& store, const Arguments& arguments) {
+Status RunLsFiles(VersionStore& store, const Arguments& arguments) {
   DOCEX_ASSIGN(const std::vector<Entry> files, ListFiles(store, arguments));
   Json rows = Json::array();
   std::string table;
@@ -81,7 +81,7 @@ Command LsFilesCommand() {
           R"(Forms: summary (needs `depth` bases), inside (the same, of the unpacked file), whole
 (compressed), plain (committed without docex, or empty), absent (left out of a partial clone),
 damaged.)",
-      .run = WithStore([arguments](Store& store) { return RunLsFiles(store, *arguments); })};
+      .run = WithStore([arguments](VersionStore& store) { return RunLsFiles(store, *arguments); })};
 }
 
 }  // namespace docex

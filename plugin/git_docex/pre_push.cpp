@@ -46,7 +46,7 @@ Result<bool> IsBystander(Repository& repository) {
          !repository.hooks_dir().starts_with(repository.common_dir());
 }
 
-Status RunPrePush(Store& store, const HookArguments& arguments) {
+Status RunPrePush(VersionStore& store, const HookArguments& arguments) {
   Repository& repository = store.repository();
   DOCEX_ASSIGN(const Input input, Input::OpenArgument("-"));
   const HookCall call{arguments.remote, arguments.url, AsText(input.view())};
@@ -98,7 +98,7 @@ Command PrePushCommand() {
       .run =
           [arguments] {
             MendWorkTree();
-            return WithStore([&](Store& store) { return RunPrePush(store, *arguments); })();
+            return WithStore([&](VersionStore& store) { return RunPrePush(store, *arguments); })();
           },
       .hidden = true};
 }

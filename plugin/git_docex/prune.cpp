@@ -12,7 +12,7 @@ namespace docex {
 namespace {
 
 // The kept blobs that nothing which `git gc` would keep either holds or needs.
-Result<ObjectIds> FindUnneeded(Store& store) {
+Result<ObjectIds> FindUnneeded(VersionStore& store) {
   DOCEX_ASSIGN(ObjectIds unneeded, ListKept(store.repository()));
   if (unneeded.empty()) return unneeded;
   // These options reach into every worktree.
@@ -33,7 +33,7 @@ Result<ObjectIds> FindUnneeded(Store& store) {
   return unneeded;
 }
 
-Status RunPrune(Store& store, bool dry_run) {
+Status RunPrune(VersionStore& store, bool dry_run) {
   DOCEX_ASSIGN(const FolderLock lock, TakeKeepLock(store.repository()));
   if (!dry_run) RemoveAbandonedScratch(store.repository());
   const uint64_t cached = store.cache().Size();
@@ -57,7 +57,7 @@ Command PruneCommand() {
           .summary = "Empty the cache, and let go of the bases that nothing here needs",
           .options = {{"-n,--dry-run", dry_run.get(), "Only say what would be done"}},
           .details = "What any ref, reflog, stash or index needs is kept. No remote is changed.",
-          .run = WithStore([dry_run](Store& store) { return RunPrune(store, *dry_run); })};
+          .run = WithStore([dry_run](VersionStore& store) { return RunPrune(store, *dry_run); })};
 }
 
 }  // namespace docex

@@ -37,7 +37,8 @@ Error Missing(const NeededBlobs& needs, const Plan& plan) {
 }
 
 // Each of `tips` counts as a new branch.
-Result<Survey> SurveyWith(Store& store, Remote& remote, const ObjectIds& tips, bool all_needs) {
+Result<Survey> SurveyWith(VersionStore& store, Remote& remote, const ObjectIds& tips,
+                          bool all_needs) {
   DOCEX_ASSIGN(const Census unpushed, TakeFullCensus(store, {tips, remote.tips()}));
   DOCEX_TRY(RefuseUnreadable(store, unpushed));
   std::vector<RefUpdate> updates;
@@ -45,7 +46,8 @@ Result<Survey> SurveyWith(Store& store, Remote& remote, const ObjectIds& tips, b
   return (all_needs ? SurveyAllNeeds : SurveyRemote)(store, remote, updates, {});
 }
 
-Status Repair(Store& store, Remote& remote, const ObjectIds& tips, const Arguments& arguments) {
+Status Repair(VersionStore& store, Remote& remote, const ObjectIds& tips,
+              const Arguments& arguments) {
   DOCEX_TRY(DownloadRemote(store, remote));
   DOCEX_ASSIGN(Survey survey, SurveyWith(store, remote, tips, store.settings().keep_all_bases));
   if (!survey.newer.empty()) {
@@ -65,7 +67,7 @@ Status Repair(Store& store, Remote& remote, const ObjectIds& tips, const Argumen
 
 // What is at risk, and whatever else the branch holds that some version needs: a colleague may
 // have put it there with docex.keepBases=always.
-Result<NeededBlobs> FindWhatStays(Store& store, Remote& remote, const ObjectIds& tips,
+Result<NeededBlobs> FindWhatStays(VersionStore& store, Remote& remote, const ObjectIds& tips,
                                   const ObjectIds& held) {
   DOCEX_ASSIGN(Survey all, SurveyWith(store, remote, tips, /*all_needs=*/true));
   if (!all.newer.empty()) {
@@ -81,7 +83,8 @@ Result<NeededBlobs> FindWhatStays(Store& store, Remote& remote, const ObjectIds&
   return all.needs;
 }
 
-Status Purge(Store& store, Remote& remote, const ObjectIds& tips, const Arguments& arguments) {
+Status Purge(VersionStore& store, Remote& remote, const ObjectIds& tips,
+             const Arguments& arguments) {
   if (store.repository().is_shallow() || store.repository().is_partial()) {
     return Error{Fault::kUsage, "only a full clone can tell which bases nothing needs"};
   }
@@ -108,7 +111,7 @@ Status Purge(Store& store, Remote& remote, const ObjectIds& tips, const Argument
                            Difference(held, plan.add).size()));
 }
 
-Status RunPush(Store& store, const Arguments& arguments) {
+Status RunPush(VersionStore& store, const Arguments& arguments) {
   ObjectIds tips;
   for (const std::string& revision : arguments.revisions) {
     DOCEX_ASSIGN(const ObjectId id, Resolve(store.git(), revision));
@@ -144,7 +147,7 @@ Command PushCommand() {
 the server, a fork, a bundle, a mailed patch, or `git push --no-verify`.
 
 Use --rebuild to purge old versions, at a time when nobody else is pushing.)",
-      .run = WithStore([arguments](Store& store) { return RunPush(store, *arguments); })};
+      .run = WithStore([arguments](VersionStore& store) { return RunPush(store, *arguments); })};
 }
 
 }  // namespace docex

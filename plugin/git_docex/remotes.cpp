@@ -19,7 +19,7 @@ Result<std::vector<Remote>> PushTargets(Repository& repository, const std::strin
   return remotes;
 }
 
-Status DownloadRemote(Store& store, Remote& remote) {
+Status DownloadRemote(VersionStore& store, Remote& remote) {
   DOCEX_TRY(remote.Refresh());
   const bool shallow = store.repository().is_shallow();
   DOCEX_TRY(remote.FetchEverything(/*with_bases=*/!shallow));

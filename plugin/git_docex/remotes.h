@@ -2,7 +2,7 @@
 #pragma once
 
 #include "hooks/remote.h"
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 
 namespace docex {
 
@@ -10,6 +10,6 @@ namespace docex {
 Result<std::vector<Remote>> PushTargets(Repository& repository, const std::string& name);
 
 // Downloads the remote's history, and warns if this clone cannot see all of it.
-Status DownloadRemote(Store& store, Remote& remote);
+Status DownloadRemote(VersionStore& store, Remote& remote);
 
 }  // namespace docex

@@ -23,7 +23,7 @@ bool ShouldSign(const Repository& repository) {
   return repository.ConfigFlag("commit.gpgsign").value_or(false);
 }
 
-Status SealTheBranch(Store& store, const std::string& ref, const ObjectId& head) {
+Status SealTheBranch(VersionStore& store, const std::string& ref, const ObjectId& head) {
   Repository& repository = store.repository();
   DOCEX_ASSIGN(const Trunk trunk, FindTrunk(repository));
   if (trunk.tip.empty()) {
@@ -51,7 +51,7 @@ Status SealTheBranch(Store& store, const std::string& ref, const ObjectId& head)
       FormatCount(rewriter.copies().size(), "commit"), trunk.Name(), head.substr(0, 12)));
 }
 
-Status AddStandaloneCommit(Store& store, const std::string& ref, const ObjectId& head) {
+Status AddStandaloneCommit(VersionStore& store, const std::string& ref, const ObjectId& head) {
   Repository& repository = store.repository();
   ObjectEditor editor(store.git(), repository.object_format());
   DOCEX_ASSIGN(const ObjectId tree, SealStandalone(store, editor, head));
@@ -66,7 +66,7 @@ Status AddStandaloneCommit(Store& store, const std::string& ref, const ObjectId&
       fmt::format("Added commit {}, whose tree needs nothing else.\n", commit.substr(0, 12)));
 }
 
-Status RunSeal(Store& store, bool standalone) {
+Status RunSeal(VersionStore& store, bool standalone) {
   Repository& repository = store.repository();
   DOCEX_TRY(RequireFilter(repository));
   DOCEX_TRY(RequireCleanWorkTree(repository));
@@ -94,7 +94,7 @@ Use --standalone for a template, an archive, or a bundle of one commit.
 
 Example:
   git docex seal && git push --force-with-lease)",
-      .run = WithStore([standalone](Store& store) { return RunSeal(store, *standalone); })};
+      .run = WithStore([standalone](VersionStore& store) { return RunSeal(store, *standalone); })};
 }
 
 }  // namespace docex

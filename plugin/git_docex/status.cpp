@@ -70,7 +70,7 @@ Result<ObjectIds> ListUnpushed(const Git& git) {
   return blobs;
 }
 
-Result<std::vector<FileStatus>> ListStatus(Store& store) {
+Result<std::vector<FileStatus>> ListStatus(VersionStore& store) {
   DOCEX_ASSIGN(const std::vector<Entry> entries, ListTrackedFiles(store.repository()));
   DOCEX_ASSIGN(auto changes, ListChanges(store.git()));
   DOCEX_ASSIGN(const ObjectIds unpushed, ListUnpushed(store.git()));
@@ -132,7 +132,7 @@ std::string AsJson(const Repository& repository, const std::vector<FileStatus>& 
   return document.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
-Status RunStatus(Store& store, bool json) {
+Status RunStatus(VersionStore& store, bool json) {
   DOCEX_TRY(RequireWorkTree(store.repository()));
   DOCEX_ASSIGN(const std::vector<FileStatus> files, ListStatus(store));
   return Print((json ? AsJson : AsReport)(store.repository(), files));
@@ -146,7 +146,7 @@ Command StatusCommand() {
       .name = "status",
       .summary = "Show which tracked files are changed, staged or unpushed, and their cost",
       .options = {{"--json", json.get(), "Print JSON, with every tracked file and sizes in bytes"}},
-      .run = WithStore([json](Store& store) { return RunStatus(store, *json); })};
+      .run = WithStore([json](VersionStore& store) { return RunStatus(store, *json); })};
 }
 
 }  // namespace docex

@@ -57,7 +57,7 @@ Status ListPatterns(const Repository& repository) {
   return Print(listing);
 }
 
-Status RunTrack(Store& store, const Arguments& arguments) {
+Status RunTrack(VersionStore& store, const Arguments& arguments) {
   const Repository& repository = store.repository();
   if (arguments.lockable && arguments.not_lockable) {
     return Error{Fault::kUsage, "give either --lockable or --not-lockable"};
@@ -128,7 +128,7 @@ the same pattern, docex takes it over, and stages its unchanged files.
 Examples:
   git docex track '*.bin' data/
   git docex track --filename 'report [final].pdf')",
-      .run = WithStore([arguments](Store& store) { return RunTrack(store, *arguments); })};
+      .run = WithStore([arguments](VersionStore& store) { return RunTrack(store, *arguments); })};
 }
 
 Command UntrackCommand() {
@@ -141,8 +141,9 @@ Command UntrackCommand() {
 Example:
   git docex untrack '*.bin'
   git add --renormalize . && git commit)",
-          .run = WithStore(
-              [arguments](Store& store) { return RunUntrack(store.repository(), *arguments); })};
+          .run = WithStore([arguments](VersionStore& store) {
+            return RunUntrack(store.repository(), *arguments);
+          })};
 }
 
 }  // namespace docex

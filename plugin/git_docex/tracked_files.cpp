@@ -26,7 +26,7 @@ Result<std::vector<Entry>> ListTrackedFiles(const Repository& repository) {
   return entries;
 }
 
-Result<bool> IsUnsmudged(Store& store, const Entry& entry) {
+Result<bool> IsUnsmudged(VersionStore& store, const Entry& entry) {
   const std::string path = store.repository().WorkFile(entry.path);
   if (!HoldsStoredBlob(path)) return false;
   DOCEX_ASSIGN(const Input file, Input::Open(path));

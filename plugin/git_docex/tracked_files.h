@@ -1,7 +1,7 @@
 // The files of a work tree that the filter handles.
 #pragma once
 
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 #include "plugin/git/listing.h"
 
 namespace docex {
@@ -12,6 +12,6 @@ Status RequireWorkTree(const Repository& repository);
 Result<std::vector<Entry>> ListTrackedFiles(const Repository& repository);
 
 // Whether the work file is the entry's stored blob, as after a checkout without docex.
-Result<bool> IsUnsmudged(Store& store, const Entry& entry);
+Result<bool> IsUnsmudged(VersionStore& store, const Entry& entry);
 
 }  // namespace docex

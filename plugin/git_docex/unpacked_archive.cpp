@@ -108,7 +108,7 @@ Status Restore(const std::string& repository, const std::vector<std::string>& pa
   DOCEX_TRY(Git().Run({"config", "docex.cacheSize", "0"}));
   DOCEX_TRY(ImportNeeds(files, wanted));
 
-  DOCEX_ASSIGN(const std::unique_ptr<Store> store, Store::Open());
+  DOCEX_ASSIGN(const std::unique_ptr<VersionStore> store, VersionStore::Open());
   const Headers left = ReadHeaders(chosen);
   if (left.empty()) return Print("No file here holds a stored blob.\n");
   Restoration restoration;

@@ -17,9 +17,9 @@ bool IsDiskFull(const std::string& directory) {
 
 }  // namespace
 
-std::function<Status()> WithStore(std::function<Status(Store&)> body) {
+std::function<Status()> WithStore(std::function<Status(VersionStore&)> body) {
   return [body = std::move(body)]() -> Status {
-    DOCEX_ASSIGN(const std::unique_ptr<Store> store, Store::Open());
+    DOCEX_ASSIGN(const std::unique_ptr<VersionStore> store, VersionStore::Open());
     Status done = body(*store);
     if (done.ok() || done.error().fault != Fault::kIo || done.error().message.empty()) return done;
     // git does not always name this cause.

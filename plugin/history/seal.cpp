@@ -100,7 +100,7 @@ Result<ObjectIds> SealedPartsIn(const Git& git, const Range& range) {
 }
 
 // All that the versions need, in one request.
-Result<Census> TakeCensusWithNeeds(Store& store, const Range& range) {
+Result<Census> TakeCensusWithNeeds(VersionStore& store, const Range& range) {
   DOCEX_ASSIGN(Census census, TakeFullCensus(store, range));
   DOCEX_TRY(RefuseUnreadable(store, census));
   std::vector<const StoredHeader*> headers;
@@ -110,7 +110,7 @@ Result<Census> TakeCensusWithNeeds(Store& store, const Range& range) {
 }
 
 // The version stays as it is, with those of its parts that are not `safe` beside it.
-Result<Sealed> KeepAsItIs(Store& store, const ObjectId& blob, const StoredHeader& header,
+Result<Sealed> KeepAsItIs(VersionStore& store, const ObjectId& blob, const StoredHeader& header,
                           const ObjectIds& safe) {
   Sealed sealed{blob, Difference({header.parts.begin(), header.parts.end()}, safe)};
   Needs needs;
@@ -131,7 +131,7 @@ Result<Sealed> WriteVersion(ObjectEditor& editor, const Input& blob) {
 
 class BranchSealer {
  public:
-  BranchSealer(Store& store, ObjectEditor& editor, ObjectId trunk, ObjectIds safe)
+  BranchSealer(VersionStore& store, ObjectEditor& editor, ObjectId trunk, ObjectIds safe)
       : store_(store), editor_(editor), trunk_(std::move(trunk)), safe_(std::move(safe)) {}
 
   // `commit` is the first that has the version.
@@ -165,7 +165,7 @@ class BranchSealer {
     return &catalogs_.try_emplace(last_shared_, store_, Range{last_shared_}).first->second;
   }
 
-  Store& store_;
+  VersionStore& store_;
   ObjectEditor& editor_;
   ObjectId trunk_;
   ObjectIds safe_;
@@ -176,7 +176,7 @@ class BranchSealer {
 
 }  // namespace
 
-Result<ObjectId> SealBranch(Store& store, Rewriter& rewriter, const ObjectId& head,
+Result<ObjectId> SealBranch(VersionStore& store, Rewriter& rewriter, const ObjectId& head,
                             const ObjectId& trunk, const Progress& progress) {
   const Range branch{{head}, {trunk}};
   DOCEX_TRY(RefuseShallowEdge(store.repository(), branch));
@@ -195,7 +195,7 @@ Result<ObjectId> SealBranch(Store& store, Rewriter& rewriter, const ObjectId& he
   return rewriter.Translate(head);
 }
 
-Result<ObjectId> SealStandalone(Store& store, ObjectEditor& editor, const ObjectId& commit) {
+Result<ObjectId> SealStandalone(VersionStore& store, ObjectEditor& editor, const ObjectId& commit) {
   const Range files{.include = {commit}, .options = {"--no-walk"}};
   DOCEX_ASSIGN(const Census census, TakeCensusWithNeeds(store, files));
   DOCEX_ASSIGN(ObjectIds droppable, SealedPartsIn(store.git(), files));

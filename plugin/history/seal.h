@@ -5,17 +5,17 @@
 // and a merge would move the other side's edit there.
 #pragma once
 
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 #include "plugin/history/rewriter.h"
 
 namespace docex {
 
 // Rewrites the commits of `head` that `trunk` lacks, so that each needs only the trunk's history
 // and its own tree. Returns the new head, which is `head` if they all did.
-Result<ObjectId> SealBranch(Store& store, Rewriter& rewriter, const ObjectId& head,
+Result<ObjectId> SealBranch(VersionStore& store, Rewriter& rewriter, const ObjectId& head,
                             const ObjectId& trunk, const Progress& progress);
 
 // A tree with the content of `commit` that needs nothing else.
-Result<ObjectId> SealStandalone(Store& store, ObjectEditor& editor, const ObjectId& commit);
+Result<ObjectId> SealStandalone(VersionStore& store, ObjectEditor& editor, const ObjectId& commit);
 
 }  // namespace docex

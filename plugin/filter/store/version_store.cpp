@@ -1,4 +1,4 @@
-#include "plugin/filter/store/store.h"
+#include "plugin/filter/store/version_store.h"
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -21,29 +21,29 @@ constexpr uint64_t kLeastCachedVersions = 32;
 
 }  // namespace
 
-Result<std::unique_ptr<Store>> Store::Open() {
+Result<std::unique_ptr<VersionStore>> VersionStore::Open() {
   DOCEX_ASSIGN(Repository repository, Repository::Open());
   DOCEX_ASSIGN(const Settings settings, ReadSettings(repository));
-  return std::make_unique<Store>(std::move(repository), settings);
+  return std::make_unique<VersionStore>(std::move(repository), settings);
 }
 
-Store::Store(Repository repository, const Settings& settings)
+VersionStore::VersionStore(Repository repository, const Settings& settings)
     : repository_(std::move(repository)),
       settings_(settings),
       cache_(StateDirectory(repository_) + "/cache", settings.cache_size),
       fetcher_(repository_),
       read_only_(access(repository_.common_dir().c_str(), W_OK) != 0) {}
 
-Result<Input> Store::Load(const ObjectId& blob) {
+Result<Input> VersionStore::Load(const ObjectId& blob) {
   return repository_.objects().Load(blob, SpoolDirectory());
 }
 
-Result<StoredBlob> Store::LoadStored(const ObjectId& blob) {
+Result<StoredBlob> VersionStore::LoadStored(const ObjectId& blob) {
   DOCEX_ASSIGN(const Input bytes, Load(blob));
   return DecodeStoredBlob(bytes.view());
 }
 
-Result<const StoredHeader*> Store::HeaderOf(const ObjectId& blob) {
+Result<const StoredHeader*> VersionStore::HeaderOf(const ObjectId& blob) {
   if (const auto known = headers_.find(blob); known != headers_.end()) return &known->second;
   if (plain_.contains(blob)) return {nullptr};
   DOCEX_ASSIGN(const bool present, repository_.objects().HasBlob(blob));
@@ -62,7 +62,7 @@ Result<const StoredHeader*> Store::HeaderOf(const ObjectId& blob) {
   return &(headers_[blob] = *std::move(header));
 }
 
-Result<Needs> Store::NeedsOf(const StoredHeader& header) {
+Result<Needs> VersionStore::NeedsOf(const StoredHeader& header) {
   ObjectIds blobs(header.parts.begin(), header.parts.end());
   size_t parts = header.parts.size();
   for (auto base = header.chain.begin(); base != header.chain.end(); ++base) {
@@ -90,14 +90,14 @@ Result<Needs> Store::NeedsOf(const StoredHeader& header) {
   return needs;
 }
 
-bool Store::LacksBases(const ObjectId& blob) {
+bool VersionStore::LacksBases(const ObjectId& blob) {
   const Result<const StoredHeader*> header = HeaderOf(blob);
   if (!header.ok() || *header == nullptr) return false;
   const Result<Needs> needs = NeedsOf(**header);
   return needs.ok() && !needs->missing.empty();
 }
 
-Status Store::FetchNeeds(const std::vector<const StoredHeader*>& headers) {
+Status VersionStore::FetchNeeds(const std::vector<const StoredHeader*>& headers) {
   for (;;) {
     ObjectIds missing;
     for (const StoredHeader* header : headers) {
@@ -110,7 +110,7 @@ Status Store::FetchNeeds(const std::vector<const StoredHeader*>& headers) {
   }
 }
 
-Status Store::RequireComplete(const Needs& needs) const {
+Status VersionStore::RequireComplete(const Needs& needs) const {
   if (needs.missing.empty()) return {};
   const size_t others = needs.missing.size() - 1;
   return Error{
@@ -123,7 +123,7 @@ Status Store::RequireComplete(const Needs& needs) const {
           fetcher_.trouble())};
 }
 
-Result<Input> Store::Rebuild(const StoredBlob& blob) {
+Result<Input> VersionStore::Rebuild(const StoredBlob& blob) {
   if (std::optional<Input> cached = cache_.Get(blob.header.digest)) return *std::move(cached);
   // Decode checks this too, but only after every base has been fetched and rebuilt.
   DOCEX_TRY(NewSpool().CheckRoom(blob.header.file_size));
@@ -135,7 +135,7 @@ Result<Input> Store::Rebuild(const StoredBlob& blob) {
   return content;
 }
 
-Result<Input> Store::ContentOf(const ObjectId& blob) {
+Result<Input> VersionStore::ContentOf(const ObjectId& blob) {
   DOCEX_ASSIGN(const StoredHeader* header, HeaderOf(blob));
   if (header == nullptr) return Load(blob);
   if (std::optional<Input> cached = cache_.Get(header->digest)) return *std::move(cached);
@@ -144,7 +144,7 @@ Result<Input> Store::ContentOf(const ObjectId& blob) {
 }
 
 // Starts from the nearest base whose content is at hand.
-Result<Input> Store::DecodeChain(const StoredBlob& blob) {
+Result<Input> VersionStore::DecodeChain(const StoredBlob& blob) {
   const std::vector<ObjectId>& chain = blob.header.chain;
   std::optional<Input> content;
   size_t steps = 0;
@@ -173,20 +173,20 @@ Result<Input> Store::DecodeChain(const StoredBlob& blob) {
   return rebuilder.Finish();
 }
 
-Result<Input> Store::Decode(const StoredBlob& blob, ByteView base) {
+Result<Input> VersionStore::Decode(const StoredBlob& blob, ByteView base) {
   Rebuilder rebuilder(base, SpoolDirectory());
   DOCEX_TRY(AddLink(blob, rebuilder));
   return rebuilder.Finish();
 }
 
-Status Store::AddLink(const StoredBlob& blob, Rebuilder& rebuilder) {
+Status VersionStore::AddLink(const StoredBlob& blob, Rebuilder& rebuilder) {
   DOCEX_TRY(NewSpool().CheckRoom(blob.header.file_size));
   DOCEX_ASSIGN(const Input joined, JoinParts(blob.header));
   return rebuilder.Add(blob.header,
                        blob.header.parts.empty() ? ByteView(blob.summary) : joined.view());
 }
 
-bool Store::LooksInside(const ObjectId& blob) {
+bool VersionStore::LooksInside(const ObjectId& blob) {
   const Result<const StoredHeader*> header = HeaderOf(blob);
   if (!header.ok() || *header == nullptr || (*header)->chain.empty()) return false;
   const std::vector<ObjectId>& parts = (*header)->parts;
@@ -198,7 +198,7 @@ bool Store::LooksInside(const ObjectId& blob) {
   return summary.ok() && docex::LooksInside(*summary);
 }
 
-Result<Input> Store::JoinParts(const StoredHeader& header) {
+Result<Input> VersionStore::JoinParts(const StoredHeader& header) {
   if (header.parts.empty()) return Input();
   std::map<ObjectId, uint64_t> uses;
   for (const ObjectId& id : header.parts) ++uses[id];

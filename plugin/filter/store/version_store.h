@@ -17,11 +17,11 @@ struct Needs {
   ObjectIds missing;
 };
 
-class Store {
+class VersionStore {
  public:
   // For the repository that we were started in.
-  static Result<std::unique_ptr<Store>> Open();
-  Store(Repository repository, const Settings& settings);
+  static Result<std::unique_ptr<VersionStore>> Open();
+  VersionStore(Repository repository, const Settings& settings);
 
   Repository& repository() { return repository_; }
   const Git& git() const { return repository_.git(); }
@@ -34,7 +34,7 @@ class Store {
   Spool NewSpool() const { return Spool(SpoolDirectory()); }
 
   Result<Input> Load(const ObjectId& blob);
-  // Null for a blob that is not in our format, or is absent. Valid while the Store lives.
+  // Null for a blob that is not in our format, or is absent. Valid while the VersionStore lives.
   Result<const StoredHeader*> HeaderOf(const ObjectId& blob);
 
   // Whether its own summary looks inside the file, which release 1 cannot read. False if that
