@@ -4,11 +4,10 @@
 
 #include <algorithm>
 
-#include "hooks/branch_guard.h"
-#include "hooks/checked.h"
-#include "hooks/publish.h"
-#include "hooks/survey.h"
-#include "hooks/untracked_warning.h"
+#include "hooks/publish/branch_guard.h"
+#include "hooks/publish/publish.h"
+#include "hooks/survey/census.h"
+#include "hooks/survey/survey.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 

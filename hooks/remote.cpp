@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "plugin/filter/store/base_list.h"
 #include "plugin/filter/store/fetch.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/filter/store/remote_notes.h"

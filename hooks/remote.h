@@ -64,7 +64,7 @@ class Remote {
   // What BaseTips claim to hold. If we lack them, it downloads those commits, and no base.
   Result<ObjectIds> Listed();
 
-  // For writing the branch of bases; see base_push.h.
+  // For writing the branch of bases; see publish/base_push.h.
 
   // git, with the remote `kAlias` for this URL. It works where BaseTips are: call Listed first.
   static constexpr const char* kAlias = "docex-remote";

@@ -1,23 +1,21 @@
 add_library(docex_filter STATIC
   base_choice.cpp
-  diff_driver.cpp
+  drivers.cpp
   encoder.cpp
   filter.cpp
   format/filling.cpp
   format/sketch.cpp
   format/stored_blob.cpp
-  merge_driver.cpp
   protocol.cpp
   sealed_parts.cpp
   skipped_files.cpp
-  store/base_list.cpp
   store/cache.cpp
   store/fetch.cpp
   store/folder_lock.cpp
   store/keep.cpp
   store/places.cpp
-  store/remote_notes.cpp
   store/rebuilder.cpp
+  store/remote_notes.cpp
   store/scratch.cpp
   store/scratch_repository.cpp
   store/settings.cpp

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "hooks/survey.h"
+#include "hooks/survey/survey.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/trunk.h"

@@ -1,9 +1,10 @@
 // `textconv` and `merge-driver`.
+#include "plugin/filter/drivers.h"
+
 #include <cstdlib>
 
 #include "plugin/cli/program.h"
-#include "plugin/filter/diff_driver.h"
-#include "plugin/filter/merge_driver.h"
+#include "plugin/filter/drivers.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/with_store.h"

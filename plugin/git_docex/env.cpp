@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "hooks/installation.h"
+#include "hooks/install/installation.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"

@@ -1,6 +1,6 @@
 #include <unistd.h>
 
-#include "hooks/installation.h"
+#include "hooks/install/installation.h"
 #include "plugin/cli/program.h"
 #include "plugin/filter/protocol.h"
 #include "plugin/filter/store/keep.h"

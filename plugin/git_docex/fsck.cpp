@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "hooks/survey.h"
+#include "hooks/survey/survey.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/cli/units.h"

@@ -8,8 +8,8 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "hooks/chaining/other_hooks.h"
-#include "hooks/installation.h"
+#include "hooks/install/installation.h"
+#include "hooks/install/other_hooks.h"
 #include "plugin/git/running_command.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/locks.h"

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "hooks/publish.h"
-#include "hooks/survey.h"
+#include "hooks/publish/publish.h"
+#include "hooks/survey/survey.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"

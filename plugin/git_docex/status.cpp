@@ -3,7 +3,7 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
-#include "hooks/installation.h"
+#include "hooks/install/installation.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/git_docex/commands.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "hooks/installation.h"
+#include "hooks/install/installation.h"
 #include "plugin/cli/program.h"
 #include "plugin/git_docex/attributes_file.h"
 #include "plugin/git_docex/commands.h"

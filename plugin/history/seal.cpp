@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "hooks/needs.h"
+#include "hooks/survey/needs.h"
 #include "plugin/filter/encoder.h"
 #include "plugin/filter/sealed_parts.h"
 

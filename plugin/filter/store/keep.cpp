@@ -6,7 +6,7 @@
 
 #include <ctime>
 
-#include "plugin/filter/store/base_list.h"
+#include "docex/digest.h"
 #include "plugin/filter/store/places.h"
 #include "plugin/git/listing.h"
 
@@ -91,6 +91,9 @@ Status Update(Repository& repository, const ObjectIds& blobs, Change change) {
   }
 }
 
+constexpr std::string_view kListPrefix = "list-";
+constexpr std::string_view kListFolder = "list-1/";
+
 }  // namespace
 
 Status Keep(Repository& repository, const ObjectIds& blobs) {
@@ -145,6 +148,25 @@ Result<FolderLock> TakeKeepLock(const Repository& repository) {
   // A file system without locks is left to the user's care.
   if (!lock.is_busy()) return lock;
   return Error{Fault::kRefused, "a git command is using docex here; try again when it has ended"};
+}
+
+Result<ObjectIds> ReadBaseList(const Git& git, const ObjectId& commit) {
+  DOCEX_ASSIGN(const std::vector<Entry> entries, ListTree(git, commit));
+  ObjectIds listed;
+  for (const Entry& entry : entries) {
+    if (!entry.path.starts_with(kListPrefix)) continue;
+    if (!entry.path.starts_with(kListFolder)) {
+      return Error{Fault::kUnknownVersion,
+                   fmt::format("a newer docex wrote branch {}; upgrade docex", kBaseBranch)};
+    }
+    const ObjectId blob = entry.path.substr(entry.path.rfind('/') + 1);
+    if (blob.size() == commit.size() && FromHex(blob)) listed.insert(blob);
+  }
+  return listed;
+}
+
+std::string BaseListPath(const ObjectId& blob) {
+  return fmt::format("{}{}/{}", kListFolder, blob[0], blob);
 }
 
 }  // namespace docex

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "plugin/filter/store/folder_lock.h"
+#include "plugin/git/listing.h"
 #include "plugin/git/repository.h"
 
 namespace docex {
@@ -21,5 +22,11 @@ Status KeepFetched(Repository& repository);
 FolderLock ShareKeepLock(const Repository& repository);
 // Needed to release blobs. Fails while the other is held.
 Result<FolderLock> TakeKeepLock(const Repository& repository);
+
+// On a remote, the branch of bases does this job. The blobs that a commit of that branch lists;
+// fails if a newer docex wrote it.
+Result<ObjectIds> ReadBaseList(const Git& git, const ObjectId& commit);
+// The empty file whose name lists `blob` there.
+std::string BaseListPath(const ObjectId& blob);
 
 }  // namespace docex

@@ -2,17 +2,17 @@
 //   1. git 2.54 and later run any number of hooks from the configuration. Ours is one of them.
 //   2. If hooks are in the repository's own folder, we join the pre-push file there.
 //   3. Any other folder is left untouched, behind forwarders.
-#include "hooks/installation.h"
+#include "hooks/install/installation.h"
 
 #include <fmt/core.h>
 #include <sys/stat.h>
 
 #include <algorithm>
 
-#include "hooks/chaining/forwarders.h"
-#include "hooks/chaining/hook_file.h"
-#include "hooks/chaining/other_hooks.h"
-#include "hooks/chaining/script_text.h"
+#include "hooks/install/forwarders.h"
+#include "hooks/install/hook_file.h"
+#include "hooks/install/other_hooks.h"
+#include "hooks/install/script_text.h"
 #include "plugin/cli/program.h"
 #include "plugin/filter/store/folder_lock.h"
 #include "plugin/filter/store/places.h"

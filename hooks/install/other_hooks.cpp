@@ -1,11 +1,11 @@
-#include "hooks/chaining/other_hooks.h"
+#include "hooks/install/other_hooks.h"
 
 #include <algorithm>
 
-#include "hooks/chaining/forwarders.h"
-#include "hooks/chaining/git_lfs.h"
-#include "hooks/chaining/hook_file.h"
-#include "hooks/chaining/script_text.h"
+#include "hooks/install/forwarders.h"
+#include "hooks/install/git_lfs.h"
+#include "hooks/install/hook_file.h"
+#include "hooks/install/script_text.h"
 #include "hooks/script.h"
 #include "plugin/cli/program.h"
 #include "plugin/git/running_command.h"

@@ -1,8 +1,8 @@
 // What a remote's branch of bases must hold, once a push has gone through.
 #pragma once
 
-#include "hooks/needs.h"
 #include "hooks/remote.h"
+#include "hooks/survey/needs.h"
 
 namespace docex {
 
@@ -46,5 +46,16 @@ Result<Survey> SurveyAllNeeds(VersionStore& store, const Remote& remote,
 
 // The tips that `updates` push, other than those that hold bases.
 ObjectIds PushedTips(const std::vector<RefUpdate>& updates);
+
+// For docex.keepBases=always: a note that these tips were found to need these blobs. It spares
+// reading a remote's history at every push.
+struct Checked {
+  ObjectIds tips;
+  ObjectIds needs;
+};
+
+// Empty unless the remote still holds all of those blobs.
+Result<Checked> ReadChecked(Remote& remote);
+void WriteChecked(const Remote& remote, const Checked& checked);
 
 }  // namespace docex

@@ -1,19 +1,20 @@
-// Rebuilds the three versions, and decides as git would have for plain files.
+// A merge rebuilds the three versions, and decides as git would have for plain files.
 //
 // When two branches have several merge bases, git first merges those into one, and calls us for
 // that *inner merge* too. It takes whatever we leave, conflict or not, as the ancestor of the real
 // merge. If that were one of the two sides, the real merge would see no change on that side, and
 // silently take the other. So an inner merge that cannot be done by lines leaves its own ancestor,
 // as git's does.
-#include "plugin/filter/merge_driver.h"
+#include "plugin/filter/drivers.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cstdlib>
 
+#include "docex/digest.h"
 #include "plugin/cli/program.h"
-#include "plugin/filter/diff_driver.h"
+#include "plugin/cli/units.h"
 #include "plugin/filter/encoder.h"
 #include "plugin/filter/text_merge.h"
 #include "plugin/git/attributes.h"
@@ -85,6 +86,10 @@ Result<bool> Take(const Side& side, const MergeRequest& request) {
   return true;
 }
 
+// git's own rules for what it compares as text.
+constexpr size_t kSniffedBytes = 8000;
+constexpr size_t kMaxTextSize = size_t{1023} << 20;
+
 }  // namespace
 
 Result<bool> Merge(VersionStore& store, const MergeRequest& request) {
@@ -117,6 +122,17 @@ Result<bool> Merge(VersionStore& store, const MergeRequest& request) {
                     request.path));
   }
   return false;
+}
+
+bool IsText(ByteView file) {
+  return file.size() <= kMaxTextSize &&
+         AsText(file).substr(0, kSniffedBytes).find('\0') == std::string_view::npos;
+}
+
+Status ShowForDiff(ByteView file, const Sink& out) {
+  if (IsText(file)) return out(file);
+  return out(AsBytes(fmt::format("binary file of {}, SHA-256 {}\n",
+                                 FormatCount(file.size(), "byte"), ToHex(Sha256(file)))));
 }
 
 }  // namespace docex

@@ -1,4 +1,4 @@
-#include "hooks/base_push.h"
+#include "hooks/publish/base_push.h"
 
 #include <fmt/core.h>
 #include <sys/stat.h>
@@ -6,7 +6,7 @@
 
 #include <cstdlib>
 
-#include "plugin/filter/store/base_list.h"
+#include "plugin/filter/store/keep.h"
 #include "plugin/git/object_editor.h"
 
 namespace docex {

@@ -1,11 +1,11 @@
-#include "hooks/chaining/forwarders.h"
+#include "hooks/install/forwarders.h"
 
 #include <fmt/core.h>
 
 #include <filesystem>
 
 #include "docex/digest.h"
-#include "hooks/chaining/hook_file.h"
+#include "hooks/install/hook_file.h"
 #include "plugin/git/text.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"

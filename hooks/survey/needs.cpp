@@ -1,4 +1,4 @@
-#include "hooks/needs.h"
+#include "hooks/survey/needs.h"
 
 #include <fmt/core.h>
 

@@ -6,7 +6,7 @@
 // those on the remote's branch of bases.
 #pragma once
 
-#include "hooks/census.h"
+#include "hooks/survey/census.h"
 
 namespace docex {
 

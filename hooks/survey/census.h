@@ -1,7 +1,8 @@
-// The stored versions in a range of commits. They are found by their content, whatever their paths
-// and attributes.
+// Lists the stored versions in a range of commits, and checks that they are fit to be pushed. They
+// are found by their content, whatever their paths and attributes.
 #pragma once
 
+#include "hooks/push_command.h"
 #include "plugin/filter/store/version_store.h"
 #include "plugin/git/listing.h"
 
@@ -31,5 +32,9 @@ Status RefuseUnreadable(VersionStore& store, const Census& census);
 std::string ListBlobs(const BlobPaths& blobs);
 // Puts each of `lines` on an indented line of its own, up to a screenful.
 std::string Indented(const std::vector<std::string>& lines);
+
+// Warns of a pushed stored blob at a path without the filter. Nothing is lost by that, but a
+// checkout would show the blob and not the file.
+Status WarnOfUntracked(VersionStore& store, const RefUpdate& update, const Census& unpublished);
 
 }  // namespace docex

@@ -1,4 +1,4 @@
-#include "hooks/branch_guard.h"
+#include "hooks/publish/branch_guard.h"
 
 #include <fmt/core.h>
 

@@ -1,9 +1,9 @@
-#include "hooks/chaining/git_lfs.h"
+#include "hooks/install/git_lfs.h"
 
 #include <algorithm>
 #include <cstdlib>
 
-#include "hooks/chaining/script_text.h"
+#include "hooks/install/script_text.h"
 #include "plugin/filter/store/scratch.h"
 #include "plugin/git/text.h"
 #include "plugin/io/directory.h"

@@ -1,4 +1,4 @@
-#include "hooks/chaining/hook_file.h"
+#include "hooks/install/hook_file.h"
 
 #include <fmt/core.h>
 #include <sys/stat.h>
@@ -6,8 +6,8 @@
 
 #include <algorithm>
 
-#include "hooks/chaining/git_lfs.h"
-#include "hooks/chaining/script_text.h"
+#include "hooks/install/git_lfs.h"
+#include "hooks/install/script_text.h"
 #include "hooks/script.h"
 #include "plugin/git/text.h"
 #include "plugin/io/directory.h"

@@ -1,8 +1,8 @@
 // Puts needed blobs on a remote's branch of bases.
 #pragma once
 
-#include "hooks/needs.h"
 #include "hooks/remote.h"
+#include "hooks/survey/needs.h"
 
 namespace docex {
 

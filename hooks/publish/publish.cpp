@@ -1,11 +1,11 @@
-#include "hooks/publish.h"
+#include "hooks/publish/publish.h"
 
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
 
-#include "hooks/base_push.h"
+#include "hooks/publish/base_push.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"

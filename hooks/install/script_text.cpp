@@ -1,4 +1,4 @@
-#include "hooks/chaining/script_text.h"
+#include "hooks/install/script_text.h"
 
 #include <unistd.h>
 

@@ -1,5 +1,5 @@
 // Has git run docex before each push, beside whatever other hooks there are. docs/hooks.md is the
-// user's view of this, and hooks/chaining/ has the means for a git that runs only one hook.
+// user's view of this, and the rest of this folder has the means for a git that runs only one hook.
 #pragma once
 
 #include "plugin/git/repository.h"
