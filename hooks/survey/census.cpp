@@ -48,16 +48,10 @@ Result<Census> TakeCensus(VersionStore& store, const Range& range) {
       census.absent.insert(blob.id);
       return true;
     }
-    const Result<const StoredHeader*> header = store.HeaderOf(blob.id);
-    if (header.ok()) {
-      if (*header != nullptr) census.versions[blob.id] = {blob.path, *header};
-    } else if (header.error().fault == Fault::kUnknownVersion) {
-      census.newer[blob.id] = blob.path;
-    } else if (header.error().fault == Fault::kCorrupt) {
-      census.damaged[blob.id] = blob.path;
-    } else {
-      return header.error();
-    }
+    DOCEX_ASSIGN(const BlobInfo info, store.Examine(blob.id));
+    if (info.kind == BlobKind::kStored) census.versions[blob.id] = {blob.path, info.header};
+    if (info.kind == BlobKind::kNewer) census.newer[blob.id] = blob.path;
+    if (info.kind == BlobKind::kDamaged) census.damaged[blob.id] = blob.path;
     return true;
   }));
   return census;
@@ -107,9 +101,7 @@ Status WarnOfUntracked(VersionStore& store, const RefUpdate& update, const Censu
   DOCEX_ASSIGN(const std::vector<Entry> files, ChangedFiles(store, update, unpublished));
   std::set<std::string> stored;
   for (const Entry& file : files) {
-    if (!file.is_file()) continue;
-    const Result<const StoredHeader*> header = store.HeaderOf(file.id);
-    if (header.ok() && *header != nullptr) stored.insert(file.path);
+    if (file.is_file() && store.FindHeader(file.id) != nullptr) stored.insert(file.path);
   }
   if (stored.empty()) return {};
   DOCEX_ASSIGN(const Scratch scratch, Scratch::Create(store.repository()));

@@ -78,9 +78,9 @@ void AddPartsOfBases(VersionStore& store, NeededBlobs& needs) {
   NeededBlobs parts;
   for (const auto& [blob, need] : needs) {
     if (need.is_part) continue;
-    const Result<const StoredHeader*> header = store.HeaderOf(blob);
-    if (!header.ok() || *header == nullptr) continue;
-    for (const ObjectId& part : (*header)->parts) {
+    const StoredHeader* header = store.FindHeader(blob);
+    if (header == nullptr) continue;
+    for (const ObjectId& part : header->parts) {
       parts.emplace(part, Need{need.version, need.path, /*is_part=*/true});
     }
   }
@@ -109,9 +109,8 @@ Result<ObjectIds> FindSafeInTrunk(VersionStore& store, const Census& census,
     // a base, if it sees a version that lists it. One that is being judged cannot vouch for itself.
     const auto left = witnesses_left.find(blob.path);
     if (left != witnesses_left.end() && !census.versions.contains(blob.id) && left->second-- > 0) {
-      const Result<const StoredHeader*> header = store.HeaderOf(blob.id);
-      if (header.ok() && *header != nullptr) {
-        for (const ObjectId& base : (*header)->chain) note(base);
+      if (const StoredHeader* header = store.FindHeader(blob.id)) {
+        for (const ObjectId& base : header->chain) note(base);
       }
     }
     return !sought.empty();

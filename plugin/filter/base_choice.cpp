@@ -46,10 +46,10 @@ size_t StepsBack(const std::vector<uint64_t>& summary_sizes) {
 
 void Consider(VersionStore& store, const ObjectId& blob, const StoredHeader& wanted, Match& best) {
   if (best.identical) return;
-  const Result<const StoredHeader*> header = store.HeaderOf(blob);
-  if (!header.ok() || *header == nullptr) return;
-  const bool identical = (*header)->digest == wanted.digest;
-  const double resemblance = identical ? 1 : Resemblance(wanted.sketch, (*header)->sketch);
+  const StoredHeader* header = store.FindHeader(blob);
+  if (header == nullptr) return;
+  const bool identical = header->digest == wanted.digest;
+  const double resemblance = identical ? 1 : Resemblance(wanted.sketch, header->sketch);
   if (identical || resemblance > best.resemblance) best = {blob, identical, resemblance};
 }
 
@@ -126,16 +126,16 @@ Result<std::vector<Match>> BaseChooser::Choose(const std::string& path, const Ob
 // Each new base of a branch has to go on the branch of bases. While the edits are small, it is
 // cheaper to stay with the base that the nearest version has.
 Result<Match> BaseChooser::OwnBaseFor(Match nearest) {
-  const Result<const StoredHeader*> header = store_.HeaderOf(nearest.blob);
-  if (trunk_.tip.empty() || !header.ok() || *header == nullptr || (*header)->chain.empty() ||
-      (*header)->summary_size > kCheapToRepeat) {
+  const StoredHeader* header = store_.FindHeader(nearest.blob);
+  if (trunk_.tip.empty() || header == nullptr || header->chain.empty() ||
+      header->summary_size > kCheapToRepeat) {
     return nearest;
   }
   if (!on_trunk_) {
     const auto head = store_.git().RunForLine({"symbolic-ref", "--quiet", "HEAD"});
     on_trunk_ = head.ok() && *head == "refs/heads/" + trunk_.branch;
   }
-  const ObjectId& base = (*header)->chain.front();
+  const ObjectId& base = header->chain.front();
   DOCEX_ASSIGN(const bool is_own, own_->Holds(base));
   if (is_own && !*on_trunk_) nearest.blob = base;
   return nearest;

@@ -96,15 +96,15 @@ Result<Input> Encoder::EncodeWhole(ByteView file) {
 // be.
 Result<std::vector<ObjectId>> Encoder::ChainOver(const ObjectId& nearest) {
   std::vector<ObjectId> chain{nearest};
-  DOCEX_ASSIGN(const StoredHeader* header, store_.HeaderOf(nearest));
-  if (header == nullptr) {
+  DOCEX_ASSIGN(const BlobInfo info, store_.ExamineReadable(nearest));
+  if (info.kind != BlobKind::kStored) {
     DOCEX_ASSIGN(const auto size, store_.repository().objects().BlobSize(nearest));
     if (size.value_or(0) == 0 || size > store_.settings().max_blob_size) chain.clear();
     return chain;
   }
-  DOCEX_ASSIGN(const Needs needs, store_.NeedsOf(*header));
+  DOCEX_ASSIGN(const Needs needs, store_.NeedsOf(*info.header));
   if (!needs.missing.empty()) return std::vector<ObjectId>();
-  chain.insert(chain.end(), header->chain.begin(), header->chain.end());
+  chain.insert(chain.end(), info.header->chain.begin(), info.header->chain.end());
   if (!store_.settings().look_inside) {
     // Release 1 has to read the bases too, so start below the last one that it cannot.
     const auto inside = [this](const ObjectId& link) { return store_.LooksInside(link); };
@@ -113,7 +113,7 @@ Result<std::vector<ObjectId>> Encoder::ChainOver(const ObjectId& nearest) {
   if (chain.size() > kChainLimit) {
     std::vector<uint64_t> sizes;
     for (size_t i = 0; i + 1 < chain.size(); ++i) {
-      DOCEX_ASSIGN(const StoredHeader* link, store_.HeaderOf(chain[i]));
+      const StoredHeader* link = store_.FindHeader(chain[i]);
       if (link == nullptr) return std::vector<ObjectId>();
       sizes.push_back(link->summary_size);
     }
@@ -133,7 +133,8 @@ Result<bool> Encoder::KeepIfComplete(const StoredHeader& header) {
 
 // Nothing if the blob is damaged, or lacks something that it needs.
 Result<std::optional<Input>> Encoder::Reuse(const ObjectId& blob) {
-  DOCEX_ASSIGN(const StoredHeader* header, store_.HeaderOf(blob));
+  const StoredHeader* header = store_.FindHeader(blob);
+  if (header == nullptr) return std::optional<Input>();
   DOCEX_ASSIGN(const bool complete, KeepIfComplete(*header));
   DOCEX_ASSIGN(Input bytes, store_.Load(blob));
   if (!complete || !DecodeStoredBlob(bytes.view()).ok()) return std::optional<Input>();

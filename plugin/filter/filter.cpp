@@ -157,8 +157,8 @@ Status Filter::RefuseEditedBlob(const std::string& path, ByteView blob) {
   const auto staged = index_->find(path);
   const Result<StoredHeader> header = DecodeStoredHeader(blob);
   if (staged == index_->end() || !header.ok() || DecodeStoredBlob(blob).ok()) return {};
-  const Result<const StoredHeader*> original = store_.HeaderOf(staged->second);
-  if (!original.ok() || *original == nullptr || **original != *header) return {};
+  const StoredHeader* original = store_.FindHeader(staged->second);
+  if (original == nullptr || *original != *header) return {};
   return Error{Fault::kUsage,
                "it was checked out without docex, and this is an edit of the stored blob.\n"
                "  Copy your change aside, get the content with `git restore PATH`, and edit that."};
@@ -184,9 +184,9 @@ Result<std::optional<Input>> Filter::KnownBlob(const std::string& path, ByteView
 Result<std::optional<Input>> Filter::LoadIfItHolds(const ObjectId& id, const std::string& path,
                                                    ByteView file, const Digest& digest) {
   DOCEX_ASSIGN(const std::optional<uint64_t> size, store_.repository().objects().BlobSize(id));
-  const Result<const StoredHeader*> header = store_.HeaderOf(id);
-  const bool plain = header.ok() && *header == nullptr;
-  if (header.ok() && !plain && (*header)->digest == digest) {
+  const Result<BlobInfo> info = store_.Examine(id);
+  const bool plain = info.ok() && info->kind == BlobKind::kPlain;
+  if (info.ok() && info->kind == BlobKind::kStored && info->header->digest == digest) {
     DOCEX_ASSIGN(Input blob, store_.Load(id));
     // A damaged blob's header may still name the content, but a good copy has to replace it.
     if (DecodeStoredBlob(blob.view()).ok()) return std::optional(std::move(blob));

@@ -138,7 +138,8 @@ class Server {
     std::vector<const StoredHeader*> headers;
     Message available;
     for (const std::string& path : std::exchange(unannounced_, {})) {
-      DOCEX_ASSIGN(headers.emplace_back(), store_.HeaderOf(delayed_.at(path)));
+      if (const StoredHeader* header = store_.FindHeader(delayed_.at(path)))
+        headers.push_back(header);
       available.push_back("pathname=" + path);
     }
     if (const Status fetched = store_.FetchNeeds(headers); !fetched.ok()) {

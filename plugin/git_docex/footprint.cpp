@@ -4,11 +4,11 @@ namespace docex {
 
 Footprint Measure(VersionStore& store, const ObjectId& blob) {
   const Result<std::optional<uint64_t>> size = store.repository().objects().BlobSize(blob);
-  const Result<const StoredHeader*> found = store.HeaderOf(blob);
+  const Result<BlobInfo> found = store.ExamineReadable(blob);
   if (!size.ok() || !found.ok()) return {"damaged"};
-  if (!*size) return {"absent"};
-  const StoredHeader* header = *found;
-  if (header == nullptr) return {"plain", **size, **size};
+  if (found->kind == BlobKind::kAbsent || !*size) return {"absent"};
+  if (found->kind == BlobKind::kPlain) return {"plain", **size, **size};
+  const StoredHeader* header = found->header;
   const size_t parts = header->parts.size();
   const uint64_t in_parts = parts == 0 ? 0 : header->summary_size + parts * kPartLine.size();
   const char* form = header->chain.empty()     ? "whole"

@@ -52,11 +52,11 @@ class Verifier {
 
   bool Note(const FoundBlob& blob) {
     if (blob.absent) return true;
-    const Result<const StoredHeader*> header = store_.HeaderOf(blob.id);
-    if (header.ok() && *header == nullptr) return true;
+    const Result<BlobInfo> info = store_.ExamineReadable(blob.id);
+    if (info.ok() && info->kind != BlobKind::kStored) return true;
     if (!paths_.emplace(blob.id, blob.path).second) return true;
-    versions_[blob.id] = header.ok() ? *header : nullptr;
-    if (!header.ok()) Report(blob.id, header.error());
+    versions_[blob.id] = info.ok() ? info->header : nullptr;
+    if (!info.ok()) Report(blob.id, info.error());
     return true;
   }
 

@@ -27,9 +27,8 @@ bool IsTarget(ByteView pointer, ByteView file) {
 std::optional<Input> ReadSmallVersion(VersionStore& store, const ObjectId& blob) {
   const Result<std::optional<uint64_t>> size = store.repository().objects().BlobSize(blob);
   if (!size.ok() || !*size || **size > kMaxPointerBlobSize) return std::nullopt;
-  const Result<const StoredHeader*> header = store.HeaderOf(blob);
-  if (!header.ok()) return std::nullopt;
-  if (*header != nullptr && ((*header)->file_size > kMaxPointerSize || !(*header)->chain.empty())) {
+  const StoredHeader* header = store.FindHeader(blob);
+  if (header != nullptr && (header->file_size > kMaxPointerSize || !header->chain.empty())) {
     return std::nullopt;
   }
   Result<Input> content = store.ContentOf(blob);

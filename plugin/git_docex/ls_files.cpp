@@ -28,8 +28,8 @@ Result<std::vector<Entry>> ListFiles(VersionStore& store, const Arguments& argum
                ListTree(store.git(), arguments.revision.value_or("HEAD")));
   std::erase_if(files, [&](const Entry& file) {
     if (!file.is_file()) return true;
-    const Result<const StoredHeader*> header = store.HeaderOf(file.id);
-    return header.ok() && *header == nullptr;
+    const Result<BlobInfo> info = store.Examine(file.id);
+    return info.ok() && (info->kind == BlobKind::kPlain || info->kind == BlobKind::kAbsent);
   });
   return files;
 }

@@ -21,9 +21,9 @@ Result<ObjectIds> FindUnneeded(VersionStore& store) {
   DOCEX_TRY(WalkBlobs(store.git(), roots, [&](const FoundBlob& blob) -> Result<bool> {
     if (blob.absent) return true;
     unneeded.erase(blob.id);
-    const Result<const StoredHeader*> header = store.HeaderOf(blob.id);
-    if (header.ok() && *header == nullptr) return true;
-    const Result<Needs> needs = header.ok() ? store.NeedsOf(**header) : header.error();
+    const Result<BlobInfo> info = store.ExamineReadable(blob.id);
+    if (info.ok() && info->kind != BlobKind::kStored) return true;
+    const Result<Needs> needs = info.ok() ? store.NeedsOf(*info->header) : info.error();
     if (!needs.ok()) {
       return needs.error().About(fmt::format("cannot tell what '{}' needs", blob.path));
     }

@@ -43,23 +43,37 @@ Result<StoredBlob> VersionStore::LoadStored(const ObjectId& blob) {
   return DecodeStoredBlob(bytes.view());
 }
 
-Result<const StoredHeader*> VersionStore::HeaderOf(const ObjectId& blob) {
-  if (const auto known = headers_.find(blob); known != headers_.end()) return &known->second;
-  if (plain_.contains(blob)) return {nullptr};
+Result<BlobInfo> VersionStore::Examine(const ObjectId& blob) {
+  if (const auto known = headers_.find(blob); known != headers_.end()) {
+    return BlobInfo{BlobKind::kStored, &known->second};
+  }
+  if (plain_.contains(blob)) return BlobInfo{BlobKind::kPlain};
   DOCEX_ASSIGN(const bool present, repository_.objects().HasBlob(blob));
-  if (!present) return {nullptr};
+  if (!present) return BlobInfo{BlobKind::kAbsent};
   DOCEX_ASSIGN(const Bytes start, repository_.objects().Peek(blob, kHeaderPeek));
   if (!IsStoredBlob(start)) {
     if (plain_.size() < kMaxRememberedPlain) plain_.insert(blob);
-    return {nullptr};
+    return BlobInfo{BlobKind::kPlain};
   }
   Result<StoredHeader> header = DecodeStoredHeader(start);
   if (!header.ok() && start.size() == kHeaderPeek) {
     DOCEX_ASSIGN(const Bytes more, repository_.objects().Peek(blob, kMaxHeaderSize));
     header = DecodeStoredHeader(more);
   }
-  DOCEX_TRY(header);
-  return &(headers_[blob] = *std::move(header));
+  if (header.ok()) return BlobInfo{BlobKind::kStored, &(headers_[blob] = *std::move(header))};
+  const bool newer = header.error().fault == Fault::kUnknownVersion;
+  return BlobInfo{newer ? BlobKind::kNewer : BlobKind::kDamaged, nullptr, header.error()};
+}
+
+Result<BlobInfo> VersionStore::ExamineReadable(const ObjectId& blob) {
+  DOCEX_ASSIGN(BlobInfo info, Examine(blob));
+  DOCEX_TRY(info.readable);
+  return info;
+}
+
+const StoredHeader* VersionStore::FindHeader(const ObjectId& blob) {
+  const Result<BlobInfo> info = Examine(blob);
+  return info.ok() ? info->header : nullptr;
 }
 
 Result<Needs> VersionStore::NeedsOf(const StoredHeader& header) {
@@ -67,14 +81,12 @@ Result<Needs> VersionStore::NeedsOf(const StoredHeader& header) {
   size_t parts = header.parts.size();
   for (auto base = header.chain.begin(); base != header.chain.end(); ++base) {
     blobs.insert(*base);
-    DOCEX_ASSIGN(const StoredHeader* link, HeaderOf(*base));
-    if (link == nullptr) {
-      DOCEX_ASSIGN(const bool plain, repository_.objects().HasBlob(*base));
-      if (plain && base + 1 != header.chain.end()) {
-        return DamagedBlob("its chain goes on past a plain file");
-      }
-      continue;
+    DOCEX_ASSIGN(const BlobInfo info, ExamineReadable(*base));
+    if (info.kind == BlobKind::kPlain && base + 1 != header.chain.end()) {
+      return DamagedBlob("its chain goes on past a plain file");
     }
+    if (info.kind != BlobKind::kStored) continue;
+    const StoredHeader* link = info.header;
     if (!std::equal(base + 1, header.chain.end(), link->chain.begin(), link->chain.end())) {
       return DamagedBlob("its chain is not that of its base");
     }
@@ -91,9 +103,9 @@ Result<Needs> VersionStore::NeedsOf(const StoredHeader& header) {
 }
 
 bool VersionStore::LacksBases(const ObjectId& blob) {
-  const Result<const StoredHeader*> header = HeaderOf(blob);
-  if (!header.ok() || *header == nullptr) return false;
-  const Result<Needs> needs = NeedsOf(**header);
+  const StoredHeader* header = FindHeader(blob);
+  if (header == nullptr) return false;
+  const Result<Needs> needs = NeedsOf(*header);
   return needs.ok() && !needs->missing.empty();
 }
 
@@ -136,9 +148,9 @@ Result<Input> VersionStore::Rebuild(const StoredBlob& blob) {
 }
 
 Result<Input> VersionStore::ContentOf(const ObjectId& blob) {
-  DOCEX_ASSIGN(const StoredHeader* header, HeaderOf(blob));
-  if (header == nullptr) return Load(blob);
-  if (std::optional<Input> cached = cache_.Get(header->digest)) return *std::move(cached);
+  DOCEX_ASSIGN(const BlobInfo info, ExamineReadable(blob));
+  if (info.kind != BlobKind::kStored) return Load(blob);
+  if (std::optional<Input> cached = cache_.Get(info.header->digest)) return *std::move(cached);
   DOCEX_ASSIGN(const StoredBlob stored, LoadStored(blob));
   return Rebuild(stored);
 }
@@ -149,9 +161,9 @@ Result<Input> VersionStore::DecodeChain(const StoredBlob& blob) {
   std::optional<Input> content;
   size_t steps = 0;
   for (; steps < chain.size(); ++steps) {
-    DOCEX_ASSIGN(const StoredHeader* link, HeaderOf(chain[steps]));
-    if (link != nullptr) {
-      content = cache_.Get(link->digest);
+    DOCEX_ASSIGN(const BlobInfo link, ExamineReadable(chain[steps]));
+    if (link.kind == BlobKind::kStored) {
+      content = cache_.Get(link.header->digest);
     } else {
       DOCEX_ASSIGN(content, Load(chain[steps]));
     }
@@ -187,9 +199,9 @@ Status VersionStore::AddLink(const StoredBlob& blob, Rebuilder& rebuilder) {
 }
 
 bool VersionStore::LooksInside(const ObjectId& blob) {
-  const Result<const StoredHeader*> header = HeaderOf(blob);
-  if (!header.ok() || *header == nullptr || (*header)->chain.empty()) return false;
-  const std::vector<ObjectId>& parts = (*header)->parts;
+  const StoredHeader* header = FindHeader(blob);
+  if (header == nullptr || header->chain.empty()) return false;
+  const std::vector<ObjectId>& parts = header->parts;
   const Result<Bytes> start =
       repository_.objects().Peek(parts.empty() ? blob : parts[0], kHeaderPeek);
   if (!start.ok() || start->size() < kPartLine.size()) return false;

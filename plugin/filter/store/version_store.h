@@ -17,6 +17,21 @@ struct Needs {
   ObjectIds missing;
 };
 
+enum class BlobKind {
+  kAbsent,   // Not in this clone.
+  kPlain,    // Not in our format, so it is a file's content as it is.
+  kStored,   // In our format, with a header that we can read.
+  kNewer,    // In the format of a later docex.
+  kDamaged,  // In our format, with a header that no docex wrote.
+};
+
+// What the first bytes of a blob tell.
+struct BlobInfo {
+  BlobKind kind = BlobKind::kAbsent;
+  const StoredHeader* header = nullptr;  // For kStored. Valid while the VersionStore lives.
+  Status readable;                       // For kNewer and kDamaged, it fails and says why.
+};
+
 class VersionStore {
  public:
   // For the repository that we were started in.
@@ -34,8 +49,12 @@ class VersionStore {
   Spool NewSpool() const { return Spool(SpoolDirectory()); }
 
   Result<Input> Load(const ObjectId& blob);
-  // Null for a blob that is not in our format, or is absent. Valid while the VersionStore lives.
-  Result<const StoredHeader*> HeaderOf(const ObjectId& blob);
+  // Fails only if the repository cannot be read.
+  Result<BlobInfo> Examine(const ObjectId& blob);
+  // As Examine, but it also fails for a blob that is newer or damaged.
+  Result<BlobInfo> ExamineReadable(const ObjectId& blob);
+  // For a search that passes over all else: null unless the blob is known to be kStored.
+  const StoredHeader* FindHeader(const ObjectId& blob);
 
   // Whether its own summary looks inside the file, which release 1 cannot read. False if that
   // cannot be told.
