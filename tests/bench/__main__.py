@@ -6,10 +6,9 @@ import time
 import traceback
 from pathlib import Path
 
-from tests.bench import document, sections
+from tests.bench import document, readme, sections
 from tests.bench.measure import sandbox
 from tests.bench.report import Report
-from tests.support.sandbox import PROJECT
 
 
 def _parse_arguments() -> argparse.Namespace:
@@ -20,7 +19,7 @@ def _parse_arguments() -> argparse.Namespace:
     parser.add_argument(
         "--page",
         type=Path,
-        default=PROJECT / "docs" / "benchmarks.md",
+        default=readme.PAGE,
         help="the page to rewrite, to leave docs/ alone during a trial",
     )
     arguments = parser.parse_args()
@@ -52,6 +51,8 @@ def main() -> int:
         except Exception:  # The other sections are still worth having.
             traceback.print_exc()
             broken.append(name)
+    if arguments.page == readme.PAGE:
+        readme.update()
     missed = [target for target in targets if not target.met]
     for target in missed:
         print(f"missed: {target.work}: {target.measured}, wanted {target.wanted}")

@@ -14,7 +14,9 @@ _MARKER = re.compile(r"^<!-- section: (\w+) -->\n", re.MULTILINE)
 _INTRODUCTION = """\
 # Benchmarks
 
-`./dev bench` writes this page, and `./dev bench SECTION...` rewrites only those sections.
+`./dev bench` writes this page and the README's figures. `./dev bench SECTION...` rewrites only
+those sections.
+
 The peers are the real programs, run on the same files in the same run. In each case the file that
 docex rebuilds is compared with the original. Byte counts hardly depend on the machine. Times do, so
 they are judged as ratios to a peer, on a machine that must be otherwise idle.
@@ -23,10 +25,14 @@ Unless a section says otherwise, a generated file is seeded random bytes, and an
 insertion, deletion or substitution at a random place. KB is 1,000 bytes and KiB is 1,024."""
 
 
+def sections_of(page: str) -> dict[str, str]:
+    parts = _MARKER.split(page)
+    return {key: text.strip() for key, text in zip(parts[1::2], parts[2::2])}
+
+
 def update(page: Path, order: Sequence[str], name: str, title: str, report: Report) -> None:
     """Puts `report` in `page` as section `name`, and its charts beside the page."""
-    parts = _MARKER.split(page.read_text(encoding="utf-8")) if page.exists() else []
-    sections = {key: text.strip() for key, text in zip(parts[1::2], parts[2::2])}
+    sections = sections_of(page.read_text(encoding="utf-8")) if page.exists() else {}
     footer = f"Measured by `./dev bench {name}` on {_machine()}."
     sections[name] = _wrap(f"## {title}\n\n{report.markdown()}\n\n{footer}")
     kept = {key: sections[key] for key in order if key in sections}

@@ -9,7 +9,6 @@ import tarfile
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import geometric_mean
 
 WHOLE_TAR = "-"
 WHOLE_PACKAGE = "."
@@ -48,13 +47,13 @@ def pairs(*groups: str, listed_in: str = "pairs.tsv") -> list[Pair]:
     ]
 
 
-def sparse_and_other(ratios: dict[Pair, float]) -> tuple[float, float]:
-    """The geometric mean of `ratios` over each of those two groups."""
+def sparse_and_other(ratios: dict[Pair, float]) -> tuple[list[float], list[float]]:
+    """The ratios of each of those two groups."""
 
-    def mean(group: str) -> float:
-        return geometric_mean(ratio for pair, ratio in ratios.items() if pair.group == group)
+    def of(group: str) -> list[float]:
+        return [ratio for pair, ratio in ratios.items() if pair.group == group]
 
-    return mean("sparse"), mean("other")
+    return of("sparse"), of("other")
 
 
 def _cached(row: dict[str, str], side: str) -> Path:

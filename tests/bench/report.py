@@ -1,7 +1,8 @@
 """What a section of the benchmark writes: targets, prose, tables and charts."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import geometric_mean, median
 
 MET = "met"
 MISSED = "**missed**"
@@ -59,6 +60,14 @@ class Report:
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
         self.blocks.append(markdown_table(header, rows))
+
+    def averages(self, ratios: Mapping[str, Sequence[float]]) -> None:
+        """A row for each named list. A few large gains lift a mean, so the median is beside it."""
+        rows = [
+            (name, len(values), geometric_mean(values), median(values))
+            for name, values in ratios.items()
+        ]
+        self.table(("Ratio", "Pairs", "Geometric mean", "Median"), rows)
 
     def chart(self, name: str, description: str, svg: str) -> None:
         """Shows `svg` (see chart.py), which is saved as docs/charts/`name`.svg."""

@@ -2,7 +2,7 @@
 
 from xml.etree import ElementTree
 
-from tests.bench import chart, document
+from tests.bench import chart, document, readme
 from tests.bench.report import Report
 
 ORDER = ("first", "second")
@@ -40,3 +40,22 @@ def test_charts_are_saved_beside_the_page_as_well_formed_svg(tmp_path):
     for name in ("bars", "lines"):
         assert f"(charts/{name}.svg)" in (tmp_path / "benchmarks.md").read_text()
         assert ElementTree.parse(tmp_path / "charts" / f"{name}.svg").getroot()[0].text == "a < b"
+
+
+def test_a_mean_has_its_median_beside_it():
+    report = Report()
+    report.averages({"Gain": [1.0, 1.0, 27.0]})
+    assert report.markdown().endswith("| Gain | 3 | 3.00 | 1.00 |")
+
+
+def test_the_readme_has_the_figures_of_the_page():
+    text = readme.README.read_text()
+    assert text == readme.in_line_with(readme.PAGE.read_text(), text), (
+        "run `python3 -m tests.bench.readme`"
+    )
+
+
+def test_a_figure_that_is_out_of_line_is_put_right():
+    text = readme.README.read_text()
+    stale = text.replace("(median ", "(median 99").replace("16 MiB file | ", "16 MiB file | 99")
+    assert stale != text == readme.in_line_with(readme.PAGE.read_text(), stale)

@@ -16,19 +16,25 @@ _DELTA_TOOLS = ("xdelta3", "zstd --patch-from", "git")
 def measure(report: Report, box: Sandbox) -> None:
     sizes = {pair: _measure_pair(box, pair) for pair in pairs()}
     sparse, other = sparse_and_other({pair: _gain(row) for pair, row in sizes.items()})
-    report.at_least("Sparse pairs, against `rsync -z` (geometric mean)", sparse, 8, "times fewer")
+    mean = geometric_mean(sparse)
+    report.at_least("Sparse pairs, against `rsync -z` (geometric mean)", mean, 8, "times fewer")
     for peer, limit in (("rsync -z", 1), ("zstd -3", 1.01)):
         share, name = max((row[_DOCEX] / row[peer], pair.name) for pair, row in sizes.items())
         report.at_most(f"Worst pair ({name}), against `{peer}`", share, limit, "times as many")
 
     losses = [_loss(row) for row in sizes.values()]
     report.text(
-        f"""`docex summarize --against OLD` on the same pairs. On the pairs picked by kind it sends
-        {other:.1f} times fewer bytes than rsync. **A delta is smaller on
-        {sum(loss > 1 for loss in losses)} of the {len(losses)} pairs**, and over all of them the
-        summary is {geometric_mean(losses):.1f} times the size of the best delta. A delta serves
-        exactly one old version; a summary holds no offsets into it, and can serve several. git is
-        the thin pack of one commit. {peers.versions(box, "xdelta3", "zstd", "git", "rsync")}"""
+        f"""`docex summarize --against OLD` on the same pairs. **A delta is smaller on
+        {sum(loss > 1 for loss in losses)} of the {len(losses)} pairs.** A delta serves exactly one
+        old version; a summary holds no offsets into it, and can serve several. git is the thin pack
+        of one commit. {peers.versions(box, "xdelta3", "zstd", "git", "rsync")}"""
+    )
+    report.averages(
+        {
+            "Sparse pairs, rsync ÷ docex": sparse,
+            "Other pairs, rsync ÷ docex": other,
+            "docex ÷ best delta": losses,
+        }
     )
     title = "Bytes to update a file when the sender has the old version"
     series = {tool: [row[tool] for row in sizes.values()] for tool in (_DOCEX, *_DELTA_TOOLS)}

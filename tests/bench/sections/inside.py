@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 
 from tests.bench import chart, peers, product
 from tests.bench.measure import best_seconds, expect_same, peak_heap, sandbox, size_of
@@ -66,14 +66,16 @@ def _measure_pairs(report: Report, box: Sandbox, containers: list[Pair]) -> dict
     report.at_most("Worst of all real pairs, against `--raw`", max(shares), 1.01, "times as many")
 
     report.text(
-        f"""Bytes to update real containers from npm, pinned in `tests/bench/containers.tsv`. The
-        median gain over git is {median(gains):.1f} times. `--raw` is what release 1 sends. xdelta3
+        f"""Bytes to update real containers from npm, pinned in `tests/bench/containers.tsv`. Git
+        LFS sends the whole file. `--raw` is what release 1 sends. xdelta3
         is told not to unpack gzip files, since it cannot pack them into the same bytes again.
         {peers.versions(box, "git", "xdelta3", "rsync")}"""
     )
-    title = "Bytes to update a compressed file"
-    tools = (_DOCEX, "git", "xdelta3", "rsync -z")
-    series = {tool: [row[tool] for row in rows.values()] for tool in tools}
+    report.averages({"git ÷ docex": gains})
+    # The README shows this chart too.
+    title = "Bytes to update a real file from one release to the next"
+    tools = {"docex": _DOCEX, "plain git": "git", "Git LFS (the whole file)": "Whole file"}
+    series = {name: [row[tool] for row in rows.values()] for name, tool in tools.items()}
     report.chart("inside", title, chart.bars(title, "bytes", list(rows), series))
     report.table(
         ("Pair", *rows[_TGZ], "git ÷ docex"),

@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import astuple, dataclass
+from statistics import geometric_mean
 
 from tests.bench import chart, peers
 from tests.bench.measure import expect_same, size_of
@@ -36,18 +37,19 @@ def measure(report: Report, box: Sandbox) -> None:
         rows = [_measure_pair(box, pair, server) for pair in pairs()]
     sparse, other = sparse_and_other({row.pair: row.gain for row in rows})
     largest = max(row.docex.published_percent for row in rows)
-    report.at_least("Sparse pairs, against zsync (geometric mean)", sparse, 8, "times fewer")
+    mean = geometric_mean(sparse)
+    report.at_least("Sparse pairs, against zsync (geometric mean)", mean, 8, "times fewer")
     report.at_most("The largest published file", largest, 20, "% of its file")
     report.text(
         f"""`docex pull` and zsync fetch the real pairs from one nginx, whose log gives the bytes in
-        both directions, with the HTTP headers. On the pairs picked by kind docex takes {other:.1f}
-        times fewer. **zsync makes fewer requests on
+        both directions, with the HTTP headers. **zsync makes fewer requests on
         {sum(row.zsync.requests < row.docex.requests for row in rows)} of the {len(rows)} pairs**:
         it asks for many ranges in each, which object stores refuse. Over [a long
         link](#over-a-long-link) docex makes far fewer. "Published" is the size of the extra file on
         the server, as a percentage of the file; it includes the compressed copy, where that fits.
         {peers.versions(box, "zsync", "nginx")}"""
     )
+    report.averages({"Sparse pairs, zsync ÷ docex": sparse, "Other pairs, zsync ÷ docex": other})
     _show(report, rows)
 
 

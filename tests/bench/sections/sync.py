@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import dataclass
+from statistics import geometric_mean
 
 from tests.bench import chart, peers, product
 from tests.bench.measure import size_of
@@ -30,7 +31,8 @@ def measure(report: Report, box: Sandbox) -> None:
         rows = [_measure_pair(box, pair, server) for pair in pairs()]
     sparse, other = sparse_and_other({row.pair: row.gain for row in rows})
     worst = min(rows, key=lambda row: row.gain)
-    report.at_least("Sparse pairs, against `rsync -z` (geometric mean)", sparse, 7, "times fewer")
+    mean = geometric_mean(sparse)
+    report.at_least("Sparse pairs, against `rsync -z` (geometric mean)", mean, 7, "times fewer")
     report.at_most(
         f"Worst pair ({worst.pair.name}), against `rsync -z`", 1 / worst.gain, 1.05, "times as many"
     )
@@ -38,11 +40,12 @@ def measure(report: Report, box: Sandbox) -> None:
         f"""Each pair is one file from two releases of an npm package, pinned in
         tests/bench/pairs.tsv. Sparse pairs differ in few places, a dense one throughout, and a
         hopeless one shares nothing. The other pairs were picked by kind of file, before docex had
-        run on them; on those it sends {other:.1f} times fewer bytes than rsync. Bytes are counted
-        in both directions: on the pipe for docex, by `--stats` for rsync, and with HTTP headers
-        for zsync. rdiff is its signature plus its delta after `zstd -3`. The last tool sends the
-        whole file. {peers.versions(box, "rsync", "rdiff", "zsync", "zstd")}"""
+        run on them. Bytes are counted in both directions: on the pipe for docex, by `--stats` for
+        rsync, and with HTTP headers for zsync. rdiff is its signature plus its delta after
+        `zstd -3`. The last tool sends the whole file.
+        {peers.versions(box, "rsync", "rdiff", "zsync", "zstd")}"""
     )
+    report.averages({"Sparse pairs, rsync ÷ docex": sparse, "Other pairs, rsync ÷ docex": other})
     _show(report, box, rows)
 
 
