@@ -5,16 +5,22 @@ import hashlib
 import pytest
 
 from tests.support import repos
-from tests.support.repos import BASES
+from tests.support.repos import BASES, FIRST_BASES
 from tests.support.samples import edit
 from tests.support.sandbox import PROJECT
 
-GOLDENS = sorted((PROJECT / "tests/golden/filter").glob("*.bundle"))
+FOLDER = PROJECT / "tests/golden/filter"
+GOLDENS = sorted(FOLDER.glob("*.bundle"))
+RELEASE_1 = ("format-1-sha1", "format-1-sha256")
 
 
-@pytest.fixture(params=GOLDENS, ids=lambda bundle: bundle.stem)
+@pytest.fixture(params=[bundle.stem for bundle in GOLDENS])
 def bundle(request):
-    return request.param
+    return FOLDER / f"{request.param}.bundle"
+
+
+def only(*names):
+    return pytest.mark.parametrize("bundle", names, indirect=True)
 
 
 @pytest.fixture
@@ -33,10 +39,6 @@ def sha256(content):
     return hashlib.sha256(content).hexdigest()
 
 
-def test_format_1_has_its_goldens():
-    assert {"format-1-sha1", "format-1-sha256"} <= {bundle.stem for bundle in GOLDENS}
-
-
 def test_every_version_checks_out(bundle, host):
     clone = host.clone("clone", "-c", "docex.cacheSize=0")
     for digest, commit, path in listed(bundle):
@@ -47,6 +49,7 @@ def test_every_version_checks_out(bundle, host):
     assert "holds all" in clone.git("docex", "fsck", "--remote", "origin")
 
 
+@only(*RELEASE_1)
 def test_a_shallow_clone_adds_a_version(bundle, host):
     clone = host.clone("clone", "--depth=1")
     digest, _, path = listed(bundle)[-1]
@@ -62,8 +65,41 @@ def test_a_shallow_clone_adds_a_version(bundle, host):
     assert host.clone("other", "--depth=1").read(path) == content
 
 
+@only(*RELEASE_1)
 def test_the_keep_ref_alone_holds_the_bases(host):
     host.git("remote", "remove", "origin")
     host.git("branch", "-D", "docex-bases")
     host.collect_garbage()
     assert "all are sound" in host.git("docex", "fsck")
+
+
+@only("inside-sha1")
+def test_chains_that_look_inside_open_in_a_shallow_clone(bundle, host):
+    clone = host.clone("clone", "--depth=1")
+    newest = {path: digest for digest, _, path in listed(bundle)}
+    for path, depth in (("zip.bin", 4), ("gzip.bin", 3)):
+        assert (clone.info(path)["form"], clone.info(path)["depth"]) == ("inside", depth)
+        assert sha256(clone.read(path)) == newest[path]
+    assert host.info("gzip.bin", "main~")["form"] == "summary"
+
+
+@only("sealed-sha1")
+def test_sealed_parts_are_found_in_the_tree_and_take_no_room(bundle, host):
+    assert not host.has(BASES)
+    clone = host.clone("clone", "--depth=1")
+    digest, _, path = listed(bundle)[-1]
+    assert sha256(clone.read(path)) == digest
+    parts = [part.read_bytes() for part in clone.path.glob(".docex/[0-9a-f]*")]
+    assert len(parts) >= 3 and all(part.count(b"\n") == 1 and len(part) < 200 for part in parts)
+    assert clone.is_clean()
+
+
+@only("first-bases-sha1")
+def test_the_branch_of_bases_takes_over_from_the_tag(bundle, host):
+    tagged = host.git("rev-parse", FIRST_BASES)
+    clone = host.clone("clone")
+    content = edit(clone.read("first.bin"), 2, seed=9)
+    clone.commit(content, "first.bin")
+    clone.git("-c", "docex.keepBases=always", "push")
+    assert tagged in host.git("rev-parse", f"{BASES}^@") and not host.has(FIRST_BASES)
+    assert repos.fresh(host, "--depth=1").read("first.bin") == content

@@ -30,6 +30,7 @@ class Conversation:
     path: str
     arrived: Callable[[], bool]
     stdin: bytes = b""
+    old: bytes = OLD  # What its first summary is applied to.
 
 
 def send_file(box, old=OLD, new=NEW):
@@ -72,29 +73,41 @@ def two_commits(box):
     commit(box, AUTHOR, {"data.bin": NEWER, "other": UNRELATED})
 
 
-def renamed_and_pruned(box):
+def renamed_and_pruned(box, old=OLD, new=NEW):
     """Only samples find the old version, and only the receiver has it."""
-    repositories(box, OLD)
-    commit(box, AUTHOR, {"data.bin": None, "moved.dat": NEW}, "--amend")
+    repositories(box, old)
+    commit(box, AUTHOR, {"data.bin": None, "moved.dat": new}, "--amend")
     box.git(AUTHOR, "reflog", "expire", "--expire=now", "--all")
     box.git(AUTHOR, "gc", "--prune=now")
 
 
+def an_edited_archive(box):
+    old, new = archives(box)
+    repositories(box, old)
+    commit(box, AUTHOR, {"data.bin": new})
+    return old
+
+
+def a_renamed_archive(box):
+    """Only samples of the unpacked content find the old version."""
+    renamed_and_pruned(box, *archives(box))
+
+
 def push(box, history=two_commits):
-    history(box)
+    old = history(box) or OLD
     command = ["git", "push", f"docex::host:{SERVER}", "+main"]
     return Conversation(
         command, AUTHOR, "receive-pack", SERVER,
-        lambda: holds_the_authors_commit(box, SERVER, "main"),
+        lambda: holds_the_authors_commit(box, SERVER, "main"), old=old,
     )
 
 
 def fetch(box, history=two_commits):
-    history(box)
+    old = history(box) or OLD
     command = ["git", "fetch", f"docex::host:{AUTHOR}", "main:fetched"]
     return Conversation(
         command, READER, "upload-pack", AUTHOR,
-        lambda: holds_the_authors_commit(box, READER, "fetched"),
+        lambda: holds_the_authors_commit(box, READER, "fetched"), old=old,
     )
 
 
@@ -136,13 +149,23 @@ CONVERSATIONS = {
     "send-file-live": send_file,
     "receive-file": lambda box: receive_file(box, b""),
     "receive-file-live": receive_file,
-    "receive-file-inside-live": lambda box: receive_file(box, *archives(box)),
     "receive-pack": push,
     "receive-pack-live": lambda box: push(box, renamed_and_pruned),
     "upload-pack": fetch,
     "upload-pack-live": lambda box: fetch(box, renamed_and_pruned),
     "lfs-upload": lfs_upload,
     "lfs-download": lfs_download,
+    # Version 2.
+    "send-file-inside-live": lambda box: send_file(box, *archives(box)),
+    "receive-file-inside-live": lambda box: receive_file(box, *archives(box)),
+    # The new file is no archive, so the exchange turns from the contents to the files.
+    "receive-file-inside-to-plain-live": lambda box: receive_file(
+        box, archives(box)[0], archives(box)[0][:2000] + NEW
+    ),
+    "receive-pack-inside": lambda box: push(box, an_edited_archive),
+    "receive-pack-inside-live": lambda box: push(box, a_renamed_archive),
+    "upload-pack-inside": lambda box: fetch(box, an_edited_archive),
+    "upload-pack-inside-live": lambda box: fetch(box, a_renamed_archive),
 }
 
 
@@ -169,9 +192,9 @@ def run_client(box, talk, ssh):
     box.run(*talk.command, cwd=talk.cwd, stdin=talk.stdin, env={"GIT_SSH_COMMAND": ssh})
 
 
-def meaning(box, said):
+def meaning(box, said, base):
     """The messages, with each summary as the file that it gives. Its bytes depend on zstd."""
-    messages, old = [], box.write("base", OLD)
+    messages, old = [], box.write("base", base)
     for each in payloads(said, LAST):
         if each.startswith(SUMMARY):
             box.run("docex", "apply", old, "-", "-o", old, stdin=each)
@@ -191,7 +214,18 @@ def test_a_released_peer(box, name, role):
         said = box.run("docex", "serve", talk.service, "--", talk.path, stdin=client).stdout
     assert said[:5] == b"docex" and said[5] <= 1 <= said[6]
     assert role != receiver_of(name) or talk.arrived()
-    assert meaning(box, said) == meaning(box, (GOLDEN / f"{name}.{role}").read_bytes())
+    recorded = (GOLDEN / f"{name}.{role}").read_bytes()
+    assert meaning(box, said, talk.old) == meaning(box, recorded, talk.old)
+
+
+@pytest.mark.parametrize("name", [name for name in CONVERSATIONS if "-inside" in name])
+def test_the_recordings_of_version_2_do_look_inside(name):
+    said = {role: (GOLDEN / f"{name}.{role}").read_bytes() for role in ("client", "server")}
+    assert all(each.startswith(b"docex\1\2") for each in said.values())
+    if name.endswith("-live"):
+        assert any(each.startswith(b"\3\1") for each in payloads(said[receiver_of(name)], LAST))
+    else:
+        assert any(SUMMARY + b"\1\6" in each for each in said.values())
 
 
 @pytest.mark.parametrize("name", CONVERSATIONS)

@@ -1,13 +1,13 @@
 """Makes a golden repository with the built filter, from the project's folder:
 
-    python3 -m tests.golden.filter.make NAME sha1|sha256
+    python3 -m tests.golden.filter.make HISTORY sha1|sha256
 
 Goldens are only ever added, never regenerated or edited: each stands for repositories that people
 already have. If one stops passing, the code is wrong. When docex learns to store something new,
-extend the history below and add a golden under a new name.
+add a history to HISTORIES below.
 
-NAME.bundle holds main, docex-bases and refs/docex-keep. Each line of NAME.txt gives the SHA-256 of
-what was committed, a commit and a path.
+Each line of HISTORY-FORMAT.txt gives the SHA-256 of what was committed, a commit and a path.
+HISTORY-FORMAT.bundle holds main, and the refs that the history returns.
 """
 
 import hashlib
@@ -15,7 +15,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.support import repos
+from tests.support import archives, encoders, repos
 from tests.support.samples import KIB, edit, random_bytes, versions
 from tests.support.sandbox import Sandbox
 
@@ -30,7 +30,9 @@ class History:
     def commit(self, name: str, content: bytes, amend: bool = False) -> None:
         if amend:
             self.lines.pop()
-        commit = self.work.commit(content, name, amend)
+        self.note(content, self.work.commit(content, name, amend), name)
+
+    def note(self, content: bytes, commit: str, name: str) -> None:
         self.lines.append(f"{hashlib.sha256(content).hexdigest()} {commit} {name}\n")
 
 
@@ -74,24 +76,77 @@ def add_parts(history: History) -> None:
         history.commit("parts.bin", content)
 
 
+def format_1(history: History) -> list[str]:
+    """Every kind of blob that release 1 wrote."""
+    for add in (add_chains, add_small_files, add_unusual_bases, add_parts):
+        add(history)
+        history.work.git("push")
+    return [repos.BASES, "refs/docex-keep"]
+
+
+def first_bases(history: History) -> list[str]:
+    """A first push that needs a discarded base, which therefore goes under the tag."""
+    discarded, amended = versions(2, 4 * KIB, seed=6)
+    history.commit("first.bin", discarded)
+    history.commit("first.bin", amended, amend=True)
+    history.work.git("push")
+    return [repos.FIRST_BASES]
+
+
+def inside(history: History) -> list[str]:
+    """Blobs of the form `inside`, on a branch of bases that has taken over from the tag."""
+    work = history.work
+    first_bases(history)
+    text, other = archives.prose(20 * KIB), archives.prose(5 * KIB, seed=1)
+    # A base that is in no commit, and a chain whose middle versions need never be packed.
+    for step in range(5):
+        text = edit(text, 2, step)
+        history.commit("zip.bin", archives.zip_of({"a": text, "b": other}), amend=step == 1)
+        if step > 0:
+            work.git("push")
+    # A chain that goes inside, passes through an ordinary summary, and goes inside again.
+    text = archives.prose(10 * KIB, seed=2)
+    for step, trailer in enumerate((b"", b"", b"only this is new", b"")):
+        text = text if trailer else edit(text, 2, step)
+        history.commit("gzip.bin", encoders.zlib(text, 6) + trailer)
+        work.git("push")
+    return [repos.BASES]
+
+
+def sealed(history: History) -> list[str]:
+    """A branch whose parts are in its own trees, so that it needs no other ref."""
+    work = history.work
+    work.git("push")
+    work.git("config", "docex.maxBlobSize", "4k")
+    contents = versions(2, 10 * KIB, seed=7)
+    for content in contents:
+        work.commit(content, "parts.bin")
+    work.git("docex", "seal")
+    for content, revision in zip(contents, ("HEAD~", "HEAD")):
+        history.note(content, work.git("rev-parse", revision), "parts.bin")
+    return []
+
+
+HISTORIES = {"format-1": format_1, "first-bases": first_bases, "inside": inside, "sealed": sealed}
+
+
 def make(name: str, object_format: str) -> None:
-    bundle = FOLDER / f"{name}.bundle"
+    bundle = FOLDER / f"{name}-{object_format}.bundle"
     if bundle.exists():
-        sys.exit(f"{bundle} exists, and a golden is never made again; choose a new name")
+        sys.exit(f"{bundle} exists, and a golden is never made again; add a new history")
     with tempfile.TemporaryDirectory() as root:
         box = Sandbox(Path(root))
         option = f"--object-format={object_format}"
         work = repos.project(box, repos.bare(box, "remote.git", option), "work", option)
         history = History(work)
-        for add in (add_chains, add_small_files, add_unusual_bases, add_parts):
-            add(history)
-            work.git("push")
-        work.git("fetch", "origin", f"{repos.BASES}:{repos.BASES}")
-        work.git("bundle", "create", bundle, "HEAD", "main", repos.BASES, "refs/docex-keep")
+        refs = HISTORIES[name](history)
+        for ref in {repos.BASES, repos.FIRST_BASES}.intersection(refs):
+            work.git("fetch", "origin", f"{ref}:{ref}")
+        work.git("bundle", "create", bundle, "HEAD", "main", *refs)
     bundle.with_suffix(".txt").write_text("".join(history.lines))
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) != 3 or sys.argv[1] not in HISTORIES:
         sys.exit(__doc__)
     make(sys.argv[1], sys.argv[2])

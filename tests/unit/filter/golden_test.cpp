@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "docex/inside.h"
 #include "docex/summary.h"
 #include "plugin/filter/format/stored_blob.h"
 #include "plugin/git/object_reader.h"
@@ -35,7 +36,12 @@ Result<Bytes> Rebuild(ObjectReader& objects, const std::string& name) {
   const std::vector<ObjectId>& chain = stored.header.chain;
   DOCEX_ASSIGN(const Bytes base, chain.empty() ? Bytes() : Rebuild(objects, chain[0]));
   DOCEX_ASSIGN(Bytes file, Apply(base, stored.summary));
-  EXPECT_EQ(MakeSketch(file), stored.header.sketch) << name;
+  // The sketch is of the unpacked content, unless the writer was told not to look inside.
+  bool sketch_fits = !LooksInside(stored.summary) && MakeSketch(file) == stored.header.sketch;
+  WithContent(file, [&](ByteView content) {
+    sketch_fits = sketch_fits || MakeSketch(content) == stored.header.sketch;
+  });
+  EXPECT_TRUE(sketch_fits) << name;
   return file;
 }
 
