@@ -11,7 +11,7 @@ from statistics import geometric_mean
 from tests.bench import chart, peers, product
 from tests.bench.measure import best_seconds, expect_same, peak_heap, sandbox, size_of
 from tests.bench.pairs import Pair, pairs
-from tests.bench.report import Report
+from tests.bench.report import Cell, Report
 from tests.support import archives, encoders, repos
 from tests.support.lfs import TRANSFERS, start_lfs
 from tests.support.samples import MIB, edit, random_bytes
@@ -124,7 +124,7 @@ def _measure_routes(report: Report, pair: Pair, summary_size: int) -> None:
 
 def _measure_encoders(report: Report, box: Sandbox, tar: bytes) -> None:
     levels = (1, 6, 9)
-    rows = []
+    rows: list[tuple[Cell, ...]] = []
     for name, encoder in encoders.ENCODERS.items():
         sizes = []
         for level in levels:
@@ -158,7 +158,7 @@ def _measure_speed(report: Report, box: Sandbox, tgz: Pair, apk: Pair) -> None:
     tar = gzip.decompress(tgz.new.read_bytes())
     with zipfile.ZipFile(apk.new) as archive:
         members = b"".join(map(archive.read, archive.infolist()))
-    rows = []
+    rows: list[tuple[Cell, ...]] = []
     races = ((tgz, tar, 9, (2.5, 1.5)), (apk, members, 6, (0.75, 0.75)))
     for pair, content, level, limits in races:
         seconds = _race(box, pair, content, level)
