@@ -59,8 +59,10 @@ Result<Input> Encoder::EncodeOver(const Choose& choose, ByteView file, const Dig
     // A damaged or incomplete version is no base, and no reason to refuse a good file.
     Result<std::vector<ObjectId>> chain = ChainOver(match.blob);
     if (!chain.ok() || chain->empty()) continue;
+    const Result<Input> base = store_.ContentOf(chain->front());
+    if (!base.ok()) continue;
     DOCEX_ASSIGN(const std::optional<Input> summary,
-                 SummarizeOver(chain->front(), match.resemblance, file, whole));
+                 SummarizeOver(base->view(), match.resemblance, file, whole));
     if (!summary) continue;
     header.chain = *std::move(chain);
     return Wrap(std::move(header), summary->view());
@@ -90,6 +92,17 @@ Result<Input> Encoder::EncodeWhole(ByteView file) {
   if (file.empty()) return Input();
   DOCEX_ASSIGN(const Input summary, MakeSummary(file, std::nullopt));
   return Wrap(Describe(file, Sha256(file)), summary.view());
+}
+
+Result<Encoder::Trial> Encoder::Try(ByteView file, std::optional<ByteView> base) {
+  std::optional<Input> whole;
+  if (base) {
+    DOCEX_ASSIGN(const std::optional<Input> summary, SummarizeOver(*base, 0, file, whole));
+    if (summary) return Trial{summary->view().size(), /*uses_base=*/true};
+  } else {
+    DOCEX_ASSIGN(whole, MakeSummary(file, std::nullopt));
+  }
+  return Trial{whole->view().size()};
 }
 
 // The chain of a version stored against `nearest`, or against one of its bases. Empty if it cannot
@@ -127,7 +140,11 @@ Result<std::vector<ObjectId>> Encoder::ChainOver(const ObjectId& nearest) {
 Result<bool> Encoder::KeepIfComplete(const StoredHeader& header) {
   const Result<Needs> needs = store_.NeedsOf(header);
   if (!needs.ok() || !needs->missing.empty()) return false;
-  DOCEX_TRY(Keep(store_.repository(), needs->present));
+  if (to_keep_ != nullptr) {
+    to_keep_->insert(needs->present.begin(), needs->present.end());
+  } else {
+    DOCEX_TRY(Keep(store_.repository(), needs->present));
+  }
   return true;
 }
 
@@ -143,11 +160,9 @@ Result<std::optional<Input>> Encoder::Reuse(const ObjectId& blob) {
 
 // Nothing if the base does not earn its place. `whole` keeps the summary that needs no base, once
 // that has been made.
-Result<std::optional<Input>> Encoder::SummarizeOver(const ObjectId& base, double resemblance,
+Result<std::optional<Input>> Encoder::SummarizeOver(ByteView base, double resemblance,
                                                     ByteView file, std::optional<Input>& whole) {
-  const Result<Input> content = store_.ContentOf(base);
-  if (!content.ok()) return std::optional<Input>();
-  DOCEX_ASSIGN(Input summary, MakeSummary(file, content->view()));
+  DOCEX_ASSIGN(Input summary, MakeSummary(file, base));
   DOCEX_ASSIGN(const SummaryInfo info, Inspect(summary.view()));
   if (info.scheme == Scheme::kWhole) {
     whole = std::move(summary);

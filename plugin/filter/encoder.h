@@ -11,7 +11,9 @@ bool IsGitsOwnFile(std::string_view path);
 // Whatever a returned blob needs is present, and kept from `git gc`.
 class Encoder {
  public:
-  explicit Encoder(VersionStore& store) : store_(store), chooser_(store) {}
+  // With `to_keep`, it changes no ref: it adds what has to be kept to that set, for the caller.
+  explicit Encoder(VersionStore& store, ObjectIds* to_keep = nullptr)
+      : store_(store), chooser_(store), to_keep_(to_keep) {}
 
   // A committed blob with this content, or a summary against a committed version, or the whole
   // file. `staged` is the index's blob for `path`, or empty.
@@ -24,19 +26,28 @@ class Encoder {
   // A blob that needs no base.
   Result<Input> EncodeWhole(ByteView file);
 
- private:
+  // The start of a file's header. `unpacked` tells whether the sketch is of what is inside it.
   StoredHeader Describe(ByteView file, const Digest& digest, bool* unpacked = nullptr) const;
+  // How a file would be stored over this content. It writes nothing.
+  struct Trial {
+    uint64_t summary_size = 0;
+    bool uses_base = false;
+  };
+  Result<Trial> Try(ByteView file, std::optional<ByteView> base);
+
+ private:
   Result<std::vector<ObjectId>> ChainOver(const ObjectId& nearest);
   Result<bool> KeepIfComplete(const StoredHeader& header);
   Result<std::optional<Input>> Reuse(const ObjectId& blob);
-  Result<std::optional<Input>> SummarizeOver(const ObjectId& base, double resemblance,
-                                             ByteView file, std::optional<Input>& whole);
+  Result<std::optional<Input>> SummarizeOver(ByteView base, double resemblance, ByteView file,
+                                             std::optional<Input>& whole);
   Result<Input> MakeSummary(ByteView file, std::optional<ByteView> base);
   Result<Input> Wrap(StoredHeader header, ByteView summary);
   Result<ObjectId> WritePart(ByteView piece);
 
   VersionStore& store_;
   BaseChooser chooser_;
+  ObjectIds* to_keep_;
 };
 
 }  // namespace docex

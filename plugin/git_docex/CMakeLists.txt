@@ -15,6 +15,16 @@ add_executable(git-docex
   locks.cpp
   ls_files.cpp
   main.cpp
+  migrate/attribute_edits.cpp
+  migrate/backup.cpp
+  migrate/command.cpp
+  migrate/conversions.cpp
+  migrate/estimate.cpp
+  migrate/lfs_objects.cpp
+  migrate/migration.cpp
+  migrate/patterns.cpp
+  migrate/selection.cpp
+  migrate/tree_converter.cpp
   pre_push.cpp
   prune.cpp
   push.cpp

@@ -20,19 +20,6 @@ constexpr std::string_view kBlanks = " \t\r";
 
 bool IsControl(unsigned char c) { return c < ' ' || c == 0x7f; }
 
-std::string Quote(std::string_view pattern) {
-  const auto is_special = [](char c) { return IsControl(c) || c == ' ' || c == '"'; };
-  if (!pattern.starts_with('#') && std::ranges::none_of(pattern, is_special)) {
-    return std::string(pattern);
-  }
-  std::string quoted = "\"";
-  for (const char c : pattern) {
-    if (c == '"' || c == '\\') quoted += '\\';
-    quoted += IsControl(c) ? fmt::format("\\{:03o}", static_cast<int>(c)) : std::string(1, c);
-  }
-  return quoted + '"';
-}
-
 // Takes a C-style quoted word from the start of `text`.
 std::string TakeQuoted(std::string_view& text) {
   constexpr std::string_view kLetters = "abtnvfr";  // From '\a' on, in order.
@@ -55,21 +42,6 @@ std::string TakeQuoted(std::string_view& text) {
   return word;
 }
 
-// The pattern, then the attributes. Empty for a comment.
-std::vector<std::string> Words(std::string_view line) {
-  std::vector<std::string> words;
-  for (;;) {
-    line.remove_prefix(std::min(line.find_first_not_of(kBlanks), line.size()));
-    if (line.empty() || (words.empty() && line[0] == '#')) return words;
-    if (words.empty() && line[0] == '"') {
-      words.push_back(TakeQuoted(line));
-    } else {
-      words.emplace_back(line.substr(0, line.find_first_of(kBlanks)));
-      line.remove_prefix(words.back().size());
-    }
-  }
-}
-
 bool Tracks(const std::vector<std::string>& words) {
   return !words.empty() && std::find(words.begin() + 1, words.end(), kAttributes[0]) != words.end();
 }
@@ -84,12 +56,39 @@ bool IsLfsLineFor(const std::vector<std::string>& words, std::string_view patter
 }
 
 std::string LineOf(const std::vector<std::string>& words) {
-  std::string line = Quote(words[0]);
+  std::string line = QuotePattern(words[0]);
   for (auto word = words.begin() + 1; word != words.end(); ++word) line += " " + *word;
   return line + '\n';
 }
 
 }  // namespace
+
+std::string QuotePattern(std::string_view pattern) {
+  const auto is_special = [](char c) { return IsControl(c) || c == ' ' || c == '"'; };
+  if (!pattern.starts_with('#') && std::ranges::none_of(pattern, is_special)) {
+    return std::string(pattern);
+  }
+  std::string quoted = "\"";
+  for (const char c : pattern) {
+    if (c == '"' || c == '\\') quoted += '\\';
+    quoted += IsControl(c) ? fmt::format("\\{:03o}", static_cast<int>(c)) : std::string(1, c);
+  }
+  return quoted + '"';
+}
+
+std::vector<std::string> AttributeWords(std::string_view line) {
+  std::vector<std::string> words;
+  for (;;) {
+    line.remove_prefix(std::min(line.find_first_not_of(kBlanks), line.size()));
+    if (line.empty() || (words.empty() && line[0] == '#')) return words;
+    if (words.empty() && line[0] == '"') {
+      words.push_back(TakeQuoted(line));
+    } else {
+      words.emplace_back(line.substr(0, line.find_first_of(kBlanks)));
+      line.remove_prefix(words.back().size());
+    }
+  }
+}
 
 std::string PatternForFile(std::string_view name) {
   if (name.starts_with("./")) name.remove_prefix(2);
@@ -111,7 +110,7 @@ std::string NormalizePattern(std::string_view pattern) {
 std::vector<std::string> TrackedPatterns(std::string_view text) {
   std::vector<std::string> patterns;
   for (const std::string_view line : Split(text, '\n')) {
-    if (const std::vector<std::string> words = Words(line); Tracks(words)) {
+    if (const std::vector<std::string> words = AttributeWords(line); Tracks(words)) {
       patterns.push_back(words[0]);
     }
   }
@@ -124,7 +123,7 @@ std::string WithPattern(std::string text, std::string_view pattern) {
   std::string kept;
   bool from_lfs = false;
   for (const std::string_view line : Split(text, '\n')) {
-    const std::vector<std::string> words = Words(line);
+    const std::vector<std::string> words = AttributeWords(line);
     if (!IsLfsLineFor(words, pattern)) {
       kept += fmt::format("{}\n", line);
       continue;
@@ -141,7 +140,7 @@ std::string WithPattern(std::string text, std::string_view pattern) {
 std::string WithLockable(std::string_view text, std::string_view pattern, bool lockable) {
   std::string changed;
   for (const std::string_view line : Split(text, '\n')) {
-    std::vector<std::string> words = Words(line);
+    std::vector<std::string> words = AttributeWords(line);
     if (!Tracks(words) || words[0] != pattern) {
       changed += fmt::format("{}\n", line);
       continue;
@@ -156,7 +155,7 @@ std::string WithLockable(std::string_view text, std::string_view pattern, bool l
 std::string WithoutPattern(std::string_view text, std::string_view pattern) {
   std::string kept;
   for (const std::string_view line : Split(text, '\n')) {
-    const std::vector<std::string> words = Words(line);
+    const std::vector<std::string> words = AttributeWords(line);
     if (!Tracks(words) || words[0] != pattern) {
       kept += fmt::format("{}\n", line);
       continue;
@@ -165,7 +164,7 @@ std::string WithoutPattern(std::string_view text, std::string_view pattern) {
     for (auto word = words.begin() + 1; word != words.end(); ++word) {
       if (std::ranges::count(kAttributes, *word) == 0) others += " " + *word;
     }
-    if (!others.empty()) kept += fmt::format("{}{}\n", Quote(pattern), others);
+    if (!others.empty()) kept += fmt::format("{}{}\n", QuotePattern(pattern), others);
   }
   return kept;
 }

@@ -6,6 +6,11 @@
 
 namespace docex {
 
+// A line's pattern, then its attributes. Empty for a comment.
+std::vector<std::string> AttributeWords(std::string_view line);
+// A pattern as a line has to spell it.
+std::string QuotePattern(std::string_view pattern);
+
 // A pattern that matches the file `name`, in the folder of the .gitattributes, and nothing else.
 std::string PatternForFile(std::string_view name);
 

@@ -14,6 +14,7 @@ Command LsFilesCommand();
 Command CheckoutCommand();
 Command CatCommand();
 Command DetachCommand();
+Command MigrateCommand();
 Command SealCommand();
 Command CheckCommand();
 Command FsckCommand();

@@ -46,7 +46,7 @@ std::string Describe(const std::set<std::string>& paths) {
   if (paths.size() > kMaxNamed) text += "    and more, which `git docex status` lists\n";
   return text +
          "  To convert: `git docex checkout`, which asks Git LFS for the files, then\n"
-         "  `git add --renormalize .` and commit.";
+         "  `git add --renormalize .` and commit. Or: `git docex migrate import --no-rewrite`.";
 }
 
 }  // namespace

@@ -13,13 +13,13 @@ int main(int argc, char** argv) {
 
 `git docex COMMAND -h` describes a command.)",
       .subcommands = {
-          docex::InstallCommand(),     docex::UninstallCommand(),     docex::TrackCommand(),
-          docex::UntrackCommand(),     docex::StatusCommand(),        docex::LsFilesCommand(),
-          docex::CheckoutCommand(),    docex::CatCommand(),           docex::DetachCommand(),
-          docex::SealCommand(),        docex::CheckCommand(),         docex::FsckCommand(),
-          docex::PushCommand(),        docex::PruneCommand(),         docex::EnvCommand(),
-          docex::LfsCommand(),         docex::FilterProcessCommand(), docex::TextconvCommand(),
-          docex::MergeDriverCommand(), docex::PrePushCommand(),
+          docex::InstallCommand(),  docex::UninstallCommand(),   docex::TrackCommand(),
+          docex::UntrackCommand(),  docex::StatusCommand(),      docex::LsFilesCommand(),
+          docex::CheckoutCommand(), docex::CatCommand(),         docex::DetachCommand(),
+          docex::MigrateCommand(),  docex::SealCommand(),        docex::CheckCommand(),
+          docex::FsckCommand(),     docex::PushCommand(),        docex::PruneCommand(),
+          docex::EnvCommand(),      docex::LfsCommand(),         docex::FilterProcessCommand(),
+          docex::TextconvCommand(), docex::MergeDriverCommand(), docex::PrePushCommand(),
       }};
   return docex::RunProgram(program, argc, argv);
 }

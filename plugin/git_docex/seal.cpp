@@ -19,10 +19,6 @@ constexpr const char* kStandaloneMessage =
     "Store every large file so that this tree needs nothing else\n\n"
     "Made by `git docex seal --standalone`. No file's content changes.\n";
 
-bool ShouldSign(const Repository& repository) {
-  return repository.ConfigFlag("commit.gpgsign").value_or(false);
-}
-
 Status SealTheBranch(VersionStore& store, const std::string& ref, const ObjectId& head) {
   Repository& repository = store.repository();
   DOCEX_ASSIGN(const Trunk trunk, FindTrunk(repository));
@@ -31,7 +27,7 @@ Status SealTheBranch(VersionStore& store, const std::string& ref, const ObjectId
                  "cannot find the trunk: fetch the main branch, or name it with `git config "
                  "docex.trunk REMOTE/BRANCH`.\n  `git docex seal --standalone` needs no trunk."};
   }
-  Rewriter rewriter(repository, ShouldSign(repository));
+  Rewriter rewriter(repository, SignsCommits(repository));
   ProgressBar bar("sealing");
   DOCEX_ASSIGN(const ObjectId sealed, SealBranch(store, rewriter, head, trunk.tip, bar.callback()));
   bar.Erase();
@@ -57,10 +53,7 @@ Status AddStandaloneCommit(VersionStore& store, const std::string& ref, const Ob
   DOCEX_ASSIGN(const ObjectId tree, SealStandalone(store, editor, head));
   DOCEX_ASSIGN(const ObjectId old_tree, Resolve(store.git(), head + "^{tree}"));
   if (tree == old_tree) return Print("Nothing to do: this commit's tree needs nothing else.\n");
-  DOCEX_ASSIGN(const ObjectId commit,
-               store.git().RunForLine({"commit-tree", "-p", head, tree,
-                                       ShouldSign(repository) ? "--gpg-sign" : "--no-gpg-sign"},
-                                      kStandaloneMessage));
+  DOCEX_ASSIGN(const ObjectId commit, CommitTree(repository, tree, head, kStandaloneMessage));
   DOCEX_TRY(MoveRefs(repository, {{ref, head, commit}}, "docex seal --standalone"));
   return Print(
       fmt::format("Added commit {}, whose tree needs nothing else.\n", commit.substr(0, 12)));

@@ -152,6 +152,18 @@ Result<ObjectId> Rewriter::Translate(const ObjectId& id) {
   return copies_.at(id);
 }
 
+bool SignsCommits(const Repository& repository) {
+  return repository.ConfigFlag("commit.gpgsign").value_or(false);
+}
+
+Result<ObjectId> CommitTree(const Repository& repository, const ObjectId& tree,
+                            const ObjectId& parent, std::string_view message) {
+  return repository.git().RunForLine(
+      {"commit-tree", SignsCommits(repository) ? "--gpg-sign" : "--no-gpg-sign", "-p", parent,
+       tree},
+      message);
+}
+
 Status RefuseShallowEdge(const Repository& repository, const Range& range) {
   if (!repository.is_shallow()) return {};
   const ObjectIds edge = ShallowEdge(repository);

@@ -47,6 +47,12 @@ class Rewriter {
   std::vector<ObjectId> unsigned_now_;
 };
 
+// Whether the user has every commit signed.
+bool SignsCommits(const Repository& repository);
+// A new commit by the user, signed if so. It changes no ref.
+Result<ObjectId> CommitTree(const Repository& repository, const ObjectId& tree,
+                            const ObjectId& parent, std::string_view message);
+
 // Fails if `range` reaches the edge of a shallow clone, behind which it may go on.
 Status RefuseShallowEdge(const Repository& repository, const Range& range);
 

@@ -56,15 +56,26 @@ def sparse_and_other(ratios: dict[Pair, float]) -> tuple[list[float], list[float
     return of("sparse"), of("other")
 
 
+def releases() -> list[Path]:
+    """Successive releases of one package, each as its .tgz, as releases.tsv pins them."""
+    with open(Path(__file__).with_name("releases.tsv"), encoding="utf-8") as listing:
+        rows = list(csv.DictReader(listing, delimiter="\t"))
+    packages = {f"{row['package']}@{row['version']}": row["sha256"] for row in rows}
+    return [_pinned(name, name, WHOLE_PACKAGE, digest) for name, digest in packages.items()]
+
+
 def _cached(row: dict[str, str], side: str) -> Path:
+    version = row[f"{side}_version"]
+    package, member = f"{row['package']}@{version}", row["member"].format(version=version)
+    return _pinned(f"{row['name']}.{side}", package, member, row[f"{side}_sha256"])
+
+
+def _pinned(name: str, package: str, member: str, digest: str) -> Path:
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "docex" / "pairs"
-    path = cache / f"{row['name']}.{side}"
-    digest = row[f"{side}_sha256"]
+    path = cache / name
     if path.exists() and hashlib.sha256(path.read_bytes()).hexdigest() == digest:
         return path
-    version = row[f"{side}_version"]
-    package = f"{row['package']}@{version}"
-    content = _download(package, row["member"].format(version=version))
+    content = _download(package, member)
     if hashlib.sha256(content).hexdigest() != digest:
         raise RuntimeError(f"{package} does not hold the file that is pinned for it")
     cache.mkdir(parents=True, exist_ok=True)

@@ -188,6 +188,38 @@ def teams(reader, box):
     assert work.info("another.bin", "origin/main")["form"] == "whole"
 
 
+@follows("docs/coming-from-lfs.md")
+def coming_from_lfs(reader, box):
+    server = repos.bare(box, "host/project.git")
+    # Git LFS reaches a path with no server of its own.
+    reader.stand_in("host:project.git", server.url)
+    box.git(".", "lfs", "install", "--skip-repo")
+    work = server.clone("work")
+    work.git("lfs", "install", "--local")
+    work.git("lfs", "track", "*.bin")
+    for content in V:
+        work.commit(content)
+    work.git("push")
+    in_lfs = server.git("rev-parse", "main")
+
+    assert "4.0 times smaller" in reader.run("See what you would gain", work.path)
+    reader.run("Convert the whole history")
+    assert server.clone("converted").info()["depth"] == 3
+    bare = Repo(box, "convert.git")
+    reader.run("Undoing it", bare.path)
+    assert bare.git("rev-parse", "main") == in_lfs
+    bare.git("docex", "migrate", "import", "--everything")
+    reader.run("Undoing it", bare.path)
+    assert "backup" not in bare.git("for-each-ref")
+
+    server.git("update-ref", "refs/heads/main", in_lfs)
+    reader.run("Or keep the history as it is", work.path)
+    assert server.clone("kept").info()["form"] == "whole"
+    reader.run("The way back", work.path)
+    assert server.git("rev-parse", "main^{tree}") == server.git("rev-parse", in_lfs + "^{tree}")
+    assert server.clone("back").read() == V[3]
+
+
 @follows("docs/remote-helper.md")
 def remote_helper(reader, box):
     server, work = hosted_project(box)
@@ -416,7 +448,7 @@ def test_commands_named_in_passing_exist_with_their_options(box):
     helps = {}
     for name in MANUAL:
         for span in Page(PROJECT / name).commands_in_prose():
-            if found := re.match(r"((?:git )?docex(?: lfs)? [a-z][\w-]+)( .*)?$", span):
+            if found := re.match(r"((?:git )?docex(?: lfs| migrate)? [a-z][\w-]+)( .*)?$", span):
                 command = found[1]
                 if command not in helps:
                     helps[command] = box.run(*command.split(), "-h").stdout.decode()

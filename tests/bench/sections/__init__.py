@@ -10,6 +10,7 @@ from tests.support.sandbox import Sandbox
 NAMES = (
     "sync",
     "filter",
+    "migrate",
     "against",
     "inside",
     "edits",

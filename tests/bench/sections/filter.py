@@ -19,6 +19,7 @@ _ROUNDS = 3
 
 def measure(report: Report, box: Sandbox) -> None:
     _measure_history(report, box)
+    _measure_branch(report, box)
     _measure_speed(report, box)
 
 
@@ -68,6 +69,37 @@ def _measure_history(report: Report, box: Sandbox) -> None:
         connection, the hook's included. The remote's size is that of its object files, without
         `git gc`."""
     )
+
+
+def _measure_branch(report: Report, box: Sandbox) -> None:
+    wire = repos.counting_wire(box)
+    remote = repos.bare(box, "branch.git")
+    work = repos.project(box, remote, "branch")
+    work.git("remote", "set-url", "origin", remote.ssh_url)
+    work.drop_cache()
+    content = random_bytes(16 * MIB)
+    for version in range(3):
+        content = edit(content, 10, -version)
+        work.commit(content)
+    work.git("push")
+    together = wire.take_bytes() / len(content)
+    work.git("switch", "--create", "topic")
+    pushes = []
+    for version in range(1, _VERSIONS + 1):
+        content = edit(content, 10, version)
+        work.commit(content)
+        work.git("push")
+        pushes.append(wire.take_bytes())
+    repos.squash_merge(remote, "topic")
+    remote.git("branch", "-D", "topic")
+    if repos.fresh(remote).read() != content:
+        raise AssertionError("the clone's file differs")
+
+    report.at_most("On a branch: largest of the first five pushes", max(pushes[:5]), 8000, "bytes")
+    report.at_most(
+        f"On a branch: mean push of {_VERSIONS} versions", round(mean(pushes)), 12_000, "bytes"
+    )
+    report.at_most("A first version, pushed with two successors", together, 1.01, "times its size")
 
 
 def _measure_speed(report: Report, box: Sandbox) -> None:
