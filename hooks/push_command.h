@@ -13,7 +13,7 @@ struct RefUpdate {
   ObjectId local_id;   // Empty for a deletion.
   ObjectId remote_id;  // All zeros for a new ref.
 
-  bool creates() const { return remote_id.find_first_not_of('0') == std::string::npos; }
+  bool creates() const { return ObjectId::UnlessZeros(remote_id.hex()).empty(); }
 };
 
 // Null if the push leaves `remote_ref` alone.

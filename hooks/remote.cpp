@@ -62,7 +62,8 @@ Git Remote::GitAtBases(const std::vector<std::string>& options,
 void Remote::Forget() {
   refs_.clear();
   tips_.clear();
-  for (std::string* text : {&default_ref_, &branch_, &first_bases_}) text->clear();
+  default_ref_.clear();
+  branch_ = first_bases_ = {};
   scratch_.reset();
 }
 
@@ -76,7 +77,7 @@ Status Remote::ReadTrackingRefs() {
     const size_t space = line.find(' ');
     const std::string_view branch = line.substr(space + 1 + prefix.size());
     if (branch != "HEAD")
-      last_fetched_[fmt::format("{}{}", kHeads, branch)] = line.substr(0, space);
+      last_fetched_[fmt::format("{}{}", kHeads, branch)] = ObjectId(line.substr(0, space));
   }
   return {};
 }
@@ -184,7 +185,7 @@ ObjectIds Remote::LikelyTips() const {
   return tips;
 }
 
-ObjectIds Remote::BaseTips() const { return Difference({branch_, first_bases_}, {""}); }
+ObjectIds Remote::BaseTips() const { return Difference({branch_, first_bases_}, {ObjectId()}); }
 
 Result<ObjectIds> Remote::Holding(const ObjectIds& blobs) const {
   ObjectIds tips = BaseTips();

@@ -6,7 +6,7 @@
 
 #include "docex/digest.h"
 #include "hooks/install/hook_file.h"
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
 

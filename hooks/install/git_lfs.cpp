@@ -5,7 +5,7 @@
 
 #include "hooks/install/script_text.h"
 #include "plugin/filter/store/scratch.h"
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 #include "plugin/io/directory.h"
 
 namespace docex {

@@ -9,7 +9,7 @@
 #include "hooks/install/git_lfs.h"
 #include "hooks/install/script_text.h"
 #include "hooks/script.h"
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
 

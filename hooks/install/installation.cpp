@@ -16,7 +16,7 @@
 #include "plugin/cli/program.h"
 #include "plugin/filter/store/folder_lock.h"
 #include "plugin/filter/store/places.h"
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 
 namespace docex {
 namespace {

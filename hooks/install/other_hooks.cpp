@@ -8,8 +8,8 @@
 #include "hooks/install/script_text.h"
 #include "hooks/script.h"
 #include "plugin/cli/program.h"
+#include "plugin/git/command.h"
 #include "plugin/git/running_command.h"
-#include "plugin/git/text.h"
 
 namespace docex {
 namespace {

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "plugin/git/command.h"
-#include "plugin/git/text.h"
 
 namespace docex {
 namespace {

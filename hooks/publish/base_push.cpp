@@ -33,9 +33,9 @@ Result<Trees> WriteTrees(Remote& remote, const BasePush& push, const ObjectIds& 
   for (const auto& [blob, path] : push.already_there) {
     // A server sees that a fetching clone has a blob only if it looks into that blob's folder, and
     // it looks only into folders that the new commits have too. So a base stays in its folder.
-    payload[path.substr(0, path.rfind('/') + 1) + blob] = {TreeItem::kFile, blob};
+    payload[path.substr(0, path.rfind('/') + 1) + blob.hex()] = {TreeItem::kFile, blob};
     // Under another name, or this tree might equal the payload's, and that would be left out too.
-    left_out["x" + blob] = {TreeItem::kFile, blob};
+    left_out["x" + blob.hex()] = {TreeItem::kFile, blob};
   }
   DOCEX_ASSIGN(const ObjectId empty, editor.Write("blob", ""));
   DOCEX_ASSIGN(const ObjectId readme, editor.Write("blob", kReadme));
@@ -44,8 +44,8 @@ Result<Trees> WriteTrees(Remote& remote, const BasePush& push, const ObjectIds& 
     list[BaseListPath(blob)] = {TreeItem::kFile, empty};
   }
   Trees trees;
-  DOCEX_ASSIGN(trees.payload, editor.Change("", payload));
-  DOCEX_ASSIGN(trees.list, editor.Change("", list));
+  DOCEX_ASSIGN(trees.payload, editor.Change({}, payload));
+  DOCEX_ASSIGN(trees.list, editor.Change({}, list));
   DOCEX_ASSIGN(trees.left_out, editor.WriteFolder(left_out));
   DOCEX_TRY(editor.Flush());
   return trees;
@@ -63,15 +63,15 @@ Environment IdentityIfNone(const Git& git) {
 }
 
 // Returns the new tip.
-Result<ObjectId> WriteCommits(Remote& remote, const Trees& trees, std::vector<ObjectId> parents) {
+Result<ObjectId> WriteCommits(Remote& remote, const Trees& trees, ObjectList parents) {
   const Git git = remote.GitAtBases({}, IdentityIfNone(remote.GitAtBases()));
   // Unlike `git commit`, commit-tree does not heed the setting by itself.
   const bool sign = remote.repository().ConfigFlag("commit.gpgsign").value_or(false);
-  const auto commit = [&](const ObjectId& tree, const std::vector<ObjectId>& its_parents,
+  const auto commit = [&](const ObjectId& tree, const ObjectList& its_parents,
                           std::string_view message) -> Result<ObjectId> {
     std::vector<std::string> command{"commit-tree", sign ? "--gpg-sign" : "--no-gpg-sign", tree};
     for (const ObjectId& parent : its_parents) command.insert(command.end(), {"-p", parent});
-    Result<ObjectId> made = git.RunForLine(command, message);
+    Result<ObjectId> made = git.RunForId(command, message);
     return made.ok() ? made : made.error().About("cannot commit the bases");
   };
   DOCEX_ASSIGN(parents.emplace_back(), commit(trees.payload, {}, "Hold docex bases\n"));
@@ -139,7 +139,7 @@ Status Push(Remote& remote, const std::string& ref, const ObjectId& tip,
 Status PushBases(Remote& remote, const BasePush& push) {
   DOCEX_ASSIGN(const ObjectIds listed, remote.Listed());
   DOCEX_ASSIGN(const Trees trees, WriteTrees(remote, push, push.replace ? ObjectIds() : listed));
-  std::vector<ObjectId> parents;
+  ObjectList parents;
   for (const ObjectId& tip : {remote.branch(), remote.first_bases()}) {
     if (!tip.empty() && !push.replace) parents.push_back(tip);
   }
@@ -152,7 +152,7 @@ Status PushBases(Remote& remote, const BasePush& push) {
 }
 
 Status RemoveFirstBases(Remote& remote) {
-  return remote.first_bases().empty() ? Status() : Push(remote, kFirstBasesRef, "");
+  return remote.first_bases().empty() ? Status() : Push(remote, kFirstBasesRef, ObjectId());
 }
 
 }  // namespace docex

@@ -216,7 +216,7 @@ Result<Plan> MakePlan(VersionStore& store, Remote& remote, NeededBlobs& needs,
                       const PlanRequest& request) {
   Unheld unheld;
   // A base that comes may list parts.
-  for (ObjectIds fetched{""}; !fetched.empty();) {
+  for (ObjectIds fetched{ObjectId()}; !fetched.empty();) {
     DOCEX_ASSIGN(unheld, FindUnheld(remote, needs, request));
     DOCEX_ASSIGN(fetched, store.fetcher().Fetch(Difference(unheld.all, unheld.listed)));
     DOCEX_TRY(Keep(store.repository(), fetched));

@@ -47,7 +47,7 @@ NeededBlobs WithAllBehind(VersionStore& store, const Census& census, const Needs
 // A tag can name a blob or a tree, and so keep a version without any commit's tree around it.
 Result<bool> AreAllCommits(const Git& git, const ObjectIds& objects) {
   std::string questions;
-  for (const ObjectId& id : objects) questions += id + "^{commit}\n";
+  for (const ObjectId& id : objects) questions += id.hex() + "^{commit}\n";
   DOCEX_ASSIGN(const std::string answers, git.Run({"cat-file", "--batch-check"}, questions));
   return answers.find(" missing\n") == std::string::npos;
 }
@@ -149,7 +149,7 @@ Status DropThoseInOwnTrees(const Git& git, const Range& range, NeedsByVersion& n
       if (in_range.contains(blob)) trusted[version].insert(blob);
     }
   }
-  DOCEX_ASSIGN(const std::vector<ObjectId> commits, ListCommits(git, range));
+  DOCEX_ASSIGN(const ObjectList commits, ListCommits(git, range));
   for (auto commit = commits.rbegin(); commit != commits.rend() && !trusted.empty(); ++commit) {
     DOCEX_ASSIGN(const std::vector<Entry> entries, ListTree(git, *commit));
     ObjectIds tree;

@@ -65,10 +65,10 @@ Result<Trunks> FindTrunks(const Remote& remote, const std::vector<RefUpdate>& up
     }
   }
   // What we know of the remote itself is at least as new as its remote-tracking branch.
-  if (!trunks.before.empty() && (is_projects || !trunks.forward)) trunks.project.clear();
+  if (!trunks.before.empty() && (is_projects || !trunks.forward)) trunks.project = {};
   if (!trunks.project.empty() && !trunks.before.empty()) {
     DOCEX_ASSIGN(const bool has_it, IsAncestor(repository.git(), trunks.project, trunks.before));
-    if (has_it) trunks.project.clear();
+    if (has_it) trunks.project = {};
   }
   return trunks;
 }

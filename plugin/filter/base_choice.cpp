@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "plugin/git/attributes.h"
+#include "plugin/git/command.h"
 #include "plugin/git/listing.h"
-#include "plugin/git/text.h"
 
 namespace docex {
 namespace {
@@ -56,7 +56,7 @@ void Consider(VersionStore& store, const ObjectId& blob, const StoredHeader& wan
 Result<Match> Catalog::Nearest(const std::string& path, const ObjectId& staged,
                                const StoredHeader& wanted) {
   DOCEX_TRY(Load());
-  std::vector<ObjectId> own = by_path_[FirstLine(path)];
+  ObjectList own = by_path_[FirstLine(path)];
   if (committed_.contains(staged)) own.insert(own.begin(), staged);
   // The newest is worth a try even if nothing speaks for it: it may have no sketch.
   Match best{own.empty() ? ObjectId() : own.front()};
@@ -84,7 +84,7 @@ Status Catalog::Load() {
   return WalkBlobs(store_.git(), recent, [this](const FoundBlob& blob) {
     if (blob.absent) return true;
     committed_.insert(blob.id);
-    std::vector<ObjectId>& versions = by_path_[blob.path];
+    ObjectList& versions = by_path_[blob.path];
     if (versions.size() < kVersionsPerPath && !blob.path.empty()) {
       versions.push_back(blob.id);
       newest_first_.emplace_back(blob.id, blob.path);

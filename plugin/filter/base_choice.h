@@ -49,8 +49,8 @@ class Catalog {
   bool loaded_ = false;
   ObjectIds committed_;
   std::vector<std::pair<ObjectId, std::string>> newest_first_;
-  std::map<std::string, std::vector<ObjectId>> by_path_;
-  std::optional<std::vector<ObjectId>> tracked_;
+  std::map<std::string, ObjectList> by_path_;
+  std::optional<ObjectList> tracked_;
 };
 
 // Chooses among the committed versions behind HEAD. What was only staged or stashed is not among

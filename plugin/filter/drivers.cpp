@@ -75,7 +75,7 @@ Result<bool> MergeByLines(VersionStore& store, const MergeRequest& request,
   // `git rerere` merges work files, and puts the result in the work tree with no smudge.
   if ((ours.rebuilt || theirs.rebuilt) && !IsGitsOwnFile(request.path)) {
     const ByteView text = merged.content.view();
-    DOCEX_ASSIGN(merged.content, Encoder(store).Encode(request.path, "", text, Sha256(text)));
+    DOCEX_ASSIGN(merged.content, Encoder(store).Encode(request.path, {}, text, Sha256(text)));
   }
   DOCEX_TRY(ReplaceFile(request.ours, merged.content.view()));
   return merged.clean;

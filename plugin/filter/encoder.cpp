@@ -57,7 +57,7 @@ Result<Input> Encoder::EncodeOver(const Choose& choose, ByteView file, const Dig
       continue;
     }
     // A damaged or incomplete version is no base, and no reason to refuse a good file.
-    Result<std::vector<ObjectId>> chain = ChainOver(match.blob);
+    Result<ObjectList> chain = ChainOver(match.blob);
     if (!chain.ok() || chain->empty()) continue;
     const Result<Input> base = store_.ContentOf(chain->front());
     if (!base.ok()) continue;
@@ -107,8 +107,8 @@ Result<Encoder::Trial> Encoder::Try(ByteView file, std::optional<ByteView> base)
 
 // The chain of a version stored against `nearest`, or against one of its bases. Empty if it cannot
 // be.
-Result<std::vector<ObjectId>> Encoder::ChainOver(const ObjectId& nearest) {
-  std::vector<ObjectId> chain{nearest};
+Result<ObjectList> Encoder::ChainOver(const ObjectId& nearest) {
+  ObjectList chain{nearest};
   DOCEX_ASSIGN(const BlobInfo info, store_.ExamineReadable(nearest));
   if (info.kind != BlobKind::kStored) {
     DOCEX_ASSIGN(const auto size, store_.repository().objects().BlobSize(nearest));
@@ -116,7 +116,7 @@ Result<std::vector<ObjectId>> Encoder::ChainOver(const ObjectId& nearest) {
     return chain;
   }
   DOCEX_ASSIGN(const Needs needs, store_.NeedsOf(*info.header));
-  if (!needs.missing.empty()) return std::vector<ObjectId>();
+  if (!needs.missing.empty()) return ObjectList();
   chain.insert(chain.end(), info.header->chain.begin(), info.header->chain.end());
   if (!store_.settings().look_inside) {
     // Release 1 has to read the bases too, so start below the last one that it cannot.
@@ -127,7 +127,7 @@ Result<std::vector<ObjectId>> Encoder::ChainOver(const ObjectId& nearest) {
     std::vector<uint64_t> sizes;
     for (size_t i = 0; i + 1 < chain.size(); ++i) {
       const StoredHeader* link = store_.FindHeader(chain[i]);
-      if (link == nullptr) return std::vector<ObjectId>();
+      if (link == nullptr) return ObjectList();
       sizes.push_back(link->summary_size);
     }
     chain.erase(chain.begin(), chain.begin() + StepsBack(sizes));
@@ -219,7 +219,7 @@ Result<ObjectId> Encoder::WritePart(ByteView piece) {
   // It is compressed already.
   return store_.repository()
       .GitWith({"-c", "core.looseCompression=0"})
-      .RunForLine({"hash-object", "-w", "--no-filters", "--stdin"}, part);
+      .RunForId({"hash-object", "-w", "--no-filters", "--stdin"}, part);
 }
 
 }  // namespace docex

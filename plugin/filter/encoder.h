@@ -36,7 +36,7 @@ class Encoder {
   Result<Trial> Try(ByteView file, std::optional<ByteView> base);
 
  private:
-  Result<std::vector<ObjectId>> ChainOver(const ObjectId& nearest);
+  Result<ObjectList> ChainOver(const ObjectId& nearest);
   Result<bool> KeepIfComplete(const StoredHeader& header);
   Result<std::optional<Input>> Reuse(const ObjectId& blob);
   Result<std::optional<Input>> SummarizeOver(ByteView base, double resemblance, ByteView file,

@@ -21,8 +21,8 @@ constexpr size_t kMaxRecentBytes = 16 << 20;
 
 Result<ObjectId> IdOfCheckedOut(const Git& git, ByteView blob) {
   const Bytes stored = IsStoredBlob(blob) ? UndoLineEndings(blob) : Bytes();
-  return git.RunForLine({"hash-object", "--no-filters", "--stdin"},
-                        AsText(stored.empty() ? blob : ByteView(stored)));
+  return git.RunForId({"hash-object", "--no-filters", "--stdin"},
+                      AsText(stored.empty() ? blob : ByteView(stored)));
 }
 
 // Whether git, without the filter, would store `file` as `blob`.
@@ -31,7 +31,7 @@ Result<bool> ConvertsTo(const Repository& repository, const std::string& path, B
   const Git git = repository.GitWith({"-c", "filter.docex.process=", "-c",
                                       "filter.docex.required=false", "-c", "core.safecrlf=false"});
   DOCEX_ASSIGN(const ObjectId id,
-               git.RunForLine({"hash-object", "--stdin", "--path=" + path}, AsText(file)));
+               git.RunForId({"hash-object", "--stdin", "--path=" + path}, AsText(file)));
   return id == blob;
 }
 
@@ -70,15 +70,16 @@ Result<Input> Filter::Clean(const std::string& path, Input file) {
     DOCEX_TRY(RefuseEditedBlob(path, blob));
   }
   const auto staged = index_->find(path);
-  DOCEX_ASSIGN(Input blob, encoder_.Encode(path, staged != index_->end() ? staged->second : "",
-                                           content, digest));
+  DOCEX_ASSIGN(Input blob,
+               encoder_.Encode(path, staged != index_->end() ? staged->second : ObjectId(), content,
+                               digest));
   if (const Result<StoredHeader> header = DecodeStoredHeader(blob.view()); header.ok()) {
     stored_with_needs_ |= !header->chain.empty() || !header->parts.empty();
   }
   recent_.erase(path);
   if (recent_bytes_ + blob.view().size() <= kMaxRecentBytes) {
     recent_bytes_ += blob.view().size();
-    recent_[path] = {digest, "", Bytes(blob.view().begin(), blob.view().end())};
+    recent_[path] = {digest, {}, Bytes(blob.view().begin(), blob.view().end())};
   }
   return blob;
 }
@@ -167,7 +168,7 @@ Status Filter::RefuseEditedBlob(const std::string& path, ByteView blob) {
 // The blob that git already has for `path`, if it holds this content.
 Result<std::optional<Input>> Filter::KnownBlob(const std::string& path, ByteView file,
                                                const Digest& digest) {
-  std::vector<ObjectId> candidates;
+  ObjectList candidates;
   if (const auto recent = recent_.find(path); recent != recent_.end()) {
     if (recent->second.digest == digest) return std::optional(Input(recent->second.blob));
     if (!recent->second.id.empty()) candidates.push_back(recent->second.id);

@@ -102,7 +102,7 @@ class Server {
 
     // git offers to wait in a checkout, and not when it only shows or compares a version.
     const bool can_delay = ValueOf(request, "can-delay") == "1";
-    ObjectId id = ValueOf(request, "blob");
+    ObjectId id(ValueOf(request, "blob"));
     if (auto delayed = delayed_.extract(path)) {
       id = delayed.mapped();
       content = store_.Load(id);

@@ -8,7 +8,7 @@
 
 #include "plugin/filter/format/filling.h"
 #include "plugin/filter/format/stored_blob.h"
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 #include "plugin/io/sharing.h"
 
 namespace docex {

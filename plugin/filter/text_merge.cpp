@@ -9,8 +9,8 @@
 #include <array>
 
 #include "plugin/filter/store/scratch.h"
+#include "plugin/git/command.h"
 #include "plugin/git/running_command.h"
-#include "plugin/git/text.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/spool.h"
 

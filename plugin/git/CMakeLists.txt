@@ -1,18 +1,19 @@
 add_library(docex_git STATIC
+  attributes.cpp
   command.cpp
+  config.cpp
+  listing.cpp
+  object_id.cpp
   object_reader.cpp
   pkt_line.cpp
+  quick_history.cpp
   running_command.cpp
-  text.cpp
 )
-target_link_libraries(docex_git PUBLIC docex_io)
+target_link_libraries(docex_git PUBLIC docex_cli docex_io)
 
 # Apart, so that programs that do not need libgit2 do not pay for loading it.
 add_library(docex_repository STATIC
-  attributes.cpp
-  listing.cpp
   object_editor.cpp
-  object_id.cpp
   object_store.cpp
   object_store_libgit2.cpp
   object_store_plumbing.cpp

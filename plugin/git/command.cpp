@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "plugin/io/input.h"
+
 namespace docex {
 namespace {
 
@@ -14,7 +16,7 @@ std::string WithoutNewline(std::string text) {
 
 }  // namespace
 
-Invocation Git::Prepare(const std::vector<std::string>& arguments) const {
+Invocation Git::Prepare(const Words& arguments) const {
   Invocation invocation = base_;
   invocation.arguments.insert(invocation.arguments.begin(), "git");
   invocation.arguments.insert(invocation.arguments.end(), arguments.begin(), arguments.end());
@@ -27,15 +29,13 @@ Invocation Git::Prepare(const std::vector<std::string>& arguments) const {
   return invocation;
 }
 
-Result<Completed> Git::Try(const std::vector<std::string>& arguments,
-                           std::string_view input) const {
+Result<Completed> Git::Try(const Words& arguments, std::string_view input) const {
   Invocation invocation = Prepare(arguments);
   invocation.errors = Invocation::Stream::kPipe;
   return docex::Run(invocation, input);
 }
 
-Result<std::string> Git::Run(const std::vector<std::string>& arguments,
-                             std::string_view input) const {
+Result<std::string> Git::Run(const Words& arguments, std::string_view input) const {
   DOCEX_ASSIGN(Completed completed, Try(arguments, input));
   if (completed.exit_code == 0) return std::move(completed.output);
   const std::string reason = completed.errors.empty()
@@ -44,10 +44,15 @@ Result<std::string> Git::Run(const std::vector<std::string>& arguments,
   return Error{Fault::kIo, fmt::format("git {} failed: {}", arguments.at(0), reason)};
 }
 
-Result<std::string> Git::RunForLine(const std::vector<std::string>& arguments,
-                                    std::string_view input) const {
+Result<std::string> Git::RunForLine(const Words& arguments, std::string_view input) const {
   DOCEX_ASSIGN(std::string output, Run(arguments, input));
   return WithoutNewline(std::move(output));
+}
+
+Result<ObjectId> Git::RunForId(const Words& arguments, std::string_view input) const {
+  DOCEX_ASSIGN(const std::string line, RunForLine(arguments, input));
+  if (std::optional<ObjectId> id = ObjectId::Parse(line)) return *std::move(id);
+  return Error{Fault::kIo, "cannot understand git " + arguments.at(0)};
 }
 
 std::vector<std::string_view> Split(std::string_view text, char terminator) {
@@ -57,6 +62,15 @@ std::vector<std::string_view> Split(std::string_view text, char terminator) {
     text.remove_prefix(std::min(text.size(), pieces.back().size() + 1));
   }
   return pieces;
+}
+
+std::string ReadText(const std::string& path) {
+  const Result<Input> file = Input::Open(path);
+  return file.ok() ? std::string(AsText(file->view())) : std::string();
+}
+
+std::string FirstLine(std::string_view text) {
+  return std::string(text.substr(0, text.find('\n')));
 }
 
 }  // namespace docex

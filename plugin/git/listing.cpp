@@ -1,6 +1,6 @@
 #include "plugin/git/listing.h"
 
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 #include "plugin/io/stream.h"
 
 namespace docex {
@@ -23,16 +23,14 @@ Result<std::vector<Entry>> ListEntries(const Git& git, const std::vector<std::st
 
 // Nothing for a line that names a commit.
 std::optional<FoundBlob> ParseWalkLine(const std::string& line) {
-  if (line.starts_with('?')) return FoundBlob{line.substr(1), "", true};
+  if (line.starts_with('?')) return FoundBlob{ObjectId(line.substr(1)), "", true};
   const size_t space = line.find(' ');
   if (space == std::string::npos) return std::nullopt;
-  return FoundBlob{line.substr(0, space), line.substr(space + 1)};
+  return FoundBlob{ObjectId(line.substr(0, space)), line.substr(space + 1)};
 }
 
 std::string RevisionLines(const Range& range) {
-  std::string revisions = Lines(range.include);
-  for (const ObjectId& id : range.exclude) revisions += "^" + id + "\n";
-  return revisions;
+  return Lines(range.include) + Lines(range.exclude, "^");
 }
 
 }  // namespace
@@ -56,12 +54,12 @@ Result<ObjectId> Resolve(const Git& git, const std::string& name) {
   DOCEX_ASSIGN(const Completed parsed,
                git.Try({"rev-parse", "--quiet", "--verify", "--end-of-options", name}));
   if (parsed.exit_code != 0) return ObjectId();
-  return FirstLine(parsed.output);
+  return ObjectId(FirstLine(parsed.output));
 }
 
 Result<ObjectIds> PeelToCommits(const Git& git, const ObjectIds& objects) {
   if (objects.empty()) return objects;
-  DOCEX_ASSIGN(const std::vector<ObjectId> commits,
+  DOCEX_ASSIGN(const ObjectList commits,
                ListCommits(git, {.include = objects, .options = {"--no-walk"}}));
   return ObjectIds(commits.begin(), commits.end());
 }
@@ -72,13 +70,12 @@ Result<bool> IsAncestor(const Git& git, const ObjectId& older, const ObjectId& n
   return asked.exit_code == 0;
 }
 
-Result<std::vector<ObjectId>> ListCommits(const Git& git, const Range& range) {
-  if (range.include.empty() && range.options.empty()) return std::vector<ObjectId>();
+Result<ObjectList> ListCommits(const Git& git, const Range& range) {
+  if (range.include.empty() && range.options.empty()) return ObjectList();
   std::vector<std::string> command{"rev-list", "--reverse", "--topo-order", "--stdin"};
   command.insert(command.end(), range.options.begin(), range.options.end());
   DOCEX_ASSIGN(const std::string listing, git.Run(command, RevisionLines(range)));
-  const std::vector<std::string_view> lines = Split(listing, '\n');
-  return std::vector<ObjectId>(lines.begin(), lines.end());
+  return IdsInLines(listing);
 }
 
 Status WalkBlobs(const Git& git, const Range& range,

@@ -36,7 +36,7 @@ struct Range {
 };
 
 // Parents first.
-Result<std::vector<ObjectId>> ListCommits(const Git& git, const Range& range);
+Result<ObjectList> ListCommits(const Git& git, const Range& range);
 
 struct FoundBlob {
   ObjectId id;

@@ -48,13 +48,14 @@ Result<std::string> ObjectEditor::Read(const ObjectId& id) {
   }
   Bytes content;
   DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Read(id, AppendTo(content)));
-  if (!info) return Error{Fault::kIo, "this repository does not have object " + id};
+  if (!info) return Error{Fault::kIo, "this repository does not have object " + id.hex()};
   return std::string(AsText(content));
 }
 
 Result<ObjectId> ObjectEditor::Write(std::string_view type, std::string content) {
   if (waiting_bytes_ > kMaxWaitingBytes) DOCEX_TRY(Flush());
-  ObjectId id = ToHex(Hash(fmt::format("{} {}{}{}", type, content.size(), '\0', content)));
+  ObjectId id =
+      ObjectId::FromBytes(Hash(fmt::format("{} {}{}{}", type, content.size(), '\0', content)));
   const int pack_type = std::ranges::find(kTypes, type) - kTypes.begin() + 1;
   waiting_bytes_ += content.size();
   waiting_.try_emplace(id, Waiting{pack_type, std::move(content)});
@@ -84,7 +85,7 @@ Result<Folder> ObjectEditor::ReadFolder(const ObjectId& tree) {
   Folder folder;
   if (tree.empty()) return folder;
   DOCEX_ASSIGN(const std::string content, Read(tree));
-  const size_t id_size = tree.size() / 2;
+  const size_t id_size = tree.byte_size();
   // Each item is its mode, a space, its name, a NUL and its id.
   for (std::string_view rest = content; !rest.empty();) {
     const size_t space = rest.find(' ');
@@ -94,7 +95,7 @@ Result<Folder> ObjectEditor::ReadFolder(const ObjectId& tree) {
     }
     folder.emplace_hint(folder.end(), rest.substr(space + 1, end - space - 1),
                         TreeItem{std::string(rest.substr(0, space)),
-                                 ToHex(AsBytes(rest.substr(end + 1, id_size)))});
+                                 ObjectId::FromBytes(AsBytes(rest.substr(end + 1, id_size)))});
     rest.remove_prefix(end + 1 + id_size);
   }
   return folder;
@@ -111,7 +112,7 @@ Result<ObjectId> ObjectEditor::WriteFolder(const Folder& folder) {
   std::string content;
   for (const auto& [key, named] : sorted) {
     content += fmt::format("{} {}{}", named->second.mode, named->first, '\0');
-    content += AsText(FromHex(named->second.id).value());
+    content += AsText(named->second.id.bytes());
   }
   return Write("tree", std::move(content));
 }
@@ -138,7 +139,7 @@ Result<Folder> ObjectEditor::ChangedFolder(const ObjectId& tree, const TreeChang
     const auto old = folder.find(name);
     const bool was_folder = old != folder.end() && old->second.is_folder();
     DOCEX_ASSIGN(const Folder inner,
-                 ChangedFolder(was_folder ? old->second.id : "", inner_changes));
+                 ChangedFolder(was_folder ? old->second.id : ObjectId(), inner_changes));
     if (!inner.empty()) {
       DOCEX_ASSIGN(ObjectId id, WriteFolder(inner));
       folder[name] = {TreeItem::kFolder, std::move(id)};

@@ -1,6 +1,23 @@
 #include "plugin/git/object_id.h"
 
+#include "docex/digest.h"
+#include "plugin/git/command.h"
+
 namespace docex {
+
+std::optional<ObjectId> ObjectId::Parse(std::string_view text) {
+  const bool full = text.size() == 40 || text.size() == 64;
+  if (!full || text.find_first_not_of("0123456789abcdef") != text.npos) return std::nullopt;
+  return ObjectId(text);
+}
+
+ObjectId ObjectId::UnlessZeros(std::string_view hex) {
+  return hex.find_first_not_of('0') == hex.npos ? ObjectId() : ObjectId(hex);
+}
+
+ObjectId ObjectId::FromBytes(ByteView bytes) { return ObjectId(ToHex(bytes)); }
+
+Bytes ObjectId::bytes() const { return FromHex(hex_).value(); }
 
 ObjectIds IdsOf(const BlobPaths& blobs) {
   ObjectIds ids;
@@ -18,10 +35,10 @@ ObjectIds Difference(ObjectIds a, const ObjectIds& b) {
   return a;
 }
 
-std::string Lines(const ObjectIds& ids) {
-  std::string lines;
-  for (const ObjectId& id : ids) lines += id + "\n";
-  return lines;
+ObjectList IdsInLines(std::string_view lines) {
+  ObjectList ids;
+  for (const std::string_view line : Split(lines, '\n')) ids.emplace_back(line);
+  return ids;
 }
 
 }  // namespace docex

@@ -1,22 +1,78 @@
-// git's names for objects, and sets of them.
+// git's names for objects, and collections of them.
 #pragma once
 
+#include <fmt/core.h>
+
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
+#include <vector>
+
+#include "docex/bytes.h"
 
 namespace docex {
 
-// In lower-case hexadecimal: 40 digits, or 64 in a SHA-256 repository.
-using ObjectId = std::string;
+// The full id of an object: 40 hexadecimal digits, or 64 in a SHA-256 repository. An id passes for
+// text wherever a command needs it, but a path or a ref's name never passes for an id.
+class ObjectId {
+ public:
+  // The empty id, which names no object.
+  ObjectId() = default;
+  // For digits that git or our own code has written. Anything else goes through Parse.
+  explicit ObjectId(std::string_view hex) : hex_(hex) {}
+  // Nothing unless `text` is a full id in lower case.
+  static std::optional<ObjectId> Parse(std::string_view text);
+  // As the constructor, but the row of zeros by which git says "no object" gives the empty id.
+  static ObjectId UnlessZeros(std::string_view hex);
+  // From the binary form, as trees and stored blobs hold it.
+  static ObjectId FromBytes(ByteView bytes);
+
+  bool empty() const { return hex_.empty(); }
+  const std::string& hex() const { return hex_; }
+  operator const std::string&() const { return hex_; }
+  Bytes bytes() const;
+  size_t byte_size() const { return hex_.size() / 2; }
+  // Enough digits for a message.
+  std::string Short() const { return hex_.substr(0, 12); }
+
+  bool operator==(const ObjectId&) const = default;
+  auto operator<=>(const ObjectId&) const = default;
+
+ private:
+  std::string hex_;
+};
+
 using ObjectIds = std::set<ObjectId>;
+using ObjectList = std::vector<ObjectId>;  // Where the order matters.
 using BlobPaths = std::map<ObjectId, std::string>;
 
 ObjectIds IdsOf(const BlobPaths& blobs);
 ObjectIds Union(ObjectIds a, const ObjectIds& b);
 ObjectIds Difference(ObjectIds a, const ObjectIds& b);
 
-// One id a line, as git's commands read them.
-std::string Lines(const ObjectIds& ids);
+// Ids or revisions as git's commands read them: one a line, each after `prefix`.
+template <typename Items = ObjectIds>
+std::string Lines(const Items& items, std::string_view prefix = {}) {
+  std::string lines;
+  for (const std::string& item : items) lines.append(prefix).append(item).push_back('\n');
+  return lines;
+}
+
+// The ids in what a git command printed, one a line.
+ObjectList IdsInLines(std::string_view lines);
 
 }  // namespace docex
+
+template <>
+struct std::hash<docex::ObjectId> {
+  size_t operator()(const docex::ObjectId& id) const { return hash<string>()(id.hex()); }
+};
+
+template <>
+struct fmt::formatter<docex::ObjectId> {
+  static constexpr auto parse(format_parse_context& context) { return context.begin(); }
+  static auto format(const docex::ObjectId& id, format_context& context) {
+    return fmt::format_to(context.out(), "{}", id.hex());
+  }
+};

@@ -16,8 +16,9 @@ Result<ObjectReader> ObjectReader::Start(const Git& git) {
 ObjectReader::ObjectReader(Process process)
     : process_(std::move(process)), answers_(process_.output().get(), "git cat-file") {}
 
-Result<std::optional<ObjectInfo>> ObjectReader::Ask(std::string_view verb, std::string_view name) {
-  if (name.find('\n') != std::string_view::npos) {
+Result<std::optional<ObjectInfo>> ObjectReader::Ask(std::string_view verb,
+                                                    const std::string& name) {
+  if (name.find('\n') != std::string::npos) {
     return Error{Fault::kUsage, "an object's name cannot hold a newline"};
   }
   const std::string request = fmt::format("{} {}\n", verb, name);
@@ -28,16 +29,16 @@ Result<std::optional<ObjectInfo>> ObjectReader::Ask(std::string_view verb, std::
   if (words.size() != 3 || words[2] == "missing" || words[2] == "ambiguous") {
     return std::optional<ObjectInfo>();
   }
-  ObjectInfo info{std::string(words[0]), std::string(words[1])};
+  ObjectInfo info{ObjectId(words[0]), std::string(words[1])};
   std::from_chars(words[2].data(), words[2].data() + words[2].size(), info.size);
   return std::optional(std::move(info));
 }
 
-Result<std::optional<ObjectInfo>> ObjectReader::Describe(std::string_view name) {
+Result<std::optional<ObjectInfo>> ObjectReader::Describe(const std::string& name) {
   return Ask("info", name);
 }
 
-Result<std::optional<ObjectInfo>> ObjectReader::Read(std::string_view name, const Sink& out) {
+Result<std::optional<ObjectInfo>> ObjectReader::Read(const std::string& name, const Sink& out) {
   DOCEX_ASSIGN(std::optional<ObjectInfo> info, Ask("contents", name));
   if (!info) return info;
   Status written;
@@ -50,7 +51,7 @@ Result<std::optional<ObjectInfo>> ObjectReader::Read(std::string_view name, cons
   return info;
 }
 
-Result<std::optional<Input>> ObjectReader::Load(std::string_view name) {
+Result<std::optional<Input>> ObjectReader::Load(const std::string& name) {
   Spool spool;
   DOCEX_ASSIGN(const std::optional<ObjectInfo> info, Read(name, spool.sink()));
   if (!info) return std::optional<Input>();

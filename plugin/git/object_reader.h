@@ -2,13 +2,14 @@
 #pragma once
 
 #include "plugin/git/command.h"
+#include "plugin/git/object_id.h"
 #include "plugin/io/input.h"
 #include "plugin/io/stream.h"
 
 namespace docex {
 
 struct ObjectInfo {
-  std::string id;
+  ObjectId id;
   std::string type;
   uint64_t size = 0;
 };
@@ -19,15 +20,15 @@ class ObjectReader {
  public:
   static Result<ObjectReader> Start(const Git& git);
 
-  Result<std::optional<ObjectInfo>> Describe(std::string_view name);
+  Result<std::optional<ObjectInfo>> Describe(const std::string& name);
   // Writes the content to `out`. If `out` fails, the reader can still be used.
-  Result<std::optional<ObjectInfo>> Read(std::string_view name, const Sink& out);
+  Result<std::optional<ObjectInfo>> Read(const std::string& name, const Sink& out);
   // The content, spooled.
-  Result<std::optional<Input>> Load(std::string_view name);
+  Result<std::optional<Input>> Load(const std::string& name);
 
  private:
   explicit ObjectReader(Process process);
-  Result<std::optional<ObjectInfo>> Ask(std::string_view verb, std::string_view name);
+  Result<std::optional<ObjectInfo>> Ask(std::string_view verb, const std::string& name);
 
   Process process_;
   StreamReader answers_;

@@ -33,7 +33,7 @@ Result<bool> ObjectStore::HasTag(const ObjectId& id) {
 
 Result<uint64_t> ObjectStore::RequireSize(const ObjectId& id) {
   DOCEX_ASSIGN(const std::optional<uint64_t> size, BlobSize(id));
-  if (!size) return Error{Fault::kIo, "this repository does not have blob " + id};
+  if (!size) return Error{Fault::kIo, "this repository does not have blob " + id.hex()};
   return *size;
 }
 
@@ -51,7 +51,7 @@ Result<Input> ObjectStore::Load(const ObjectId& id, const std::string& spool_dir
   DOCEX_ASSIGN(Process reader, Stream(id));
   Spool spool(spool_directory);
   DOCEX_TRY(ReadAll(reader.output().get(), spool.sink(), "git cat-file"));
-  if (reader.Wait() != 0) return Error{Fault::kIo, "git cannot read blob " + id};
+  if (reader.Wait() != 0) return Error{Fault::kIo, "git cannot read blob " + id.hex()};
   return spool.Finish();
 }
 

@@ -40,7 +40,7 @@ class SignalsHeld {
   sigset_t before_{};
 };
 
-Status Check(int code, std::string_view action, std::string_view subject) {
+Status Check(int code, std::string_view action, const std::string& subject) {
   if (code >= 0) return {};
   const git_error* error = git_error_last();
   return Error{Fault::kIo, fmt::format("cannot {} {}: {}", action, subject,
@@ -50,7 +50,7 @@ Status Check(int code, std::string_view action, std::string_view subject) {
 // Anything but a full id gives the null id, which names no object.
 git_oid ToOid(const ObjectId& id) {
   git_oid oid{};
-  if (id.size() != GIT_OID_HEXSZ || git_oid_fromstr(&oid, id.c_str()) != 0) return {};
+  if (id.byte_size() != GIT_OID_RAWSZ || git_oid_fromstr(&oid, id.hex().c_str()) != 0) return {};
   return oid;
 }
 
@@ -94,7 +94,7 @@ class Libgit2Store : public ObjectStore {
     Tree tree;
     for (size_t i = 0; i < git_tree_entrycount(source.get()); ++i) {
       const git_tree_entry* entry = git_tree_entry_byindex(source.get(), i);
-      tree[git_tree_entry_name(entry)] = {git_oid_tostr_s(git_tree_entry_id(entry)),
+      tree[git_tree_entry_name(entry)] = {ObjectId(git_oid_tostr_s(git_tree_entry_id(entry))),
                                           git_tree_entry_type(entry) == GIT_OBJECT_TREE};
     }
     return tree;

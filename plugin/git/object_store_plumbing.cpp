@@ -25,7 +25,7 @@ class PlumbingStore : public ObjectStore {
       listing += fmt::format("{} {}\t{}{}", entry.is_tree ? "040000 tree" : "100644 blob", entry.id,
                              name, '\0');
     }
-    return git().RunForLine({"mktree", "-z"}, listing);
+    return git().RunForId({"mktree", "-z"}, listing);
   }
 
   Result<ObjectId> ReadRef(const std::string& name) override { return Resolve(git(), name); }
@@ -67,7 +67,7 @@ class PlumbingStore : public ObjectStore {
     DOCEX_TRY(StartReader());
     Bytes content;
     DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Read(id, AppendTo(content)));
-    if (!info) return Error{Fault::kIo, "git cannot read object " + id};
+    if (!info) return Error{Fault::kIo, "git cannot read object " + id.hex()};
     return content;
   }
 

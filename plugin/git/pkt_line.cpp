@@ -77,4 +77,12 @@ Status WritePacketData(StreamWriter& out, ByteView data) {
 
 Status WriteFlushPacket(StreamWriter& out) { return WritePacket(out, {Packet::Kind::kFlush}); }
 
+std::string EncodePacket(std::string_view data) {
+  return fmt::format("{:04x}{}", kLengthSize + data.size(), data);
+}
+
+std::string EncodePacketLine(std::string_view line) {
+  return EncodePacket(fmt::format("{}\n", line));
+}
+
 }  // namespace docex

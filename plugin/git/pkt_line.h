@@ -31,4 +31,9 @@ Status WritePacketLine(StreamWriter& out, std::string_view line);
 Status WritePacketData(StreamWriter& out, ByteView data);
 Status WriteFlushPacket(StreamWriter& out);
 
+// The same as text, for input that is put together before the program that reads it runs.
+inline constexpr std::string_view kFlushPacket = "0000";
+std::string EncodePacket(std::string_view data);
+std::string EncodePacketLine(std::string_view line);
+
 }  // namespace docex

@@ -2,13 +2,11 @@
 
 #include <unistd.h>
 
-#include <algorithm>
-#include <array>
-#include <climits>
 #include <cstdlib>
 #include <cstring>
+#include <filesystem>
 
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/sharing.h"
 
@@ -38,21 +36,9 @@ Result<std::vector<std::string>> RevParse(const std::vector<Question>& questions
 }
 
 std::string CurrentDirectory() {
-  std::array<char, PATH_MAX> path{};
-  return getcwd(path.data(), path.size()) != nullptr ? path.data() : ".";
-}
-
-// What core.sharedRepository asks for. Nothing if the umask alone decides.
-std::optional<Sharing> ReadSharing(const Repository& repository) {
-  const std::string key = "core.sharedrepository";
-  const std::string value = repository.Config(key).value_or("umask");
-  const auto number = static_cast<mode_t>(std::strtoul(value.c_str(), nullptr, 8));
-  if (value == "all" || value == "world" || value == "everybody" || number == 2) {
-    return Sharing{.bits = 0664};
-  }
-  if (number > 2) return Sharing{.bits = number & 0666, .exact = true};
-  if (value == "group" || repository.ConfigFlag(key) == true) return Sharing{.bits = 0660};
-  return std::nullopt;
+  std::error_code error;
+  const std::filesystem::path path = std::filesystem::current_path(error);
+  return error ? "." : path.string();
 }
 
 }  // namespace
@@ -60,8 +46,10 @@ std::optional<Sharing> ReadSharing(const Repository& repository) {
 Result<Repository> Repository::Open() {
   Repository repository;
   DOCEX_TRY(repository.Locate());
-  DOCEX_TRY(repository.ReadConfig());
-  if (const auto sharing = ReadSharing(repository)) ShareBelow(repository.common_dir_, *sharing);
+  DOCEX_ASSIGN(repository.config_, GitConfig::Read(repository.git_));
+  if (const auto sharing = repository.config_.SharedPermissions()) {
+    ShareBelow(repository.common_dir_, *sharing);
+  }
   if (repository.SuitsLibgit2()) {
     repository.objects_ = ObjectStore::OnLibgit2(repository.git_, repository.common_dir_);
   }
@@ -79,7 +67,7 @@ bool Repository::SuitsLibgit2() const {
     if (std::getenv(name) != nullptr) return false;
   }
   return object_format_ == "sha1" && !Exists(common_dir_ + "/objects/info/alternates") &&
-         !ReadSharing(*this);
+         !config_.SharedPermissions();
 }
 
 Status Repository::Locate() {
@@ -111,56 +99,12 @@ Status Repository::Locate() {
   return {};
 }
 
-// libgit2 would miss what `git -c` and GIT_CONFIG_GLOBAL say.
-Status Repository::ReadConfig() {
-  DOCEX_ASSIGN(const std::string listing, git_.Run({"config", "--list", "-z"}));
-  for (const std::string_view record : Split(listing, '\0')) {
-    const size_t end = record.find('\n');
-    config_[std::string(record.substr(0, end))] =
-        end == std::string_view::npos ? "true" : record.substr(end + 1);
-  }
-  return {};
-}
-
 Git Repository::GitWith(const std::vector<std::string>& options,
                         const decltype(Invocation::environment)& environment) const {
   Invocation invocation = base_;
   invocation.arguments = options;
   for (const auto& [name, value] : environment) invocation.environment[name] = value;
   return Git(std::move(invocation));
-}
-
-bool Repository::is_partial() const {
-  const auto is_promisor = [this](const std::string& remote) {
-    return ConfigFlag("remote." + remote + ".promisor").value_or(false);
-  };
-  return Config("extensions.partialclone") || std::ranges::any_of(Remotes(), is_promisor);
-}
-
-std::optional<std::string> Repository::Config(const std::string& key) const {
-  const auto found = config_.find(key);
-  if (found == config_.end()) return std::nullopt;
-  return found->second;
-}
-
-std::optional<bool> Repository::ConfigFlag(const std::string& key) const {
-  std::optional<std::string> value = Config(key);
-  if (!value) return std::nullopt;
-  for (char& c : *value) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return value == "true" || value == "yes" || value == "on" || std::atoi(value->c_str()) != 0;
-}
-
-std::vector<std::string> Repository::Remotes() const {
-  constexpr std::string_view kPrefix = "remote.";
-  constexpr std::string_view kSuffix = ".url";
-  std::vector<std::string> names;
-  for (const auto& [key, value] : config_) {
-    const size_t frame = kPrefix.size() + kSuffix.size();
-    if (key.size() <= frame || !key.starts_with(kPrefix) || !key.ends_with(kSuffix)) continue;
-    const std::string name = key.substr(kPrefix.size(), key.size() - frame);
-    names.insert(name == "origin" ? names.begin() : names.end(), name);
-  }
-  return names;
 }
 
 Result<Git> CreateThrowawayRepository(const std::string& folder,

@@ -1,6 +1,7 @@
 // The repository that a program was started in: where its parts are, and its configuration.
 #pragma once
 
+#include "plugin/git/config.h"
 #include "plugin/git/object_store.h"
 
 namespace docex {
@@ -27,18 +28,16 @@ class Repository {
 
   const std::string& object_format() const { return object_format_; }
   bool is_shallow() const { return shallow_; }
-  bool is_partial() const;
+  bool is_partial() const { return config_.IsPartialClone(); }
 
-  // The last value. Write the section and the variable in lower case.
-  std::optional<std::string> Config(const std::string& key) const;
-  std::optional<bool> ConfigFlag(const std::string& key) const;
-  // The names of the remotes, with "origin" first.
-  std::vector<std::string> Remotes() const;
+  // As GitConfig gives them.
+  std::optional<std::string> Config(const std::string& key) const { return config_.Find(key); }
+  std::optional<bool> ConfigFlag(const std::string& key) const { return config_.FindFlag(key); }
+  std::vector<std::string> Remotes() const { return config_.Remotes(); }
 
  private:
   Repository() = default;
   Status Locate();
-  Status ReadConfig();
   bool SuitsLibgit2() const;
 
   Invocation base_;
@@ -50,7 +49,7 @@ class Repository {
   std::string work_tree_;
   std::string object_format_;
   bool shallow_ = false;
-  std::map<std::string, std::string> config_;
+  GitConfig config_;
 };
 
 // Makes a bare repository in the empty `folder`, out of reach of the user's settings and of the

@@ -8,7 +8,6 @@
 #include <cstdlib>
 
 #include "plugin/git/command.h"
-#include "plugin/git/text.h"
 
 namespace docex {
 namespace {

@@ -138,7 +138,7 @@ class Checker {
     if (!new_.versions.contains(blob)) return {};
     DOCEX_ASSIGN(const Needs needs, store_.NeedsOf(stored.header));
     DOCEX_TRY(store_.RequireComplete(needs));
-    const std::vector<ObjectId>& chain = stored.header.chain;
+    const ObjectList& chain = stored.header.chain;
     DOCEX_ASSIGN(const Input base, chain.empty() ? Input() : store_.ContentOf(chain.front()));
     DOCEX_TRY(store_.Decode(stored, base.view()));
     return {};
@@ -167,7 +167,7 @@ class Checker {
     std::set<std::string> lines;
     for (const auto& [blob, blobs] : lost) {
       const StoredVersion& version = all_.versions.at(blob);
-      const std::vector<ObjectId>& chain = version.header->chain;
+      const ObjectList& chain = version.header->chain;
       const bool base = std::ranges::find_first_of(chain, blobs) != chain.end();
       lines.insert(fmt::format("'{}' needs {}", version.path,
                                base ? "an earlier version" : "the parts of a large file"));
@@ -178,7 +178,7 @@ class Checker {
         "On the contributor's branch, run `git docex seal` and `git push --force-with-lease`.\n"
         "Or, in a clone that can check it out and may push there, run `git docex push {} {}`.",
         target_.name, kBaseBranch, Indented({lines.begin(), lines.end()}),
-        target_.remote.empty() ? "REMOTE" : target_.remote, commit_.substr(0, 12));
+        target_.remote.empty() ? "REMOTE" : target_.remote, commit_.Short());
   }
 
   VersionStore& store_;

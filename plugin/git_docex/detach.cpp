@@ -52,8 +52,8 @@ Status Detach(VersionStore& store, const Entry& entry) {
   DOCEX_ASSIGN(const Input file, usable ? CopyOf(store, work_file) : store.ContentOf(entry.id));
   DOCEX_ASSIGN(const Input blob, Encoder(store).EncodeWhole(file.view()));
   const Git& git = store.git();
-  DOCEX_ASSIGN(const ObjectId id, git.RunForLine({"hash-object", "-w", "--no-filters", "--stdin"},
-                                                 AsText(blob.view())));
+  DOCEX_ASSIGN(const ObjectId id,
+               git.RunForId({"hash-object", "-w", "--no-filters", "--stdin"}, AsText(blob.view())));
   DOCEX_TRY(git.Run({"update-index", "-z", "--index-info"},
                     fmt::format("{} {}\t{}{}", entry.mode, id, entry.path, '\0')));
   // Otherwise the work tree would now count as a change, also outside a sparse checkout.

@@ -21,7 +21,7 @@ class Verifier {
   Status Run() {
     DOCEX_TRY(FindVersions());
     DOCEX_TRY(LinkVersions());
-    for (const ObjectId& root : children_[""]) Verify(root, {});
+    for (const ObjectId& root : children_[ObjectId()]) Verify(root, {});
     bar_.Erase();
     const Status pointers = CheckForLfsPointers(store_);
     if (broken_ > 0) {
@@ -82,7 +82,7 @@ class Verifier {
         paths_.emplace(base, paths_.at(id));
         children_[base].insert(std::exchange(child, base));
       }
-      children_[""].insert(child);
+      children_[ObjectId()].insert(child);
     }
     // A read-only repository can still be checked.
     static_cast<void>(Keep(store_.repository(), needed));
@@ -105,7 +105,7 @@ class Verifier {
 
   void ReportAll(const ObjectId& id, const Error& error) {
     if (versions_.contains(id)) Report(id, error);
-    for (const ObjectId& child : children_[id]) ReportAll(child, error.About("base " + id));
+    for (const ObjectId& child : children_[id]) ReportAll(child, error.About("base " + id.hex()));
   }
 
   void Report(const ObjectId& id, const Error& error) {

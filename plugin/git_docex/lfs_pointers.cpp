@@ -5,7 +5,7 @@
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 #include "plugin/git_docex/tracked_files.h"
 #include "plugin/lfs/pointers.h"
 

@@ -8,7 +8,7 @@
 
 #include "plugin/cli/program.h"
 #include "plugin/filter/store/places.h"
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 
 namespace docex {
 namespace {
@@ -28,7 +28,8 @@ Result<std::set<std::string>> ListChangedPaths(const Git& git, const std::string
                                                const std::vector<RefUpdate>& updates) {
   std::string revisions;
   for (const RefUpdate& update : updates) {
-    if (!update.local_id.empty()) revisions += update.local_id + "\n^" + update.remote_id + "\n";
+    if (!update.local_id.empty())
+      revisions += fmt::format("{}\n^{}\n", update.local_id, update.remote_id);
   }
   DOCEX_ASSIGN(const std::string commits,
                git.Run({"rev-list", "--ignore-missing", "--stdin", "--not", "--remotes=" + remote},

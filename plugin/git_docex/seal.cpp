@@ -40,23 +40,22 @@ Status SealTheBranch(VersionStore& store, const std::string& ref, const ObjectId
     Tell(fmt::format("warning: dropped the signature of {}; with commit.gpgSign, seal signs anew",
                      FormatCount(rewriter.unsigned_now().size(), "commit")));
   }
-  return Print(fmt::format(
-      "Rewrote {}. Each now needs only {} and its own tree.\n"
-      "If the branch was pushed before: git push --force-with-lease\n"
-      "To undo: git reset --keep {}\n",
-      FormatCount(rewriter.copies().size(), "commit"), trunk.Name(), head.substr(0, 12)));
+  return Print(
+      fmt::format("Rewrote {}. Each now needs only {} and its own tree.\n"
+                  "If the branch was pushed before: git push --force-with-lease\n"
+                  "To undo: git reset --keep {}\n",
+                  FormatCount(rewriter.copies().size(), "commit"), trunk.Name(), head.Short()));
 }
 
 Status AddStandaloneCommit(VersionStore& store, const std::string& ref, const ObjectId& head) {
   Repository& repository = store.repository();
   ObjectEditor editor(store.git(), repository.object_format());
   DOCEX_ASSIGN(const ObjectId tree, SealStandalone(store, editor, head));
-  DOCEX_ASSIGN(const ObjectId old_tree, Resolve(store.git(), head + "^{tree}"));
+  DOCEX_ASSIGN(const ObjectId old_tree, Resolve(store.git(), head.hex() + "^{tree}"));
   if (tree == old_tree) return Print("Nothing to do: this commit's tree needs nothing else.\n");
   DOCEX_ASSIGN(const ObjectId commit, CommitTree(repository, tree, head, kStandaloneMessage));
   DOCEX_TRY(MoveRefs(repository, {{ref, head, commit}}, "docex seal --standalone"));
-  return Print(
-      fmt::format("Added commit {}, whose tree needs nothing else.\n", commit.substr(0, 12)));
+  return Print(fmt::format("Added commit {}, whose tree needs nothing else.\n", commit.Short()));
 }
 
 Status RunSeal(VersionStore& store, bool standalone) {

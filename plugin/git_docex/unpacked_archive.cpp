@@ -60,8 +60,7 @@ ObjectIds NamedBy(const Headers& headers) {
 }
 
 // Returns the id of each file.
-Result<std::vector<ObjectId>> Hash(const Git& git, const std::vector<std::string>& files,
-                                   bool keep) {
+Result<ObjectList> Hash(const Git& git, const std::vector<std::string>& files, bool keep) {
   std::string quoted;
   for (const std::string& path : files) {
     quoted += '"';
@@ -75,13 +74,13 @@ Result<std::vector<ObjectId>> Hash(const Git& git, const std::vector<std::string
   DOCEX_ASSIGN(const std::string listing, git.Run(command, quoted));
   const std::vector<std::string_view> ids = Split(listing, '\n');
   if (ids.size() != files.size()) return Error{Fault::kIo, "cannot understand git hash-object"};
-  return std::vector<ObjectId>(ids.begin(), ids.end());
+  return ObjectList(ids.begin(), ids.end());
 }
 
 // This comes before any file is restored, since one file's blob may be another's base.
 Status ImportNeeds(const std::vector<std::string>& files, const ObjectIds& wanted) {
   if (wanted.empty()) return {};
-  DOCEX_ASSIGN(const std::vector<ObjectId> ids, Hash(Git(), files, /*keep=*/false));
+  DOCEX_ASSIGN(const ObjectList ids, Hash(Git(), files, /*keep=*/false));
   std::vector<std::string> needed;
   for (size_t i = 0; i < files.size(); ++i) {
     if (wanted.contains(ids[i])) needed.push_back(files[i]);
@@ -100,7 +99,7 @@ Status Restore(const std::string& repository, const std::vector<std::string>& pa
   DOCEX_ASSIGN(const std::vector<std::string> files, ListFiles({}));
   DOCEX_ASSIGN(const std::vector<std::string> chosen, ListFiles(pathspecs));
   const ObjectIds wanted = NamedBy(ReadHeaders(files));
-  if (!wanted.empty() && wanted.begin()->size() == kSha256IdSize) {
+  if (!wanted.empty() && wanted.begin()->hex().size() == kSha256IdSize) {
     RemoveAll(repository + "/config");
     RemoveAll(repository + "/HEAD");
     DOCEX_TRY(Git().Run({"init", "--quiet", "--bare", "--template=", "--object-format=sha256"}));

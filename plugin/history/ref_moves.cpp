@@ -20,7 +20,7 @@ Status UpdateRefs(const Git& git, const std::vector<RefMove>& moves, const std::
       script += fmt::format("delete {} {}\n", ref, from);
     } else {
       script += fmt::format("{} {} {}{}\n", from.empty() ? "create" : "update", ref, to,
-                            from.empty() ? "" : " " + from);
+                            from.empty() ? "" : " " + from.hex());
     }
   }
   DOCEX_TRY(git.Run({"update-ref", "-m", reason, "--stdin"}, script + "commit\n"));

@@ -60,7 +60,7 @@ std::string DateOf(std::string_view person) {
 
 // Only git knows how to sign with the user's key.
 Result<ObjectId> WriteSigned(const Repository& repository, const ObjectText& old,
-                             const ObjectId& tree, const std::vector<ObjectId>& parents) {
+                             const ObjectId& tree, const ObjectList& parents) {
   const std::string_view author = old.Value("author");
   const size_t open = std::min(author.find('<'), author.size());
   const std::string_view encoding = old.Value("encoding");
@@ -72,7 +72,7 @@ Result<ObjectId> WriteSigned(const Repository& repository, const ObjectText& old
        {"GIT_COMMITTER_DATE", DateOf(old.Value("committer"))}});
   std::vector<std::string> command{"commit-tree", "--gpg-sign", tree};
   for (const ObjectId& parent : parents) command.insert(command.end(), {"-p", parent});
-  return git.RunForLine(command, old.rest.substr(old.rest.empty() ? 0 : 1));
+  return git.RunForId(command, old.rest.substr(old.rest.empty() ? 0 : 1));
 }
 
 }  // namespace
@@ -81,7 +81,7 @@ Rewriter::Rewriter(Repository& repository, bool sign)
     : repository_(repository), sign_(sign), editor_(repository.git(), repository.object_format()) {}
 
 Status Rewriter::Rewrite(const Range& range, const NewTree& new_tree, const Progress& progress) {
-  DOCEX_ASSIGN(const std::vector<ObjectId> commits, ListCommits(repository_.git(), range));
+  DOCEX_ASSIGN(const ObjectList commits, ListCommits(repository_.git(), range));
   for (size_t done = 0; done < commits.size(); ++done) {
     if (progress) progress(static_cast<double>(done) / static_cast<double>(commits.size()));
     DOCEX_TRY(Copy(commits[done], new_tree));
@@ -98,7 +98,7 @@ Status Rewriter::Copy(const ObjectId& id, const NewTree& new_tree) {
   DOCEX_ASSIGN(const std::string text, editor_.Read(id));
   const ObjectText object = Parse(text);
   OldCommit old{id, ObjectId(object.Value("tree"))};
-  std::vector<ObjectId> parents;
+  ObjectList parents;
   for (const auto& [name, value] : object.fields) {
     if (name == "parent") parents.push_back(CopyOf(old.parents.emplace_back(value)));
   }
@@ -118,7 +118,7 @@ Status Rewriter::Copy(const ObjectId& id, const NewTree& new_tree) {
     // The merge of a signed tag holds that tag, which names one of the parents.
     const bool stale_tag =
         field.name == "mergetag" &&
-        copies_.contains(ObjectId(Parse(field.value).Value("object"), 0, id.size()));
+        copies_.contains(ObjectId(Parse(field.value).Value("object").substr(0, id.hex().size())));
     if (IsSignature(field) || stale_tag) {
       was_signed = true;
     } else {
@@ -158,7 +158,7 @@ bool SignsCommits(const Repository& repository) {
 
 Result<ObjectId> CommitTree(const Repository& repository, const ObjectId& tree,
                             const ObjectId& parent, std::string_view message) {
-  return repository.git().RunForLine(
+  return repository.git().RunForId(
       {"commit-tree", SignsCommits(repository) ? "--gpg-sign" : "--no-gpg-sign", "-p", parent,
        tree},
       message);
@@ -167,7 +167,7 @@ Result<ObjectId> CommitTree(const Repository& repository, const ObjectId& tree,
 Status RefuseShallowEdge(const Repository& repository, const Range& range) {
   if (!repository.is_shallow()) return {};
   const ObjectIds edge = ShallowEdge(repository);
-  DOCEX_ASSIGN(const std::vector<ObjectId> commits, ListCommits(repository.git(), range));
+  DOCEX_ASSIGN(const ObjectList commits, ListCommits(repository.git(), range));
   if (std::ranges::none_of(commits, [&](const ObjectId& id) { return edge.contains(id); })) {
     return {};
   }

@@ -11,7 +11,7 @@ namespace docex {
 struct OldCommit {
   ObjectId id;
   ObjectId tree;
-  std::vector<ObjectId> parents;
+  ObjectList parents;
 };
 
 class Rewriter {
@@ -34,7 +34,7 @@ class Rewriter {
   // The commits and tags that were copied, and their copies.
   const std::map<ObjectId, ObjectId>& copies() const { return copies_; }
   // Those of them whose signatures were dropped.
-  const std::vector<ObjectId>& unsigned_now() const { return unsigned_now_; }
+  const ObjectList& unsigned_now() const { return unsigned_now_; }
 
  private:
   Status Copy(const ObjectId& id, const NewTree& new_tree);
@@ -44,7 +44,7 @@ class Rewriter {
   bool sign_;
   ObjectEditor editor_;
   std::map<ObjectId, ObjectId> copies_;
-  std::vector<ObjectId> unsigned_now_;
+  ObjectList unsigned_now_;
 };
 
 // Whether the user has every commit signed.

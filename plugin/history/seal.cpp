@@ -67,9 +67,10 @@ class TreeSealer {
                                "go; rename it in that commit",
                                name)};
     }
-    DOCEX_ASSIGN(const Folder before, editor_.ReadFolder(exists ? top[name].id : ""));
+    DOCEX_ASSIGN(const Folder before, editor_.ReadFolder(exists ? top[name].id : ObjectId()));
     Folder folder = before;
-    std::erase_if(folder, [&](const auto& named) { return droppable_.contains(named.first); });
+    std::erase_if(folder,
+                  [&](const auto& named) { return droppable_.contains(ObjectId(named.first)); });
     for (const ObjectId& part : parts) folder[part] = {TreeItem::kFile, part};
     if (folder == before) return root;
 
@@ -143,7 +144,7 @@ class BranchSealer {
     }
     DOCEX_ASSIGN(Catalog* const published, TrunkBehind(commit));
     const auto choose = [&](const StoredHeader& wanted) -> Result<std::vector<Match>> {
-      DOCEX_ASSIGN(const Match nearest, published->Nearest(version.path, "", wanted));
+      DOCEX_ASSIGN(const Match nearest, published->Nearest(version.path, {}, wanted));
       return std::vector{nearest};
     };
     DOCEX_ASSIGN(const Input file, store_.ContentOf(blob));
@@ -199,7 +200,7 @@ Result<ObjectId> SealStandalone(VersionStore& store, ObjectEditor& editor, const
   const Range files{.include = {commit}, .options = {"--no-walk"}};
   DOCEX_ASSIGN(const Census census, TakeCensusWithNeeds(store, files));
   DOCEX_ASSIGN(ObjectIds droppable, SealedPartsIn(store.git(), files));
-  DOCEX_ASSIGN(const ObjectId root, Resolve(store.git(), commit + "^{tree}"));
+  DOCEX_ASSIGN(const ObjectId root, Resolve(store.git(), commit.hex() + "^{tree}"));
   const auto store_whole = [&](const ObjectId& blob,
                                const StoredVersion& version) -> Result<Sealed> {
     if (version.header->chain.empty()) return KeepAsItIs(store, blob, *version.header, {});

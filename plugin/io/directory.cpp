@@ -1,19 +1,19 @@
 #include "plugin/io/directory.h"
 
-#include <dirent.h>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/stat.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdio>
+#include <filesystem>
 
 #include "plugin/io/sharing.h"
 
 namespace docex {
 namespace {
+
+namespace fs = std::filesystem;
 
 constexpr int64_t kNanosecondsPerSecond = 1'000'000'000;
 // A smaller file fails soon enough by itself.
@@ -30,10 +30,11 @@ bool MakeDirectory(const std::string& path) {
 }  // namespace
 
 bool Exists(const std::string& path) {
-  struct stat status {};
-  return lstat(path.c_str(), &status) == 0;
+  std::error_code ignored;
+  return fs::exists(fs::symlink_status(path, ignored));
 }
 
+// Not fs::create_directories, since each new folder may need the repository's shared permissions.
 Status MakeDirectories(const std::string& path) {
   if (MakeDirectory(path)) return {};
   const size_t slash = path.rfind('/');
@@ -45,41 +46,33 @@ Status MakeDirectories(const std::string& path) {
 }
 
 Status CheckRoomIn(const std::string& directory, uint64_t size, std::string_view name) {
-  struct statvfs disk {};
+  if (size < kLeastCheckedSize) return {};
+  std::error_code error;
+  const fs::space_info disk = fs::space(directory, error);
   // Some file systems report no size at all.
-  if (size < kLeastCheckedSize || statvfs(directory.c_str(), &disk) != 0 || disk.f_blocks == 0 ||
-      size <= uint64_t{disk.f_bfree} * disk.f_frsize) {
-    return {};
-  }
+  if (error || disk.capacity == 0 || size <= disk.free) return {};
   return Error{Fault::kIo, fmt::format("cannot write {}: its {} bytes do not fit in '{}'; free "
                                        "some space and try again",
                                        name, size, directory)};
 }
 
 void RemoveAll(const std::string& path) {
-  struct stat status {};
-  if (lstat(path.c_str(), &status) != 0) return;
-  if (S_ISDIR(status.st_mode)) {
-    for (const DirectoryEntry& entry : ListDirectory(path)) RemoveAll(path + "/" + entry.name);
-  }
-  std::remove(path.c_str());
+  std::error_code ignored;
+  fs::remove_all(path, ignored);
 }
 
 std::vector<DirectoryEntry> ListDirectory(const std::string& path) {
   std::vector<DirectoryEntry> entries;
-  DIR* directory = opendir(path.c_str());
-  if (directory == nullptr) return entries;
-  while (const dirent* entry = readdir(directory)) {
-    const std::string name = entry->d_name;
+  std::error_code error;
+  for (fs::directory_iterator entry(path, error), end; !error && entry != end;
+       entry.increment(error)) {
+    // <filesystem> does not tell what a file takes on the disk.
     struct stat status {};
-    if (name == "." || name == ".." ||
-        fstatat(dirfd(directory), name.c_str(), &status, AT_SYMLINK_NOFOLLOW) != 0) {
-      continue;
-    }
-    entries.push_back({name, static_cast<uint64_t>(status.st_blocks) * S_BLKSIZE,
+    if (lstat(entry->path().c_str(), &status) != 0) continue;
+    entries.push_back({entry->path().filename(),
+                       static_cast<uint64_t>(status.st_blocks) * S_BLKSIZE,
                        status.st_mtim.tv_sec * kNanosecondsPerSecond + status.st_mtim.tv_nsec});
   }
-  closedir(directory);
   return entries;
 }
 

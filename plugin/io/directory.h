@@ -1,4 +1,4 @@
-// Folders.
+// Folders: <filesystem> with paths as strings and no exceptions, and with shared permissions.
 #pragma once
 
 #include <cstdint>
@@ -17,7 +17,7 @@ Status MakeDirectories(const std::string& path);
 // Fails if the disk that holds `directory` has no room for `size` bytes of what is called `name`.
 Status CheckRoomIn(const std::string& directory, uint64_t size, std::string_view name);
 
-// Removes a file, or a folder with all that it holds, as far as it can.
+// Removes a file, or a folder with all that it holds. It stops at what it cannot remove.
 void RemoveAll(const std::string& path);
 
 struct DirectoryEntry {

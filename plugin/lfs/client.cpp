@@ -9,9 +9,9 @@
 namespace docex::lfs {
 namespace {
 
-Result<link::Route> RouteTo(std::string url, const remote::Settings& settings) {
+Result<link::Route> RouteTo(std::string url, const GitConfig& config) {
   if (url.starts_with(remote::kHelperPrefix)) url.erase(0, remote::kHelperPrefix.size());
-  DOCEX_ASSIGN(link::Route route, settings.RouteTo(url));
+  DOCEX_ASSIGN(link::Route route, remote::RouteTo(config, url));
   std::string& path = route.address.path;
   if (route.address.is_local() && !path.starts_with('/') && !path.starts_with('~')) {
     // git takes a relative path from the top of the work tree, and Git LFS may run us below it.
@@ -43,9 +43,9 @@ std::string ConfiguredUrls(const std::string& remote, Direction direction) {
 }
 
 // The store, with one object where Git LFS says that it is.
-class WithObject : public link::Store {
+class WithObject : public link::Source {
  public:
-  WithObject(link::Store& store, std::string id, link::Content content)
+  WithObject(link::Source& store, std::string id, link::Content content)
       : store_(store), id_(std::move(id)), content_(std::move(content)) {}
 
   Result<link::IdSet> Held(const link::IdSet& ids) override { return store_.Held(ids); }
@@ -54,7 +54,7 @@ class WithObject : public link::Store {
   }
 
  private:
-  link::Store& store_;
+  link::Source& store_;
   std::string id_;
   link::Content content_;
 };
@@ -62,25 +62,25 @@ class WithObject : public link::Store {
 }  // namespace
 
 Result<std::vector<link::Route>> RoutesOf(const std::string& remote, Direction direction,
-                                          const remote::Settings& settings) {
-  remote::Names command{"remote", "get-url", "--", remote};
+                                          const GitConfig& config) {
+  Words command{"remote", "get-url", "--", remote};
   if (direction == Direction::kUpload) command.insert(command.end() - 2, {"--push", "--all"});
   Result<std::string> urls = Git().Run(command);
   // `git remote` knows only the repository's own remotes, and not those in the user's settings.
   if (!urls.ok()) urls = ConfiguredUrls(remote, direction);
   std::vector<link::Route> routes;
   for (const std::string_view url : Split(*urls, '\n')) {
-    DOCEX_ASSIGN(routes.emplace_back(), RouteTo(std::string(url), settings));
+    DOCEX_ASSIGN(routes.emplace_back(), RouteTo(std::string(url), config));
   }
   if (routes.empty()) return Error{Fault::kUsage, fmt::format("remote '{}' has no URL", remote)};
   return routes;
 }
 
 Result<std::unique_ptr<Client>> Client::Open(const std::string& remote, Direction direction) {
-  DOCEX_ASSIGN(const remote::Settings settings, remote::Settings::Read());
-  DOCEX_ASSIGN(const std::vector<link::Route> routes, RoutesOf(remote, direction, settings));
-  DOCEX_ASSIGN(std::string folder, FindFolder(Git(), settings));
-  ShareAsConfigured(settings);
+  DOCEX_ASSIGN(const GitConfig config, GitConfig::Read());
+  DOCEX_ASSIGN(const std::vector<link::Route> routes, RoutesOf(remote, direction, config));
+  DOCEX_ASSIGN(std::string folder, FindFolder(Git(), config));
+  ShareAsConfigured(config);
   auto client = std::make_unique<Client>(routes, direction, std::move(folder));
   for (Server& server : client->servers_) {
     DOCEX_TRY(client->WithLink(server, [](link::Link& /*link*/) { return Status(); }));
@@ -90,8 +90,8 @@ Result<std::unique_ptr<Client>> Client::Open(const std::string& remote, Directio
 
 Client::Client(const std::vector<link::Route>& routes, Direction direction, std::string folder)
     : direction_(direction),
-      store_(Store::Role::kClient, std::move(folder), remote::PlainObjectsGit(),
-             [] { return remote::AllTips(Git()); }) {
+      store_(ObjectFolder::Role::kClient, std::move(folder), PlainObjectsGit(),
+             [] { return AllTips(Git()); }) {
   for (const link::Route& route : routes) servers_.push_back({route});
 }
 

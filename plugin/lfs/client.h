@@ -10,7 +10,7 @@ enum class Direction { kUpload, kDownload };
 // Where a remote's objects lie: at its URL, or for an upload at each of its push URLs. `remote` is
 // a remote's name or a URL.
 Result<std::vector<link::Route>> RoutesOf(const std::string& remote, Direction direction,
-                                          const remote::Settings& settings);
+                                          const GitConfig& config);
 
 // After a failed transfer, the next one connects again.
 class Client {
@@ -36,7 +36,7 @@ class Client {
 
   std::vector<Server> servers_;
   Direction direction_;
-  Store store_;
+  ObjectFolder store_;
 };
 
 }  // namespace docex::lfs

@@ -33,10 +33,10 @@ std::optional<link::FileVersion> ParsePointer(std::string_view text) {
   return link::FileVersion{.id = ToHex(*id), .size = *size};
 }
 
-Result<std::vector<link::FileVersion>> ListPointers(const Git& git, const remote::Names& tips) {
+Result<std::vector<link::FileVersion>> ListPointers(const Git& git, const ObjectList& tips) {
   DOCEX_ASSIGN(ObjectReader reader, ObjectReader::Start(git));
   std::vector<link::FileVersion> objects;
-  for (const remote::ListedBlob& blob : remote::BlobsOf(git, remote::RecentCommits(git, tips))) {
+  for (const ListedBlob& blob : BlobsOf(git, RecentCommits(git, tips))) {
     if (blob.size < kLeastPointerSize || blob.size > kMostPointerSize) continue;
     Bytes text;
     DOCEX_TRY(reader.Read(blob.id, AppendTo(text)));

@@ -1,7 +1,8 @@
 // The pointer files that Git LFS commits in place of large ones.
 #pragma once
 
-#include "plugin/remote/history.h"
+#include "plugin/git/quick_history.h"
+#include "plugin/link/delivery/messages.h"
 
 namespace docex::lfs {
 
@@ -9,6 +10,6 @@ namespace docex::lfs {
 std::optional<link::FileVersion> ParsePointer(std::string_view text);
 
 // The objects that recent commits from `tips` point to, with their paths, the newest first.
-Result<std::vector<link::FileVersion>> ListPointers(const Git& git, const remote::Names& tips);
+Result<std::vector<link::FileVersion>> ListPointers(const Git& git, const ObjectList& tips);
 
 }  // namespace docex::lfs

@@ -4,20 +4,20 @@
 
 #include "docex/digest.h"
 #include "plugin/lfs/store.h"
-#include "plugin/remote/server/repository.h"
+#include "plugin/remote/server/serving.h"
 
 namespace docex::lfs {
 namespace {
 
 Status ServeObjects(link::Link& link, const std::string& path,
-                    Status (*serve_one)(link::Link&, Store&)) {
+                    Status (*serve_one)(link::Link&, ObjectFolder&)) {
   DOCEX_ASSIGN(const std::string directory, remote::FindGitDirectory(path));
   const Git git = remote::GitIn(directory);
-  DOCEX_ASSIGN(const remote::Settings settings, remote::Settings::Read(git));
-  DOCEX_ASSIGN(std::string folder, FindFolder(git, settings));
-  ShareAsConfigured(settings);
-  Store store(Store::Role::kServer, std::move(folder), git,
-              [&] { return remote::VisibleTips(directory); });
+  DOCEX_ASSIGN(const GitConfig config, GitConfig::Read(git));
+  DOCEX_ASSIGN(std::string folder, FindFolder(git, config));
+  ShareAsConfigured(config);
+  ObjectFolder store(ObjectFolder::Role::kServer, std::move(folder), git,
+                     [&] { return remote::VisibleTips(directory); });
   DOCEX_TRY(link.SendNow({}));
   for (;;) {
     DOCEX_ASSIGN(const bool done, link.AtEnd());
@@ -26,12 +26,12 @@ Status ServeObjects(link::Link& link, const std::string& path,
   }
 }
 
-Status TakeObject(link::Link& link, Store& store) {
+Status TakeObject(link::Link& link, ObjectFolder& store) {
   DOCEX_TRY(link::AcceptFiles(link, store));
   return {};
 }
 
-Status GiveObject(link::Link& link, Store& store) {
+Status GiveObject(link::Link& link, ObjectFolder& store) {
   DOCEX_ASSIGN(const Bytes wanted, link.Receive(sizeof(Digest)));
   if (wanted.size() != sizeof(Digest)) return link.Violation("an id that is too short");
   const std::string id = ToHex(wanted);

@@ -38,19 +38,19 @@ std::string EndpointKey(const std::string& remote) {
   return fmt::format("remote.{}.lfsurl", remote);
 }
 
-Result<remote::Names> Remotes() {
+Result<Words> Remotes() {
   DOCEX_ASSIGN(const std::string listed, Git().Run({"remote"}));
   const std::vector<std::string_view> names = Split(listed, '\n');
-  return remote::Names(names.begin(), names.end());
+  return Words(names.begin(), names.end());
 }
 
-Status CheckNoOtherEndpoint(const std::string& remote, const remote::Settings& settings) {
+Status CheckNoOtherEndpoint(const std::string& remote, const GitConfig& config) {
   DOCEX_ASSIGN(const std::string top, Git().RunForLine({"rev-parse", "--show-cdup"}));
-  for (const std::string& key : remote::Names{"lfs.url", "lfs.pushurl", EndpointKey(remote),
-                                              fmt::format("remote.{}.lfspushurl", remote)}) {
+  for (const std::string& key : Words{"lfs.url", "lfs.pushurl", EndpointKey(remote),
+                                      fmt::format("remote.{}.lfspushurl", remote)}) {
     const Result<std::string> shared =
         Git().RunForLine({"config", "--file", top + ".lfsconfig", key});
-    const std::string url = settings.Get(key, shared.ok() ? *shared : "");
+    const std::string url = config.Get(key, shared.ok() ? *shared : "");
     if (url.empty() || url == kEndpoint) continue;
     return Error{Fault::kUsage,
                  fmt::format("{} sends Git LFS objects to '{}', and docex would keep "
@@ -76,15 +76,15 @@ Status Unset(const std::string& key) {
 }  // namespace
 
 Result<std::string> Enable(std::string remote) {
-  DOCEX_ASSIGN(const remote::Names remotes, Remotes());
+  DOCEX_ASSIGN(const Words remotes, Remotes());
   if (remote.empty()) remote = remotes.size() == 1 ? remotes[0] : "origin";
   if (std::ranges::count(remotes, remote) == 0) {
     return Error{Fault::kUsage, fmt::format("there is no remote '{}'; see `git remote`", remote)};
   }
-  DOCEX_ASSIGN(const remote::Settings settings, remote::Settings::Read());
-  DOCEX_TRY(CheckNoOtherEndpoint(remote, settings));
+  DOCEX_ASSIGN(const GitConfig config, GitConfig::Read());
+  DOCEX_TRY(CheckNoOtherEndpoint(remote, config));
   // Someone who only reads cannot connect for an upload, but every push URL must be of use.
-  DOCEX_TRY(RoutesOf(remote, Direction::kUpload, settings));
+  DOCEX_TRY(RoutesOf(remote, Direction::kUpload, config));
   DOCEX_TRY(Client::Open(remote, Direction::kDownload));
   for (const auto& [section, name, value] : kSettings) {
     DOCEX_TRY(Git().Run({"config", "--local", fmt::format("{}.{}", section, name), value}));
@@ -93,13 +93,13 @@ Result<std::string> Enable(std::string remote) {
   return remote;
 }
 
-Result<remote::Names> Disable(const std::string& remote) {
-  DOCEX_ASSIGN(const remote::Names remotes, Remotes());
-  DOCEX_ASSIGN(const remote::Settings settings, remote::Settings::Read());
-  remote::Names disabled;
+Result<Words> Disable(const std::string& remote) {
+  DOCEX_ASSIGN(const Words remotes, Remotes());
+  DOCEX_ASSIGN(const GitConfig config, GitConfig::Read());
+  Words disabled;
   bool still_used = false;
   for (const std::string& name : remotes) {
-    if (settings.Get(EndpointKey(name)) != kEndpoint) continue;
+    if (config.Get(EndpointKey(name)) != kEndpoint) continue;
     if (!remote.empty() && name != remote) {
       still_used = true;
       continue;

@@ -4,8 +4,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <charconv>
-
 #include "docex/digest.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
@@ -13,34 +11,26 @@
 
 namespace docex::lfs {
 
-Result<std::string> FindFolder(const Git& git, const remote::Settings& settings) {
-  const std::string storage = settings.Get("lfs.storage", "lfs");
+Result<std::string> FindFolder(const Git& git, const GitConfig& config) {
+  const std::string storage = config.Get("lfs.storage", "lfs");
   DOCEX_ASSIGN(const std::string common,
                git.RunForLine({"rev-parse", "--path-format=absolute", "--git-common-dir"}));
   return storage.starts_with('/') ? storage : common + "/" + storage;
 }
 
-void ShareAsConfigured(const remote::Settings& settings) {
-  constexpr const char* kKey = "core.sharedrepository";
-  const std::string setting = settings.Get(kKey);
-  mode_t mode = 0;
-  std::from_chars(setting.data(), setting.data() + setting.size(), mode, 8);
-  mode_t mask = umask(0);
-  if (mode > 2) {
-    // Whoever may read a file may enter its folder.
-    mask = ~(0700 | mode | (mode & 0444) >> 2);
-  } else if (mode == 2 || setting == "all" || setting == "world" || setting == "everybody") {
-    mask &= ~0075;
-  } else if (setting == "group" || settings.Flag(kKey)) {
-    mask &= ~0070;
-  }
-  umask(mask);
+void ShareAsConfigured(const GitConfig& config) {
+  const std::optional<Sharing> sharing = config.SharedPermissions();
+  if (!sharing) return;
+  // Whoever may read a file may enter its folder.
+  const mode_t allowed = sharing->bits | (sharing->bits & 0444) >> 2;
+  const mode_t mask = umask(0);
+  umask(sharing->exact ? ~(0700 | allowed) : mask & ~(allowed & 0077));
 }
 
-Store::Store(Role role, std::string folder, Git git, std::function<remote::Names()> tips)
+ObjectFolder::ObjectFolder(Role role, std::string folder, Git git, std::function<ObjectList()> tips)
     : role_(role), folder_(std::move(folder)), git_(std::move(git)), tips_(std::move(tips)) {}
 
-Result<link::IdSet> Store::Held(const link::IdSet& ids) {
+Result<link::IdSet> ObjectFolder::Held(const link::IdSet& ids) {
   link::IdSet held = ids;
   std::erase_if(held, [this](const std::string& id) { return !Exists(ObjectPath(id)); });
   if (!held.contains(current_.id)) return held;
@@ -49,11 +39,11 @@ Result<link::IdSet> Store::Held(const link::IdSet& ids) {
   return held;
 }
 
-Result<link::Content> Store::Load(const std::string& id) {
+Result<link::Content> ObjectFolder::Load(const std::string& id) {
   return link::Share(Input::Open(ObjectPath(id)));
 }
 
-Status Store::Review(std::vector<link::Offer>& offers) {
+Status ObjectFolder::Review(std::vector<link::Offer>& offers) {
   if (offers.size() != 1 || !ParseDigest(offers[0].id)) {
     return Error{Fault::kCorrupt, "expected the offer of one Git LFS object"};
   }
@@ -68,7 +58,7 @@ Status Store::Review(std::vector<link::Offer>& offers) {
   return {};
 }
 
-Result<std::vector<link::FileVersion>> Store::Inventory() {
+Result<std::vector<link::FileVersion>> ObjectFolder::Inventory() {
   DOCEX_TRY(ReadHistory());
   std::vector<link::FileVersion> inventory = present_;
   const auto arrived = arrived_.find(current_.path);
@@ -80,13 +70,14 @@ Result<std::vector<link::FileVersion>> Store::Inventory() {
   return inventory;
 }
 
-Status Store::CheckRoom(uint64_t size) {
+Status ObjectFolder::CheckRoom(uint64_t size) {
   DOCEX_TRY(MakeDirectories(folder_));
   return CheckRoomIn(folder_, size, "the object");
 }
 
-Result<link::Content> Store::Keep(const link::FileVersion& version, const link::Producer& rebuild,
-                                  const link::Base& /*base*/) {
+Result<link::Content> ObjectFolder::Keep(const link::FileVersion& version,
+                                         const link::Producer& rebuild,
+                                         const link::Base& /*base*/) {
   const std::string path = ArrivalPath(version.id);
   DOCEX_TRY(MakeDirectories(path.substr(0, path.rfind('/'))));
   DOCEX_ASSIGN(Output output, Output::Create(path));
@@ -102,7 +93,7 @@ Result<link::Content> Store::Keep(const link::FileVersion& version, const link::
   return link::Content();
 }
 
-Result<link::Offer> Store::Describe(const std::string& id, uint64_t size) {
+Result<link::Offer> ObjectFolder::Describe(const std::string& id, uint64_t size) {
   DOCEX_TRY(ReadHistory());
   link::Offer offer = described_[id];
   offer.id = id;
@@ -110,22 +101,22 @@ Result<link::Offer> Store::Describe(const std::string& id, uint64_t size) {
   return offer;
 }
 
-std::string Store::ObjectPath(const std::string& id) const {
+std::string ObjectFolder::ObjectPath(const std::string& id) const {
   return fmt::format("{}/objects/{}/{}/{}", folder_, id.substr(0, 2), id.substr(2, 2), id);
 }
 
-std::string Store::ArrivalPath(const std::string& id) const {
+std::string ObjectFolder::ArrivalPath(const std::string& id) const {
   if (role_ == Role::kServer) return ObjectPath(id);
   return fmt::format("{}/tmp/docex-{}-{}", folder_, getpid(), id);
 }
 
-bool Store::IsIntact(const link::FileVersion& object) {
+bool ObjectFolder::IsIntact(const link::FileVersion& object) {
   const Result<link::Content> content = Load(object.id);
   return content.ok() && ToHex(Sha256((*content)->view())) == object.id;
 }
 
 // The bytes came as they were sent, so this is kIo, after which nobody asks for them again.
-Error Store::SendersCopyDamaged(const std::string& id) const {
+Error ObjectFolder::SendersCopyDamaged(const std::string& id) const {
   if (role_ == Role::kServer) {
     return {Fault::kIo, fmt::format("your copy of object {} is damaged; run `git lfs fsck`", id)};
   }
@@ -134,7 +125,7 @@ Error Store::SendersCopyDamaged(const std::string& id) const {
                                   id)};
 }
 
-Status Store::ReadHistory() {
+Status ObjectFolder::ReadHistory() {
   if (!tips_) return {};
   DOCEX_ASSIGN(const std::vector<link::FileVersion> objects, ListPointers(git_, tips_()));
   tips_ = nullptr;

@@ -3,26 +3,26 @@
 
 #include <map>
 
+#include "plugin/git/quick_history.h"
 #include "plugin/link/delivery/delivery.h"
-#include "plugin/remote/history.h"
-#include "plugin/remote/settings.h"
+#include "plugin/remote/route.h"
 
 namespace docex::lfs {
 
 // The folder that holds "objects" and "tmp": by default, "lfs" in the git directory.
-Result<std::string> FindFolder(const Git& git, const remote::Settings& settings);
+Result<std::string> FindFolder(const Git& git, const GitConfig& config);
 
 // Sets our umask by core.sharedRepository, so that the repository's other users can use what we
 // add.
-void ShareAsConfigured(const remote::Settings& settings);
+void ShareAsConfigured(const GitConfig& config);
 
-class Store : public link::Destination {
+class ObjectFolder : public link::Destination {
  public:
   // A client hands each download to Git LFS, which moves it into place.
   enum class Role { kClient, kServer };
 
   // The paths of objects come from the recent commits behind `tips`.
-  Store(Role role, std::string folder, Git git, std::function<remote::Names()> tips);
+  ObjectFolder(Role role, std::string folder, Git git, std::function<ObjectList()> tips);
 
   Result<link::IdSet> Held(const link::IdSet& ids) override;
   Result<link::Content> Load(const std::string& id) override;
@@ -51,7 +51,7 @@ class Store : public link::Destination {
   Role role_;
   std::string folder_;
   Git git_;
-  std::function<remote::Names()> tips_;  // Unset once the history is read.
+  std::function<ObjectList()> tips_;  // Unset once the history is read.
   std::map<std::string, link::Offer> described_;
   std::vector<link::FileVersion> present_;
   std::map<std::string, link::FileVersion> arrived_;  // The last at each path.

@@ -1,9 +1,7 @@
 # What both ends of a git transfer share, and the far end's services.
 add_library(docex_remote STATIC
   advertisement.cpp
-  blob_destination.cpp
-  blob_store.cpp
-  history.cpp
+  blobs.cpp
   omission.cpp
   opening.cpp
   pack/checksum.cpp
@@ -12,12 +10,11 @@ add_library(docex_remote STATIC
   pack/packer.cpp
   pack/splicer.cpp
   push_request.cpp
+  route.cpp
   server/pack_hook.cpp
   server/receive_pack.cpp
-  server/relay.cpp
-  server/repository.cpp
+  server/serving.cpp
   server/upload_pack.cpp
-  settings.cpp
 )
 target_link_libraries(docex_remote PUBLIC docex_cli docex_git docex_link
   PRIVATE OpenSSL::Crypto ZLIB::ZLIB)

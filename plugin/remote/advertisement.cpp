@@ -6,7 +6,7 @@
 
 #include "docex/digest.h"
 #include "plugin/git/command.h"
-#include "plugin/remote/packet_text.h"
+#include "plugin/git/pkt_line.h"
 
 namespace docex::remote {
 namespace {
@@ -16,10 +16,6 @@ constexpr std::string_view kPlaceholderName = "capabilities^{}";
 constexpr std::string_view kShallow = "shallow";
 
 }  // namespace
-
-bool IsId(std::string_view text) {
-  return (text.size() == 40 || text.size() == 64) && FromHex(text);
-}
 
 bool HasCapability(std::string_view capabilities, std::string_view name) {
   return std::ranges::count(Split(capabilities, ' '), name) > 0;
@@ -48,11 +44,12 @@ Result<Advertisement> ReadAdvertisement(StreamReader& in) {
       line = line.substr(0, end);
     }
     const std::vector<std::string_view> words = Split(line, ' ');
-    if (words.size() != 2 || !IsId(words[words[0] == kShallow ? 1 : 0])) return unreadable;
+    if (words.size() != 2 || !ObjectId::Parse(words[words[0] == kShallow ? 1 : 0]))
+      return unreadable;
     if (words[0] == kShallow) {
       advertisement.shallow.emplace_back(words[1]);
     } else if (words[1] != kPlaceholderName) {
-      advertisement.refs.push_back({std::string(words[0]), std::string(words[1])});
+      advertisement.refs.push_back({ObjectId(words[0]), std::string(words[1])});
     }
   }
 }
@@ -60,7 +57,8 @@ Result<Advertisement> ReadAdvertisement(StreamReader& in) {
 std::string EncodeAdvertisement(const Advertisement& advertisement) {
   std::vector<Advertisement::Ref> refs = advertisement.refs;
   if (refs.empty()) {
-    refs.push_back({std::string(2 * advertisement.IdSize(), '0'), std::string(kPlaceholderName)});
+    refs.push_back(
+        {ObjectId::FromBytes(Bytes(advertisement.IdSize())), std::string(kPlaceholderName)});
   }
   refs[0].name += '\0' + advertisement.capabilities;
   std::string packets;

@@ -1,6 +1,7 @@
 // The list of refs with which git's services open, in protocol version 0 (gitprotocol-pack).
 #pragma once
 
+#include "plugin/git/object_id.h"
 #include "plugin/git/pkt_line.h"
 
 namespace docex::remote {
@@ -10,7 +11,7 @@ inline constexpr std::string_view kHaveName = ".have";
 
 struct Advertisement {
   struct Ref {
-    std::string id;
+    ObjectId id;
     std::string name;
   };
 
@@ -25,8 +26,6 @@ struct Advertisement {
   size_t IdSize() const { return ObjectFormat() == "sha1" ? 20 : 32; }
 };
 
-// Whether `text` is an object's full id in hexadecimal.
-bool IsId(std::string_view text);
 // Whether a list of capabilities has `name`, without a value.
 bool HasCapability(std::string_view capabilities, std::string_view name);
 

@@ -9,7 +9,7 @@
 #include <unordered_map>
 
 #include "docex/summary.h"
-#include "plugin/remote/blob_store.h"
+#include "plugin/remote/blobs.h"
 
 namespace docex::remote {
 namespace {
@@ -30,15 +30,15 @@ Result<Listing> ListPack(const PackRequest& request) {
   Descriptor shallow_file;
   if (!request.shallow.empty()) {
     shallow_file = Descriptor(memfd_create("shallow", MFD_CLOEXEC));
-    DOCEX_TRY(WriteAll(shallow_file.get(), AsBytes(AsLines(request.shallow)), "a temporary file"));
+    DOCEX_TRY(WriteAll(shallow_file.get(), AsBytes(Lines(request.shallow)), "a temporary file"));
     base.environment["GIT_SHALLOW_FILE"] =
         fmt::format("/proc/{}/fd/{}", getpid(), shallow_file.get());
   }
-  Names options = request.options;
+  Words options = request.options;
   if (request.searches_all_tips) options.emplace_back("--objects-edge-aggressive");
   if (request.knows_tips) options.emplace_back("--objects-edge");
   options.push_back(fmt::format("--max-count={}", request.max_commits));
-  return ListObjects(PlainObjectsGit(base), options, request.revisions);
+  return ListObjects(PlainObjectsGit(base), options, Lines(request.revisions));
 }
 
 // With no old version to start from, nothing beats the deltas that git has already stored.
@@ -64,18 +64,19 @@ void DropLoners(std::vector<link::Offer>& offers) {
 }
 
 // The oldest first, each with the version that it replaced.
-std::vector<link::Offer> InOrderOfChange(const Listing& listing, const std::vector<Change>& changes,
+std::vector<link::Offer> InOrderOfChange(const Listing& listing,
+                                         const std::vector<FileChange>& changes,
                                          BlobsById unplaced) {
   std::vector<link::Offer> changed;
-  for (const Change& change : changes) {
-    if (const auto blob = unplaced.extract(change.after)) {
-      changed.push_back({*blob.mapped(), change.before});
+  for (const FileChange& change : changes) {
+    if (const auto blob = unplaced.extract(change.after.hex())) {
+      changed.push_back({VersionOf(*blob.mapped()), change.before});
     }
   }
   // The others were asked for by id, or are older than every listed commit.
   std::vector<link::Offer> offers;
   for (const ListedBlob& blob : listing.blobs) {
-    if (unplaced.contains(blob.id)) offers.push_back({blob});
+    if (unplaced.contains(blob.id.hex())) offers.push_back({VersionOf(blob)});
   }
   offers.insert(offers.end(), changed.begin(), changed.end());
   return offers;
@@ -108,7 +109,7 @@ void LeaveToDeltas(std::vector<link::Offer>& offers, const BlobsById& blobs,
     ++chain.length;
     chain.suits_deltas = chain.suits_deltas && IsSmallText(blob) && packer.TriesDeltas(blob);
     if (first && chain.suits_deltas && request.thin && request.shallow.empty()) {
-      chain.has_base = packer.FindsOldVersion(blob, offer.previous);
+      chain.has_base = packer.FindsOldVersion(blob, ObjectId(offer.previous));
     }
   }
   std::erase_if(offers, [&](const link::Offer& offer) {
@@ -120,11 +121,13 @@ void LeaveToDeltas(std::vector<link::Offer>& offers, const BlobsById& blobs,
 // Whether the commits go straight on from the receiver's tips, and delete nothing. Then no file was
 // renamed, and no commit replaces one that the receiver has.
 bool OnlyAdds(const PackRequest& request, const Listing& listing,
-              const std::vector<Change>& changes) {
+              const std::vector<FileChange>& changes) {
   const link::IdSet named(request.revisions.begin(), request.revisions.end());
   return request.knows_tips && !listing.edges.empty() &&
-         std::ranges::all_of(listing.edges, [&](auto& id) { return named.contains("^" + id); }) &&
-         std::ranges::none_of(changes, [](const Change& change) { return change.after.empty(); });
+         std::ranges::all_of(listing.edges,
+                             [&](auto& id) { return named.contains("^" + id.hex()); }) &&
+         std::ranges::none_of(changes,
+                              [](const FileChange& change) { return change.after.empty(); });
 }
 
 // Spares the receiver a search of its history for a small text that shows no sign of an old
@@ -201,10 +204,10 @@ Plan PlanOffers(const PackRequest& request, Packer& packer) {
   });
   if (listing.blobs.empty()) return plan;
   BlobsById blobs;
-  for (const ListedBlob& blob : listing.blobs) blobs.emplace(blob.id, &blob);
+  for (const ListedBlob& blob : listing.blobs) blobs.emplace(blob.id.hex(), &blob);
   packer.LookUp(listing.blobs);
 
-  const std::vector<Change> changes =
+  const std::vector<FileChange> changes =
       ListChanges(PlainObjectsGit(), {listing.commits.rbegin(), listing.commits.rend()});
   std::vector<link::Offer> offers = InOrderOfChange(listing, changes, blobs);
   if (request.receiver_is_empty) DropLoners(offers);
@@ -216,9 +219,9 @@ Plan PlanOffers(const PackRequest& request, Packer& packer) {
 }
 
 Result<Omission> DeliverBlobs(link::Link& link, const Plan& plan, const Progress& progress) {
-  BlobStore store(PlainObjectsGit());
+  BlobSource source(PlainObjectsGit());
   Omission omission;
-  DOCEX_ASSIGN(omission.delivery, link::OfferFiles(link, plan.offers, store, progress));
+  DOCEX_ASSIGN(omission.delivery, link::OfferFiles(link, plan.offers, source, progress));
   omission.bytes_with_git = BytesWithGit(omission.delivery, plan);
   // The old versions go too. The receiver has them, and one that came as a delta of its successor
   // would close a circle with the delta that the receiver appends.
@@ -227,8 +230,8 @@ Result<Omission> DeliverBlobs(link::Link& link, const Plan& plan, const Progress
     ids.insert(file.version.id);
     if (!file.base.empty()) ids.insert(file.base);
   }
-  DOCEX_ASSIGN(const link::IdSet held, store.Held(ids));
-  omission.blobs.assign(held.begin(), held.end());
+  DOCEX_ASSIGN(const link::IdSet held, source.Held(ids));
+  omission.blobs = ObjectList(held.begin(), held.end());
   return omission;
 }
 

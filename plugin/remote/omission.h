@@ -10,10 +10,10 @@ namespace docex::remote {
 
 // What `git pack-objects` is about to be asked for.
 struct PackRequest {
-  Names revisions;    // With "^" before what the receiver has.
-  Names options;      // For `git rev-list`: a filter, say.
-  Names shallow;      // If any, the commits whose parents are left out.
-  bool thin = false;  // Whether it may hold deltas against what the receiver has.
+  Words revisions;     // With "^" before what the receiver has.
+  Words options;       // For `git rev-list`: a filter, say.
+  ObjectList shallow;  // If any, the commits whose parents are left out.
+  bool thin = false;   // Whether it may hold deltas against what the receiver has.
   // Whether git looks for those at every tip of the receiver's, as it does for a shallow clone.
   bool searches_all_tips = false;
 
@@ -41,7 +41,7 @@ Plan PlanOffers(const PackRequest& request, Packer& packer);
 
 struct Omission {
   link::Delivery delivery;
-  Names blobs;  // What the pack must leave out. The sender holds each.
+  ObjectList blobs;  // What the pack must leave out. The sender holds each.
   // What git would have needed for the delivered blobs, counting only those that it sends whole.
   uint64_t bytes_with_git = 0;
 };

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
+#include "plugin/git/command.h"
+#include "plugin/git/pkt_line.h"
 #include "plugin/remote/advertisement.h"
-#include "plugin/remote/packet_text.h"
 
 namespace docex::remote {
 namespace {
@@ -15,8 +16,8 @@ void Note(std::string_view line, PushRequest& request) {
   }
   const std::vector<std::string_view> words = Split(line, ' ');
   if (line.starts_with("shallow ")) request.shallow = true;
-  if (words.size() == 3 && IsId(words[0]) && IsId(words[1]) &&
-      words[1].find_first_not_of('0') != std::string_view::npos) {
+  if (words.size() == 3 && ObjectId::Parse(words[0]) && ObjectId::Parse(words[1]) &&
+      !ObjectId::UnlessZeros(words[1]).empty()) {
     request.new_ids.emplace_back(words[1]);
   }
 }
@@ -40,7 +41,7 @@ Result<PushRequest> ReadPushRequest(StreamReader& in) {
   if (whole && HasCapability(request.capabilities, "push-options")) {
     DOCEX_ASSIGN(whole, ReadSection(in, request, /*has_commands=*/false));
   }
-  Names& ids = request.new_ids;
+  ObjectList& ids = request.new_ids;
   if (!whole) ids.clear();
   std::ranges::sort(ids);
   ids.erase(std::unique(ids.begin(), ids.end()), ids.end());

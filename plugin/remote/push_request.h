@@ -2,14 +2,14 @@
 // its new id and its full name, perhaps inside a signed certificate, and then any push options.
 #pragma once
 
+#include "plugin/git/object_id.h"
 #include "plugin/io/stream.h"
-#include "plugin/remote/history.h"
 
 namespace docex::remote {
 
 struct PushRequest {
   std::string packets;  // Exactly as git wrote them.
-  Names new_ids;        // A pack follows if there are any. Deletions have none.
+  ObjectList new_ids;   // A pack follows if there are any. Deletions have none.
   std::string capabilities;
   bool shallow = false;  // Whether it comes from a shallow clone.
 };

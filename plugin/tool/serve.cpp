@@ -26,7 +26,7 @@ Command ServiceCommand(std::string name, std::string summary, Service service) {
 }
 
 Command PackHookCommand() {
-  const auto words = std::make_shared<remote::Names>();
+  const auto words = std::make_shared<Words>();
   return {.name = remote::kPackHookService,
           .summary = "Stand in for `git pack-objects` during a fetch",
           .options = {{"WORDS", words.get(), "", "", true}},

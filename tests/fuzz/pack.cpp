@@ -4,10 +4,10 @@
 
 #include "docex/digest.h"
 #include "docex/wire.h"
+#include "plugin/git/pkt_line.h"
 #include "plugin/lfs/pointers.h"
 #include "plugin/remote/advertisement.h"
 #include "plugin/remote/pack/splicer.h"
-#include "plugin/remote/packet_text.h"
 #include "plugin/remote/push_request.h"
 #include "tests/fuzz/target.h"
 
@@ -41,13 +41,14 @@ void Splice(ByteView pack) {
 
 std::vector<Bytes> Seeds() {
   const std::string id(40, 'a');
-  std::vector<Bytes> seeds =
-      TextSeeds({EncodeAdvertisement({{{id, "refs/heads/main"}, {id, ".have"}}, "atomic", {id}}),
-                 EncodeAdvertisement({.capabilities = "object-format=sha256"}),
-                 EncodePacketLine(id + " " + id + " refs/heads/main") + "0000",
-                 "version https://git-lfs.github.com/spec/v1\noid sha256:" + std::string(64, 'a') +
-                     "\nsize 7\n",
-                 std::string_view("PACK\0\0\0\2\0\0\0\0", 12)});
+  std::vector<Bytes> seeds = TextSeeds(
+      {EncodeAdvertisement(
+           {{{ObjectId(id), "refs/heads/main"}, {ObjectId(id), ".have"}}, "atomic", {id}}),
+       EncodeAdvertisement({.capabilities = "object-format=sha256"}),
+       EncodePacketLine(id + " " + id + " refs/heads/main") + "0000",
+       "version https://git-lfs.github.com/spec/v1\noid sha256:" + std::string(64, 'a') +
+           "\nsize 7\n",
+       std::string_view("PACK\0\0\0\2\0\0\0\0", 12)});
   PutBytes(seeds.back(), Sha256(seeds.back()));
   seeds.push_back(NewFile());
   return seeds;
@@ -60,7 +61,10 @@ void Run(ByteView input) {
   }
   StreamReader commands(input, "git");
   if (const Result<PushRequest> request = ReadPushRequest(commands); request.ok()) {
-    Expect(std::ranges::all_of(request->new_ids, IsId), "only ids reach git's commands");
+    Expect(std::ranges::all_of(
+               request->new_ids,
+               [](const ObjectId& id) { return ObjectId::Parse(id.hex()).has_value(); }),
+           "only ids reach git's commands");
   }
   StreamReader reader(input, "peer");
   if (const Result<Advertisement> advertisement = ReadAdvertisement(reader); advertisement.ok()) {

@@ -18,8 +18,8 @@ void CheckRoundTrip(const StoredHeader& header, ByteView summary) {
 
 std::vector<Bytes> Seeds() {
   const ByteView summary = AsBytes("$Id$ a\r\nb\n");
-  const std::vector<ObjectId> sha1 = {ObjectId(40, 'a'), ObjectId(40, 'b')};
-  const std::vector<ObjectId> sha256 = {ObjectId(64, 'c')};
+  const ObjectList sha1 = {ObjectId(std::string(40, 'a')), ObjectId(std::string(40, 'b'))};
+  const ObjectList sha256 = {ObjectId(std::string(64, 'c'))};
   return {
       EncodeStoredBlob({.sketch = {1, 2}, .summary_size = summary.size(), .chain = sha1}, summary),
       EncodeStoredBlob({.file_size = 900, .summary_size = 1000, .chain = sha256, .parts = sha256},

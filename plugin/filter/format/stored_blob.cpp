@@ -31,14 +31,14 @@ Result<Bytes> Body(ByteView blob, bool whole) {
   return body;
 }
 
-void PutIds(Bytes& out, const std::vector<ObjectId>& ids) {
+void PutIds(Bytes& out, const ObjectList& ids) {
   PutVarint(out, ids.size());
-  if (!ids.empty()) out.push_back(ids[0].size() / 2);
-  for (const ObjectId& id : ids) PutBytes(out, FromHex(id).value());
+  if (!ids.empty()) out.push_back(ids[0].byte_size());
+  for (const ObjectId& id : ids) PutBytes(out, id.bytes());
 }
 
-Result<std::vector<ObjectId>> TakeIds(ByteReader& in, std::string_view what, size_t limit) {
-  std::vector<ObjectId> ids;
+Result<ObjectList> TakeIds(ByteReader& in, std::string_view what, size_t limit) {
+  ObjectList ids;
   const uint64_t count = in.Varint();
   if (count == 0) return ids;
   if (count > limit) return BlobPastLimit(what, count, limit);
@@ -47,7 +47,7 @@ Result<std::vector<ObjectId>> TakeIds(ByteReader& in, std::string_view what, siz
     return DamagedBlob("its list of blobs is cut short");
   }
   ids.resize(count);
-  for (ObjectId& id : ids) id = ToHex(in.Take(size));
+  for (ObjectId& id : ids) id = ObjectId::FromBytes(in.Take(size));
   return ids;
 }
 

@@ -19,9 +19,9 @@ struct StoredHeader {
   Sketch sketch;
   uint64_t summary_size = 0;
   // The base, then that blob's own chain. Empty if the summary holds the whole file.
-  std::vector<ObjectId> chain;
+  ObjectList chain;
   // The blobs that hold the summary, in order. Empty if this blob holds it.
-  std::vector<ObjectId> parts;
+  ObjectList parts;
 
   bool operator==(const StoredHeader&) const = default;
 };

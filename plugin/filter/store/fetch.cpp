@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "plugin/filter/store/places.h"
+#include "plugin/git/command.h"
 #include "plugin/git/running_command.h"
-#include "plugin/git/text.h"
 
 namespace docex {
 namespace {
@@ -140,8 +140,8 @@ Result<bool> BlobFetcher::FetchById(const std::string& remote, ObjectIds blobs) 
     DOCEX_ASSIGN(const Completed fetched, FetchQuietly(by_id, remote, Lines(blobs)));
     if (fetched.exit_code == 0) return true;
     const size_t at = fetched.errors.find(kLacks);
-    if (at == std::string::npos ||
-        blobs.erase(fetched.errors.substr(at + kLacks.size(), blobs.begin()->size())) == 0) {
+    if (at == std::string::npos || blobs.erase(ObjectId(fetched.errors.substr(
+                                       at + kLacks.size(), blobs.begin()->hex().size()))) == 0) {
       break;
     }
     if (blobs.empty()) return true;

@@ -31,11 +31,12 @@ Result<Tree> ReadTreeIfAny(ObjectStore& objects, const ObjectId& id) {
 Result<ObjectId> Changed(ObjectStore& objects, const ObjectId& root, const ObjectIds& blobs,
                          Change change) {
   std::map<std::string, ObjectIds> by_folder;
-  for (const ObjectId& blob : blobs) by_folder[blob.substr(0, 2)].insert(blob);
+  for (const ObjectId& blob : blobs) by_folder[blob.hex().substr(0, 2)].insert(blob);
   DOCEX_ASSIGN(Tree top, ReadTreeIfAny(objects, root));
   bool changed = false;
   for (const auto& [name, members] : by_folder) {
-    DOCEX_ASSIGN(Tree folder, ReadTreeIfAny(objects, top.contains(name) ? top[name].id : ""));
+    DOCEX_ASSIGN(Tree folder,
+                 ReadTreeIfAny(objects, top.contains(name) ? top[name].id : ObjectId()));
     const size_t before = folder.size();
     for (const ObjectId& blob : members) {
       if (change == Change::kAdd) folder[blob] = {blob};
@@ -159,14 +160,14 @@ Result<ObjectIds> ReadBaseList(const Git& git, const ObjectId& commit) {
       return Error{Fault::kUnknownVersion,
                    fmt::format("a newer docex wrote branch {}; upgrade docex", kBaseBranch)};
     }
-    const ObjectId blob = entry.path.substr(entry.path.rfind('/') + 1);
-    if (blob.size() == commit.size() && FromHex(blob)) listed.insert(blob);
+    const auto blob = ObjectId::Parse(entry.path.substr(entry.path.rfind('/') + 1));
+    if (blob && blob->byte_size() == commit.byte_size()) listed.insert(*blob);
   }
   return listed;
 }
 
 std::string BaseListPath(const ObjectId& blob) {
-  return fmt::format("{}{}/{}", kListFolder, blob[0], blob);
+  return fmt::format("{}{}/{}", kListFolder, blob.hex()[0], blob);
 }
 
 }  // namespace docex

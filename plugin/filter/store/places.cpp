@@ -1,6 +1,6 @@
 #include "plugin/filter/store/places.h"
 
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 #include "plugin/io/output.h"
 
 namespace docex {

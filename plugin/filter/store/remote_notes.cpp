@@ -53,8 +53,7 @@ void ConfirmRemoteUrl(const Repository& repository, const std::string& remote) {
 }
 
 ObjectId NotedBaseTip(const Repository& repository, const std::string& remote) {
-  ObjectId tip = ReadNote(repository, BaseTipNote(remote));
-  return FromHex(tip) ? tip : ObjectId();
+  return ObjectId::Parse(ReadNote(repository, BaseTipNote(remote))).value_or(ObjectId());
 }
 
 void NoteBaseTip(const Repository& repository, const std::string& remote, const ObjectId& tip) {

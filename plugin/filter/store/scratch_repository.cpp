@@ -8,7 +8,7 @@
 
 #include <algorithm>
 
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 #include "plugin/io/output.h"
 
 namespace docex {

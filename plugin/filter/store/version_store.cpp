@@ -157,7 +157,7 @@ Result<Input> VersionStore::ContentOf(const ObjectId& blob) {
 
 // Starts from the nearest base whose content is at hand.
 Result<Input> VersionStore::DecodeChain(const StoredBlob& blob) {
-  const std::vector<ObjectId>& chain = blob.header.chain;
+  const ObjectList& chain = blob.header.chain;
   std::optional<Input> content;
   size_t steps = 0;
   for (; steps < chain.size(); ++steps) {
@@ -173,7 +173,7 @@ Result<Input> VersionStore::DecodeChain(const StoredBlob& blob) {
   Rebuilder rebuilder(content->view(), SpoolDirectory());
   while (steps-- > 0) {
     const Result<StoredBlob> link = LoadStored(chain[steps]);
-    if (!link.ok()) return link.error().About("base " + chain[steps]);
+    if (!link.ok()) return link.error().About("base " + chain[steps].hex());
     DOCEX_TRY(AddLink(*link, rebuilder));
     const std::optional<ByteView> version = rebuilder.AtHand();
     if (version) content.reset();
@@ -201,7 +201,7 @@ Status VersionStore::AddLink(const StoredBlob& blob, Rebuilder& rebuilder) {
 bool VersionStore::LooksInside(const ObjectId& blob) {
   const StoredHeader* header = FindHeader(blob);
   if (header == nullptr || header->chain.empty()) return false;
-  const std::vector<ObjectId>& parts = header->parts;
+  const ObjectList& parts = header->parts;
   const Result<Bytes> start =
       repository_.objects().Peek(parts.empty() ? blob : parts[0], kHeaderPeek);
   if (!start.ok() || start->size() < kPartLine.size()) return false;
@@ -227,7 +227,7 @@ Result<Input> VersionStore::JoinParts(const StoredHeader& header) {
   for (const ObjectId& id : header.parts) {
     DOCEX_ASSIGN(const Input part, Load(id));
     if (!AsText(part.view()).starts_with(kPartLine))
-      return DamagedBlob("blob " + id + " is no part");
+      return DamagedBlob("blob " + id.hex() + " is no part");
     DOCEX_TRY(summary.Write(part.view().subspan(kPartLine.size())));
   }
   return summary.Finish();

@@ -29,8 +29,8 @@ Status MoveRefsWithBackup(const Repository& repository, std::vector<RefMove> mov
   DOCEX_ASSIGN(const Refs backups, ListRefs(repository.git(), {kBackupRefs}));
   const int number = LastNumber(backups) + 1;
   for (const RefMove& move : std::vector(moves)) {
-    moves.push_back({Prefix(number, "old") + move.ref, "", move.from});
-    moves.push_back({Prefix(number, "new") + move.ref, "", move.to});
+    moves.push_back({Prefix(number, "old") + move.ref, {}, move.from});
+    moves.push_back({Prefix(number, "new") + move.ref, {}, move.to});
   }
   return MoveRefs(repository, moves, reason);
 }
@@ -58,11 +58,11 @@ Result<size_t> UndoLastMigration(Repository& repository) {
                                "would lose the new commits.\n  Its old value is {}.",
                                ref, backup)};
     } else if (current[ref].empty() && ref != "HEAD") {
-      moves.push_back({ref, "", old_id});
+      moves.push_back({ref, {}, old_id});
       ++restored;
     }
-    moves.push_back({backup, old_id, ""});
-    if (!backups[new_ref].empty()) moves.push_back({new_ref, backups[new_ref], ""});
+    moves.push_back({backup, old_id, {}});
+    if (!backups[new_ref].empty()) moves.push_back({new_ref, backups[new_ref], {}});
   }
   if (moves.empty()) return Error{Fault::kRefused, "there is no migration to undo here"};
   DOCEX_TRY(MoveRefs(repository, moves, "docex migrate undo"));

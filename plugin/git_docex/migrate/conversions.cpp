@@ -20,7 +20,7 @@ constexpr double kConvincing = 0.5;
 Result<ObjectId> WriteBlob(const Repository& repository, ByteView blob, bool compressed_already) {
   const Git git =
       compressed_already ? repository.GitWith({"-c", "core.looseCompression=0"}) : repository.git();
-  return git.RunForLine({"hash-object", "-w", "--no-filters", "--stdin"}, AsText(blob));
+  return git.RunForId({"hash-object", "-w", "--no-filters", "--stdin"}, AsText(blob));
 }
 
 Status RequireEqual(ByteView rebuilt, ByteView original) {
@@ -153,7 +153,7 @@ class Import : public TreeConversion {
     if (file.view().empty()) return id;
 
     DOCEX_ASSIGN(const StoredBlob stored, store_.LoadStored(id));
-    const std::vector<ObjectId>& chain = stored.header.chain;
+    const ObjectList& chain = stored.header.chain;
     DOCEX_ASSIGN(const Input base, chain.empty() ? Input() : store_.ContentOf(chain.front()));
     DOCEX_ASSIGN(const Input rebuilt, store_.Decode(stored, base.view()));
     DOCEX_TRY(RequireEqual(rebuilt.view(), file.view()));
@@ -167,7 +167,7 @@ class Import : public TreeConversion {
 
   // What a parent has at this path, or a look-alike from an ancestor, as after a rename.
   Result<std::vector<Match>> ChooseBases(const std::string& path, const StoredHeader& wanted) {
-    DOCEX_ASSIGN(const std::vector<ObjectId> previous, parents_.Find(*commit_, path));
+    DOCEX_ASSIGN(const ObjectList previous, parents_.Find(*commit_, path));
     Match best{previous.empty() ? ObjectId() : previous.front()};
     for (const ObjectId& blob : previous) Consider(store_, blob, wanted, best);
     for (const uint32_t value : wanted.sketch) {

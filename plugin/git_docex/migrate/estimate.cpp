@@ -55,7 +55,7 @@ Result<std::map<std::string, std::vector<Sample>>> ListByType(VersionStore& stor
     if (!source || source->size == 0) return {};
     std::vector<Sample>& samples = types[TypeOf(version.path)];
     Sample sample{*std::move(source), commit.id};
-    DOCEX_ASSIGN(const std::vector<ObjectId> before, parents.Find(commit, version.path));
+    DOCEX_ASSIGN(const ObjectList before, parents.Find(commit, version.path));
     for (const ObjectId& blob : before) {
       const auto known = seen.find(blob);
       if (sample.previous || known == seen.end() || known->second.first != &samples) continue;
@@ -79,7 +79,7 @@ Result<TypeEstimate> CountToday(VersionStore& store, const std::string& type,
     paths.insert(source.version.path);
     estimate.file_bytes += source.size;
     if (source.kind == Source::Kind::kLfs) estimate.in_lfs += source.size;
-    if (source.kind == Source::Kind::kPlain) plain += source.version.blob + "\n";
+    if (source.kind == Source::Kind::kPlain) plain += source.version.blob.hex() + "\n";
     if (source.kind == Source::Kind::kStored) {
       estimate.in_git += Measure(store, source.version.blob).stored_size;
     }

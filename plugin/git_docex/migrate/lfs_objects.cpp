@@ -9,7 +9,7 @@
 #include "hooks/survey/census.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
 #include "plugin/lfs/pointers.h"
 
 namespace docex::migrate {

@@ -56,7 +56,7 @@ class Migration {
     DOCEX_ASSIGN(range_, ChooseCommits(repository_, arguments_.selection));
     DOCEX_ASSIGN(FileChoice choice, ChooseFiles(repository_, arguments_.selection));
     DOCEX_TRY(RefuseShallowEdge(repository_, range_));
-    DOCEX_ASSIGN(const std::vector<ObjectId> commits, ListCommits(store_.git(), range_));
+    DOCEX_ASSIGN(const ObjectList commits, ListCommits(store_.git(), range_));
     if (commits.empty()) {
       return Print(
           "Nothing to do: a remote has all of these commits. To rewrite them too, add "
@@ -64,7 +64,7 @@ class Migration {
     }
     DOCEX_TRY(RefuseOtherWorktrees({commits.begin(), commits.end()}));
     DOCEX_ASSIGN(
-        const std::vector<ObjectId> unpushed,
+        const ObjectList unpushed,
         ListCommits(store_.git(), {range_.include, range_.exclude, {"--not", "--remotes"}}));
     const size_t published = commits.size() - unpushed.size();
     DOCEX_TRY(Confirm(published));
@@ -157,7 +157,7 @@ class Migration {
     return rewriter_.Rewrite(rest, convert);
   }
 
-  Status WriteMap(const std::vector<ObjectId>& commits, Output& map) const {
+  Status WriteMap(const ObjectList& commits, Output& map) const {
     std::string lines;
     for (const ObjectId& commit : commits) {
       const auto copy = rewriter_.copies().find(commit);
@@ -188,7 +188,7 @@ class Migration {
       if (is_tag.ok() && *is_tag) {
         lines.insert(lines.begin(), "tag " + (tags.contains(id) ? tags[id] : id));
       } else {
-        lines.push_back("commit " + id);
+        lines.push_back("commit " + id.hex());
       }
     }
     if (lines.empty()) return;
@@ -198,7 +198,7 @@ class Migration {
   // A forced push would drop their commits, or leave them on the old history.
   Status WarnOfRemoteBranches() const {
     DOCEX_ASSIGN(const Refs tracked, ListRefs(store_.git(), {"refs/remotes"}));
-    DOCEX_ASSIGN(const std::vector<ObjectId> commits,
+    DOCEX_ASSIGN(const ObjectList commits,
                  ListCommits(store_.git(), {{}, range_.include, {"--remotes"}}));
     const ObjectIds left_out(commits.begin(), commits.end());
     std::vector<std::string> names;
@@ -264,7 +264,7 @@ Status ImportInOneCommit(VersionStore& store, const MigrationArguments& argument
     if (named.empty()) return Error{Fault::kUsage, fmt::format("git has no file '{}'", file)};
     for (const Entry& entry : named) choice.paths.include.push_back(PatternForFile(entry.path));
   }
-  DOCEX_ASSIGN(const ObjectId old_tree, Resolve(store.git(), head + "^{tree}"));
+  DOCEX_ASSIGN(const ObjectId old_tree, Resolve(store.git(), head.hex() + "^{tree}"));
 
   const FolderLock lock = ShareKeepLock(repository);
   ObjectEditor editor(store.git(), repository.object_format());
@@ -284,7 +284,7 @@ Status ImportInOneCommit(VersionStore& store, const MigrationArguments& argument
   DOCEX_TRY(MoveRefs(repository, {{CurrentRef(repository), head, commit}}, "docex migrate"));
   return Print(
       fmt::format("{}Added commit {}. To undo: git reset --keep {}\nTo publish: git push\n",
-                  Describe(conversion->tally(), true), commit.substr(0, 12), head.substr(0, 12)));
+                  Describe(conversion->tally(), true), commit.Short(), head.Short()));
 }
 
 }  // namespace

@@ -125,7 +125,7 @@ Result<std::optional<Source>> Examine(VersionStore& store, const FileVersion& ve
   if (!size) {
     DOCEX_TRY(store.fetcher().Fetch({version.blob}));
     DOCEX_ASSIGN(size, objects.BlobSize(version.blob));
-    if (!size) return Error{Fault::kIo, "this repository does not have blob " + version.blob};
+    if (!size) return Error{Fault::kIo, "this repository does not have blob " + version.blob.hex()};
   }
   Source source{version, Source::Kind::kPlain, *size};
   DOCEX_ASSIGN(std::optional<LfsPointer> pointer, ReadLfsPointer(store, version.blob));
@@ -158,14 +158,14 @@ Status VisitVersions(Repository& repository, const Range& range,
   });
 }
 
-Result<std::vector<ObjectId>> ParentTrees::Find(const OldCommit& commit, std::string_view path) {
+Result<ObjectList> ParentTrees::Find(const OldCommit& commit, std::string_view path) {
   if (std::exchange(last_commit_, commit.id) != commit.id) folders_.clear();
-  std::vector<ObjectId> blobs;
+  ObjectList blobs;
   for (const ObjectId& parent : commit.parents) {
     if (!trees_.contains(parent)) {
       // A commit starts with "tree <id>". A shallow clone may lack it.
       const Result<std::string> text = editor_.Read(parent);
-      trees_[parent] = text.ok() ? text->substr(5, parent.size()) : "";
+      trees_[parent] = ObjectId(text.ok() ? text->substr(5, parent.hex().size()) : "");
     }
     TreeItem item{TreeItem::kFolder, trees_[parent]};
     for (const std::string_view name : Split(path, '/')) {

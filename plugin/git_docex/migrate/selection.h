@@ -64,7 +64,7 @@ class ParentTrees {
   // Makes `tree` count as that commit's.
   void Replace(const ObjectId& commit, const ObjectId& tree) { trees_[commit] = tree; }
   // The blobs, the first parent's first.
-  Result<std::vector<ObjectId>> Find(const OldCommit& commit, std::string_view path);
+  Result<ObjectList> Find(const OldCommit& commit, std::string_view path);
 
  private:
   ObjectEditor& editor_;

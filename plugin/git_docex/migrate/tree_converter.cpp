@@ -29,14 +29,14 @@ Result<const TreeConverter::Converted*> TreeConverter::ConvertFolder(const std::
   const bool has_attributes = attributes != before.end() && attributes->second.is_file();
   const Scope* scope = outer;
   if (has_attributes || outer == nullptr) {
-    DOCEX_ASSIGN(scope, Enter(path, has_attributes ? attributes->second.id : "", outer));
+    DOCEX_ASSIGN(scope, Enter(path, has_attributes ? attributes->second.id : ObjectId(), outer));
   }
 
   Folder folder = before;
   Converted converted{tree};
   for (auto& [name, item] : folder) {
     if (item.is_folder() && name == kSealedFolder) {
-      if (job_.drop_sealed_parts) item.id.clear();
+      if (job_.drop_sealed_parts) item.id = {};
     } else if (item.is_folder() || (item.is_file() && !IsGitsOwnFile(name))) {
       DOCEX_ASSIGN(const Converted* inner, item.is_folder()
                                                ? ConvertFolder(path + name + "/", item.id, scope)

@@ -12,9 +12,9 @@ namespace docex::link {
 using IdSet = std::set<std::string>;
 
 // Contents by id.
-class Store {
+class Source {
  public:
-  virtual ~Store() = default;
+  virtual ~Source() = default;
 
   // Those of `ids` that it holds and may use for this peer.
   virtual Result<IdSet> Held(const IdSet& ids) = 0;
@@ -27,7 +27,7 @@ struct Base {
   ByteView content;
 };
 
-class Destination : public Store {
+class Destination : public Source {
  public:
   // May refuse the offers, or fill in paths that the sender does not know.
   virtual Status Review(std::vector<Offer>& offers) = 0;
@@ -49,13 +49,13 @@ struct Delivery {
 };
 
 // An offer whose previous version is offered too must come after it.
-Result<Delivery> OfferFiles(Link& link, const std::vector<Offer>& offers, Store& store,
+Result<Delivery> OfferFiles(Link& link, const std::vector<Offer>& offers, Source& source,
                             const Progress& progress = {});
 Result<Delivery> AcceptFiles(Link& link, Destination& destination, const Progress& progress = {});
 
-// Gives the content of `id` from `store`, which must outlive it; an empty id is an empty file.
-inline Loader LoaderOf(Store& store, const std::string& id) {
-  return [&store, id] { return id.empty() ? Share(Input()) : store.Load(id); };
+// Gives the content of `id` from `source`, which must outlive it; an empty id is an empty file.
+inline Loader LoaderOf(Source& source, const std::string& id) {
+  return [&source, id] { return id.empty() ? Share(Input()) : source.Load(id); };
 }
 
 }  // namespace docex::link

@@ -12,19 +12,19 @@ Result<std::vector<Choice>> ReceiveChoices(Link& link, size_t count, size_t id_d
 }
 
 // Returns a final choice for each offer.
-Result<std::vector<Choice>> Negotiate(Link& link, const std::vector<Offer>& offers, Store& store,
+Result<std::vector<Choice>> Negotiate(Link& link, const std::vector<Offer>& offers, Source& source,
                                       int& round_trips) {
   const size_t id_digits = offers[0].id.size();
   DOCEX_TRY(link.SendNow(EncodeOffers(offers)));
   // A modified file is nearly always wanted, so the store may as well fetch it while we wait.
-  if (!offers[0].previous.empty()) DOCEX_TRY(store.Load(offers[0].id));
+  if (!offers[0].previous.empty()) DOCEX_TRY(source.Load(offers[0].id));
   DOCEX_ASSIGN(std::vector<Choice> choices, ReceiveChoices(link, offers.size(), id_digits));
   ++round_trips;
   std::vector<Choice*> undecided;
   Bytes samples;
   for (size_t i = 0; i < offers.size(); ++i) {
     if (choices[i].kind != Choice::Kind::kSample) continue;
-    DOCEX_ASSIGN(const Content content, store.Load(offers[i].id));
+    DOCEX_ASSIGN(const Content content, source.Load(offers[i].id));
     if (content->view().size() < kSampleSetSize) return link.Violation("a needless question");
     WithSampledBytes(content->view(), link.looks_inside(),
                      [&](ByteView bytes) { PutSamples(samples, bytes); });
@@ -42,33 +42,33 @@ Result<std::vector<Choice>> Negotiate(Link& link, const std::vector<Offer>& offe
   return choices;
 }
 
-Result<std::vector<Outgoing>> Prepare(const std::vector<ChosenFile>& files, Store& store) {
+Result<std::vector<Outgoing>> Prepare(const std::vector<ChosenFile>& files, Source& source) {
   IdSet bases;
   for (const ChosenFile& file : files) {
     if (!file.base.empty()) bases.insert(file.base);
   }
-  DOCEX_ASSIGN(const IdSet held, store.Held(bases));
+  DOCEX_ASSIGN(const IdSet held, source.Held(bases));
   std::vector<Outgoing> outgoing;
   for (const auto& [version, base] : files) {
     if (base == version.id) continue;
     const bool one_message = base.empty() || held.contains(base);
     outgoing.push_back(
-        {LoaderOf(store, version.id), one_message ? LoaderOf(store, base) : Loader()});
+        {LoaderOf(source, version.id), one_message ? LoaderOf(source, base) : Loader()});
   }
   return outgoing;
 }
 
 }  // namespace
 
-Result<Delivery> OfferFiles(Link& link, const std::vector<Offer>& offers, Store& store,
+Result<Delivery> OfferFiles(Link& link, const std::vector<Offer>& offers, Source& source,
                             const Progress& progress) {
   Delivery delivery;
   if (offers.empty()) return delivery;
   const uint64_t start = link.bytes_carried();
   DOCEX_ASSIGN(const std::vector<Choice> choices,
-               Negotiate(link, offers, store, delivery.round_trips));
+               Negotiate(link, offers, source, delivery.round_trips));
   delivery.files = ChosenFiles(offers, choices);
-  DOCEX_ASSIGN(const std::vector<Outgoing> outgoing, Prepare(delivery.files, store));
+  DOCEX_ASSIGN(const std::vector<Outgoing> outgoing, Prepare(delivery.files, source));
   DOCEX_ASSIGN(const int turns, SendFiles(link, outgoing, progress));
   delivery.round_trips += turns;
   delivery.link_bytes = link.bytes_carried() - start;

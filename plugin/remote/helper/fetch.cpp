@@ -6,7 +6,7 @@
 #include "plugin/git/command.h"
 #include "plugin/git/pkt_line.h"
 #include "plugin/io/pump.h"
-#include "plugin/remote/blob_destination.h"
+#include "plugin/remote/blobs.h"
 #include "plugin/remote/helper/report.h"
 #include "plugin/remote/pack/splicer.h"
 

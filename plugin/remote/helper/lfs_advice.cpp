@@ -7,9 +7,9 @@
 #include <algorithm>
 
 #include "plugin/cli/program.h"
-#include "plugin/git/text.h"
+#include "plugin/git/command.h"
+#include "plugin/git/quick_history.h"
 #include "plugin/io/directory.h"
-#include "plugin/remote/history.h"
 
 namespace docex::remote {
 namespace {
@@ -29,18 +29,18 @@ bool HoldsLfsObjects() {
   return common.ok() && !ListDirectory(*common + "/lfs/objects").empty();
 }
 
-bool HasEndpoint(const std::string& remote, const Settings& settings) {
-  const Names keys{"lfs.url", "lfs.pushurl", "lfs.standalonetransferagent",
+bool HasEndpoint(const std::string& remote, const GitConfig& config) {
+  const Words keys{"lfs.url", "lfs.pushurl", "lfs.standalonetransferagent",
                    fmt::format("remote.{}.lfsurl", remote),
                    fmt::format("remote.{}.lfspushurl", remote)};
-  return std::ranges::any_of(keys, [&](const auto& key) { return !settings.Get(key).empty(); });
+  return std::ranges::any_of(keys, [&](const auto& key) { return !config.Get(key).empty(); });
 }
 
 }  // namespace
 
-LfsAdvice::LfsAdvice(std::string remote, const Settings& settings)
+LfsAdvice::LfsAdvice(std::string remote, const GitConfig& config)
     : remote_(std::move(remote)),
-      may_apply_(!settings.Get("filter.lfs.clean").empty() && !HasEndpoint(remote_, settings)) {}
+      may_apply_(!config.Get("filter.lfs.clean").empty() && !HasEndpoint(remote_, config)) {}
 
 void LfsAdvice::GiveIfInUse(bool far_end_has_docex) const {
   // Git runs us at the top of the work tree.

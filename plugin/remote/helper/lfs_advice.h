@@ -2,13 +2,13 @@
 // Its own error, "missing protocol", does not say what to do, so we do.
 #pragma once
 
-#include "plugin/remote/settings.h"
+#include "plugin/remote/route.h"
 
 namespace docex::remote {
 
 class LfsAdvice {
  public:
-  LfsAdvice(std::string remote, const Settings& settings);
+  LfsAdvice(std::string remote, const GitConfig& config);
 
   // Gives the advice if the repository uses Git LFS. The agent needs docex at the far end.
   void GiveIfInUse(bool far_end_has_docex) const;

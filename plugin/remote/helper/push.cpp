@@ -31,7 +31,7 @@ constexpr uint64_t kMostPackedInVain = uint64_t{1} << 20;
 class Pusher {
  public:
   Pusher(link::Link& link, StreamReader& from_git, const PushSetup& setup)
-      : link_(link), from_git_(from_git), setup_(setup), packer_(setup.settings) {}
+      : link_(link), from_git_(from_git), setup_(setup), packer_(setup.config) {}
 
   Status Run() {
     DOCEX_ASSIGN(const Bytes opening, link_.Receive(kMaxOpeningSize));
@@ -45,7 +45,7 @@ class Pusher {
     for (const link::Offer& offer : guess_.offers) {
       if (offer.previous.empty() && offer.size <= kMostPackedInVain) continue;
       withheld_.insert(offer.id);
-      shown.refs.push_back({offer.id, std::string(kHaveName)});
+      shown.refs.push_back({ObjectId(offer.id), std::string(kHaveName)});
     }
     DOCEX_TRY(Print("\n" + EncodeAdvertisement(shown)));
     DOCEX_ASSIGN(request_, ReadPushRequest(from_git_));
@@ -54,7 +54,7 @@ class Pusher {
   }
 
  private:
-  PackRequest RequestFor(Names revisions, bool with_tags) const {
+  PackRequest RequestFor(Words revisions, bool with_tags) const {
     link::IdSet theirs;
     for (const auto& [id, name] : advertisement_.refs) {
       if (with_tags || !name.starts_with("refs/tags/")) theirs.insert(id);
@@ -84,7 +84,8 @@ class Pusher {
   }
 
   Status Deliver() {
-    PackRequest request = RequestFor(request_.new_ids, /*with_tags=*/true);
+    PackRequest request =
+        RequestFor(Words(request_.new_ids.begin(), request_.new_ids.end()), /*with_tags=*/true);
     request.searches_all_tips = request_.shallow;
     const Plan plan = PlanOffers(request, packer_);
     // Unless git's pack is large, its progress lines are done once that begins to come.
@@ -111,7 +112,7 @@ class Pusher {
     if (!plan.complete || left_out != listed({omitted_.begin(), omitted_.end()})) return false;
     // With bitmaps, git may have built a delta on a withheld blob that stays here. With either, it
     // may know of more that the far end has, which would spoil the count below.
-    if (packer_.MayUseBitmaps() || setup_.settings.Flag("push.negotiate")) return false;
+    if (packer_.MayUseBitmaps() || setup_.config.Flag("push.negotiate")) return false;
     // Git also packs the commits of refs that it has rejected, whose withheld blobs would be
     // missed. And under some settings it keeps a withheld blob in.
     DOCEX_ASSIGN(const ByteView start, from_git_.Peek());
@@ -160,7 +161,7 @@ class Pusher {
   Plan guess_;
   link::IdSet withheld_;  // What git was told that the far end has.
   PushRequest request_;
-  Names omitted_;  // What the pack must really leave out.
+  ObjectList omitted_;  // What the pack must really leave out.
   bool replace_pack_ = false;
 };
 

@@ -9,7 +9,7 @@ namespace {
 // Git tells neither a helper nor the far end of --no-thin.
 bool UserAllowsThinPack() {
   bool thin = true;
-  for (const std::string& word : FindRunningCommand("push").value_or(Names())) {
+  for (const std::string& word : FindRunningCommand("push").value_or(Words())) {
     // Git takes any abbreviation that fits one option alone.
     if (word.starts_with("--no-th") || word.starts_with("--th")) thin = word.starts_with("--th");
   }
@@ -17,19 +17,17 @@ bool UserAllowsThinPack() {
 }
 
 // Commits that both ends have, for push.negotiate. Git has warned already if this cannot work.
-Names Negotiate(const std::string& url, const Names& tips) {
-  Names words{"fetch", "--quiet", "--negotiate-only"};
+ObjectList Negotiate(const std::string& url, const ObjectList& tips) {
+  Words words{"fetch", "--quiet", "--negotiate-only"};
   for (const std::string& id : tips) words.push_back("--negotiation-tip=" + id);
   words.insert(words.end(), {"--", url});
   const Result<std::string> common = Git().Run(words);
-  if (!common.ok()) return {};
-  const std::vector<std::string_view> lines = Split(*common, '\n');
-  return {lines.begin(), lines.end()};
+  return common.ok() ? IdsInLines(*common) : ObjectList();
 }
 
 Invocation PackObjects(const PushSetup& setup, const Advertisement& advertisement,
                        const PushRequest& request) {
-  Names words{"pack-objects", "--all-progress-implied", "--revs", "--stdout"};
+  Words words{"pack-objects", "--all-progress-implied", "--revs", "--stdout"};
   words.emplace_back(setup.options.progress ? "--progress" : "--quiet");
   if (!HasCapability(advertisement.capabilities, "no-thin") && UserAllowsThinPack()) {
     words.emplace_back("--thin");
@@ -38,24 +36,22 @@ Invocation PackObjects(const PushSetup& setup, const Advertisement& advertisemen
     words.emplace_back("--delta-base-offset");
   }
   if (request.shallow) words.emplace_back("--shallow");
-  if (!setup.settings.Flag("push.usebitmaps", true)) words.emplace_back("--no-use-bitmap-index");
+  if (!setup.config.Flag("push.usebitmaps", true)) words.emplace_back("--no-use-bitmap-index");
   return Git().Prepare(words);
 }
 
 }  // namespace
 
 Status WritePushPack(const PushSetup& setup, const Advertisement& advertisement,
-                     const PushRequest& request, const Names& omitted, const Sink& out) {
-  Names theirs;
-  if (setup.settings.Flag("push.negotiate")) theirs = Negotiate(setup.url, request.new_ids);
+                     const PushRequest& request, const ObjectList& omitted, const Sink& out) {
+  ObjectList theirs;
+  if (setup.config.Flag("push.negotiate")) theirs = Negotiate(setup.url, request.new_ids);
   for (const Advertisement::Ref& ref : advertisement.refs) theirs.push_back(ref.id);
 
   Invocation invocation = PackObjects(setup, advertisement, request);
   std::string revisions = LeaveOut(omitted, invocation);
-  for (const std::string& id : PresentObjects(PlainObjectsGit(), theirs)) {
-    revisions.append("^").append(id).append("\n");
-  }
-  revisions += AsLines(request.new_ids);
+  revisions += Lines(PresentObjects(PlainObjectsGit(), theirs), "^");
+  revisions += Lines(request.new_ids);
   DOCEX_ASSIGN(Process pack_objects, Process::Start(invocation));
   DOCEX_TRY(pack_objects.Communicate(AsBytes(revisions), out, Discard));
   // It has said why it failed.

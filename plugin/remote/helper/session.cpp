@@ -7,12 +7,13 @@
 #include <cstdlib>
 
 #include "plugin/cli/program.h"
+#include "plugin/cli/units.h"
 #include "plugin/remote/helper/fetch.h"
 #include "plugin/remote/helper/lfs_advice.h"
 #include "plugin/remote/helper/plain.h"
 #include "plugin/remote/helper/push.h"
 #include "plugin/remote/helper/report.h"
-#include "plugin/remote/settings.h"
+#include "plugin/remote/route.h"
 
 namespace docex::remote {
 namespace {
@@ -36,12 +37,12 @@ bool HasNoRefs() {
 
 class Session {
  public:
-  Session(std::string remote, std::string url, Settings settings, link::Route route)
+  Session(std::string remote, std::string url, GitConfig config, link::Route route)
       : remote_(std::move(remote)),
         url_(std::move(url)),
-        settings_(std::move(settings)),
+        config_(std::move(config)),
         route_(std::move(route)),
-        lfs_advice_(remote_, settings_) {}
+        lfs_advice_(remote_, config_) {}
 
   Status Run() {
     for (;;) {
@@ -80,7 +81,8 @@ class Session {
       ReportPlainGit(fmt::format("'{}' replaces {}", options_.service_program, service), options_);
       return StandAside(service);
     }
-    DOCEX_ASSIGN(min_blob_size_, settings_.MinBlobSize());
+    DOCEX_ASSIGN(min_blob_size_,
+                 ParseSize(config_.Get("docex.minblobsize", "64k"), "docex.minBlobSize"));
     auto opened =
         link::Connection::Open(route_, fetching ? kUploadPackService : kReceivePackService);
     if (!opened.ok() && opened.error().fault == Fault::kUnknownVersion) {
@@ -93,12 +95,12 @@ class Session {
     if (fetching) return Fetch(*connection);
     lfs_advice_.GiveIfInUse(/*far_end_has_docex=*/true);
     return connection->Close(
-        RelayPush(link, commands_, {FullUrl(), settings_, options_, min_blob_size_}));
+        RelayPush(link, commands_, {FullUrl(), config_, options_, min_blob_size_}));
   }
 
   Status StandAside(const std::string& service) {
-    if (service == "git-upload-pack" && settings_.GitProtocol() > 0) {
-      route_.ssh.git_protocol = fmt::format("version={}", settings_.GitProtocol());
+    if (service == "git-upload-pack" && GitProtocol(config_) > 0) {
+      route_.ssh.git_protocol = fmt::format("version={}", GitProtocol(config_));
     }
     DOCEX_TRY(Print("\n"));
     const std::string& custom = options_.service_program;
@@ -106,10 +108,10 @@ class Session {
   }
 
   Status Fetch(link::Connection& connection) {
-    const FetchOpening opening{settings_.GitProtocol(), HasNoRefs(), min_blob_size_};
+    const FetchOpening opening{GitProtocol(config_), HasNoRefs(), min_blob_size_};
     if (opening.receiver_is_empty) DOCEX_TRY(AnchorClonedPath());
     DOCEX_TRY(Print("\n"));
-    const bool partial_clone = settings_.Flag(fmt::format("remote.{}.promisor", remote_));
+    const bool partial_clone = config_.Flag(fmt::format("remote.{}.promisor", remote_));
     const Result<std::string> wanted =
         RelayFetch(connection.link(), opening, partial_clone, options_);
     DOCEX_TRY(connection.Close(wanted.ok() ? Status() : wanted.error()));
@@ -126,7 +128,7 @@ class Session {
     const std::string key = fmt::format("remote.{}.url", remote_);
     const char* git_directory = std::getenv("GIT_DIR");
     if (git_directory == nullptr || !route_.address.is_local() || route_.address.path != url_ ||
-        url_.starts_with('/') || url_.starts_with('~') || settings_.Get(key) != FullUrl()) {
+        url_.starts_with('/') || url_.starts_with('~') || config_.Get(key) != FullUrl()) {
       return {};
     }
     // Every other command runs us at the top of the repository, where the path may stay relative.
@@ -141,7 +143,7 @@ class Session {
 
   std::string remote_;
   std::string url_;
-  Settings settings_;
+  GitConfig config_;
   link::Route route_;
   LfsAdvice lfs_advice_;
   HelperOptions options_;
@@ -152,9 +154,9 @@ class Session {
 }  // namespace
 
 Status RunHelper(const std::string& remote, const std::string& url) {
-  DOCEX_ASSIGN(Settings settings, Settings::Read());
+  DOCEX_ASSIGN(GitConfig config, GitConfig::Read());
   if (HasOwnHelper(url)) {
-    LfsAdvice(remote, settings).GiveIfInUse(/*far_end_has_docex=*/false);
+    LfsAdvice(remote, config).GiveIfInUse(/*far_end_has_docex=*/false);
     return HandOver(remote, url);
   }
   // git runs us for this slip too.
@@ -163,8 +165,8 @@ Status RunHelper(const std::string& remote, const std::string& url) {
         Fault::kUsage,
         fmt::format("cannot use '{}': write docex::HOST:PATH or docex::ssh://HOST/PATH", url)};
   }
-  DOCEX_ASSIGN(link::Route route, settings.RouteTo(url));
-  return Session(remote, url, std::move(settings), std::move(route)).Run();
+  DOCEX_ASSIGN(link::Route route, RouteTo(config, url));
+  return Session(remote, url, std::move(config), std::move(route)).Run();
 }
 
 }  // namespace docex::remote

@@ -40,8 +40,8 @@ bool FindBitmaps() {
 }  // namespace
 
 void Packer::LookUp(const std::vector<ListedBlob>& blobs) {
-  if (settings().Number("pack.window", 1) == 0 || settings().Number("pack.depth", 1) == 0) return;
-  largest_delta_ = settings().Number("core.bigfilethreshold", kDefaultBigFileThreshold);
+  if (config().Number("pack.window", 1) == 0 || config().Number("pack.depth", 1) == 0) return;
+  largest_delta_ = config().Number("core.bigfilethreshold", kDefaultBigFileThreshold);
   std::set<std::string_view> paths;
   for (const ListedBlob& blob : blobs) paths.insert(blob.path);
   std::string questions;
@@ -63,27 +63,27 @@ bool Packer::TriesDeltas(const ListedBlob& blob) const {
   return blob.size <= largest_delta_ && !paths_without_deltas_.contains(blob.path);
 }
 
-bool Packer::FindsOldVersion(const ListedBlob& blob, const std::string& previous) {
+bool Packer::FindsOldVersion(const ListedBlob& blob, const ObjectId& previous) {
   // A partial clone may lack it. With bitmaps, git walks no trees, and only reuses what it stores.
-  return !previous.empty() && !settings().IsPartialClone() &&
+  return !previous.empty() && !config().IsPartialClone() &&
          (blob.delta_base == previous || !MayUseBitmaps());
 }
 
 bool Packer::MayUseBitmaps() {
-  if (!bitmaps_) bitmaps_ = settings().Flag("pack.usebitmaps", true) && FindBitmaps();
+  if (!bitmaps_) bitmaps_ = config().Flag("pack.usebitmaps", true) && FindBitmaps();
   return *bitmaps_;
 }
 
-const Settings& Packer::settings() {
-  if (!settings_) {
+const GitConfig& Packer::config() {
+  if (!config_) {
     // If git cannot read them, the transfer fails with its own message.
-    Result<Settings> read = Settings::Read();
-    settings_ = read.ok() ? *std::move(read) : Settings();
+    Result<GitConfig> read = GitConfig::Read();
+    config_ = read.ok() ? *std::move(read) : GitConfig();
   }
-  return *settings_;
+  return *config_;
 }
 
-std::string LeaveOut(const Names& blobs, Invocation& pack_objects) {
+std::string LeaveOut(const ObjectList& blobs, Invocation& pack_objects) {
   if (blobs.empty()) return {};
   // This is how `git -c` passes settings on, and the last one wins over every other source.
   constexpr const char* kVariable = "GIT_CONFIG_PARAMETERS";
@@ -91,9 +91,7 @@ std::string LeaveOut(const Names& blobs, Invocation& pack_objects) {
   pack_objects.environment[kVariable] = inherited != nullptr && *inherited != '\0'
                                             ? fmt::format("{} {}", inherited, kPlainTraversal)
                                             : kPlainTraversal;
-  std::string lines;
-  for (const std::string& id : blobs) lines.append("^").append(id).append("\n");
-  return lines;
+  return Lines(blobs, "^");
 }
 
 }  // namespace docex::remote

@@ -4,8 +4,8 @@
 
 #include <set>
 
-#include "plugin/remote/history.h"
-#include "plugin/remote/settings.h"
+#include "plugin/git/config.h"
+#include "plugin/git/quick_history.h"
 
 namespace docex::remote {
 
@@ -13,20 +13,20 @@ namespace docex::remote {
 class Packer {
  public:
   Packer() = default;
-  explicit Packer(Settings settings) : settings_(std::move(settings)) {}
+  explicit Packer(GitConfig config) : config_(std::move(config)) {}
 
   // Reads the settings, and the attributes of these blobs. The next two questions need it.
   void LookUp(const std::vector<ListedBlob>& blobs);
   bool TriesDeltas(const ListedBlob& blob) const;
   // Whether a thin pack would build `blob` on `previous`, which it replaced and the receiver has.
-  bool FindsOldVersion(const ListedBlob& blob, const std::string& previous);
+  bool FindsOldVersion(const ListedBlob& blob, const ObjectId& previous);
 
   bool MayUseBitmaps();
 
  private:
-  const Settings& settings();
+  const GitConfig& config();
 
-  std::optional<Settings> settings_;
+  std::optional<GitConfig> config_;
   std::optional<bool> bitmaps_;
   uint64_t largest_delta_ = 0;
   std::set<std::string, std::less<>> paths_without_deltas_;
@@ -34,6 +34,6 @@ class Packer {
 
 // Returns the lines that keep `blobs` out of a pack, and overrides, in the environment of
 // `pack_objects`, the settings under which git would ignore them.
-std::string LeaveOut(const Names& blobs, Invocation& pack_objects);
+std::string LeaveOut(const ObjectList& blobs, Invocation& pack_objects);
 
 }  // namespace docex::remote

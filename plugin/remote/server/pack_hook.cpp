@@ -17,7 +17,7 @@ constexpr std::string_view kShallowPrefix = "--shallow ";
 constexpr std::string_view kNot = "--not";
 
 // `input` is what `git upload-pack` writes: shallow commits, wants, "--not", haves, an empty line.
-PackRequest ParseRequest(const Names& command, std::string_view input) {
+PackRequest ParseRequest(const Words& command, std::string_view input) {
   PackRequest request;
   for (const std::string& word : command) {
     if (word.starts_with("--filter=")) request.options.push_back(word);
@@ -37,7 +37,7 @@ PackRequest ParseRequest(const Names& command, std::string_view input) {
   return request;
 }
 
-Status PackObjects(Names command, const std::string& hosts_hook, const Names& omitted,
+Status PackObjects(Words command, const std::string& hosts_hook, const ObjectList& omitted,
                    std::string_view input) {
   if (!hosts_hook.empty()) {
     command.insert(command.begin(), {"sh", "-c", hosts_hook + " \"$@\"", "sh"});
@@ -51,7 +51,7 @@ Status PackObjects(Names command, const std::string& hosts_hook, const Names& om
 
 }  // namespace
 
-Status RunPackHook(const Names& words) {
+Status RunPackHook(const Words& words) {
   const std::optional<FetchOpening> opening =
       words.size() > kOwnWords ? DecodeFetchOpening(FromHex(words[1]).value_or(Bytes()))
                                : std::nullopt;
@@ -61,7 +61,7 @@ Status RunPackHook(const Names& words) {
   link::Link link(socket, "the client");
   DOCEX_ASSIGN(const int version, ParseCount(words[3], "the link's version"));
   link.set_version(version);
-  const Names command(words.begin() + kOwnWords, words.end());
+  const Words command(words.begin() + kOwnWords, words.end());
   Bytes input;
   DOCEX_TRY(ReadAll(STDIN_FILENO, AppendTo(input), "standard input"));
 

@@ -2,14 +2,13 @@
 #include <thread>
 
 #include "plugin/cli/units.h"
+#include "plugin/git/pkt_line.h"
 #include "plugin/remote/advertisement.h"
-#include "plugin/remote/blob_destination.h"
+#include "plugin/remote/blobs.h"
 #include "plugin/remote/opening.h"
 #include "plugin/remote/pack/splicer.h"
-#include "plugin/remote/packet_text.h"
-#include "plugin/remote/server/relay.h"
-#include "plugin/remote/server/repository.h"
 #include "plugin/remote/server/services.h"
+#include "plugin/remote/server/serving.h"
 
 namespace docex::remote {
 namespace {
@@ -22,9 +21,9 @@ uint64_t MaxInputSize(const Git& git) {
   return size.ok() && *size > 0 ? *size : UINT64_MAX;
 }
 
-Result<Process> StartReceivePack(const std::string& directory, const Names& settings = {}) {
+Result<Process> StartReceivePack(const std::string& directory, const Words& options = {}) {
   Invocation invocation =
-      Git(Invocation{.arguments = settings}).Prepare({"receive-pack", directory});
+      Git(Invocation{.arguments = options}).Prepare({"receive-pack", directory});
   invocation.environment["GIT_PROTOCOL"] = std::nullopt;
   return Process::Start(invocation);
 }
@@ -83,8 +82,8 @@ void Dismiss(Process& receive_pack) {
 
 // What the client could fetch, and what the repository borrows through alternates. In a namespace,
 // the ".have" lines also stand for the refs of the other namespaces, which are not the client's.
-Names UsableTips(const std::string& directory, const Advertisement& advertisement) {
-  Names tips = VisibleTips(directory);
+ObjectList UsableTips(const std::string& directory, const Advertisement& advertisement) {
+  ObjectList tips = VisibleTips(directory);
   if (std::getenv("GIT_NAMESPACE") != nullptr) return tips;
   for (const auto& [id, name] : advertisement.refs) {
     if (name == kHaveName) tips.push_back(id);

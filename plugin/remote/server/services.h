@@ -2,8 +2,8 @@
 // out the blobs that the link carried, and the receiver appends them before git reads the pack.
 #pragma once
 
+#include "plugin/git/command.h"
 #include "plugin/link/link.h"
-#include "plugin/remote/history.h"
 
 namespace docex::remote {
 
@@ -13,6 +13,6 @@ Status ServeReceivePack(link::Link& link, const std::string& path);
 inline constexpr const char* kPackHookService = "pack-objects";
 // What `git upload-pack` runs in place of `git pack-objects`. `words` are the socket that leads to
 // the client, the opening in hexadecimal, the host's own hook or nothing, and then git's command.
-Status RunPackHook(const Names& words);
+Status RunPackHook(const Words& words);
 
 }  // namespace docex::remote

@@ -8,8 +8,8 @@
 #include "plugin/link/connection.h"
 #include "plugin/link/socket_pair.h"
 #include "plugin/remote/opening.h"
-#include "plugin/remote/server/relay.h"
 #include "plugin/remote/server/services.h"
+#include "plugin/remote/server/serving.h"
 
 namespace docex::remote {
 namespace {

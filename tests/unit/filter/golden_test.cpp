@@ -30,10 +30,10 @@ Result<Bytes> Rebuild(ObjectReader& objects, const std::string& name) {
   EXPECT_TRUE(EncodeStoredBlob(stored.header, stored.summary) == blob) << name;
   for (const ObjectId& id : stored.header.parts) {
     DOCEX_ASSIGN(const Bytes part, ReadBlob(objects, id));
-    EXPECT_TRUE(AsText(part).starts_with(kPartLine)) << id;
+    EXPECT_TRUE(AsText(part).starts_with(kPartLine)) << id.hex();
     stored.summary.insert(stored.summary.end(), part.begin() + kPartLine.size(), part.end());
   }
-  const std::vector<ObjectId>& chain = stored.header.chain;
+  const ObjectList& chain = stored.header.chain;
   DOCEX_ASSIGN(const Bytes base, chain.empty() ? Bytes() : Rebuild(objects, chain[0]));
   DOCEX_ASSIGN(Bytes file, Apply(base, stored.summary));
   // The sketch is of the unpacked content, unless the writer was told not to look inside.

@@ -50,8 +50,8 @@ TEST(PushOptions, AreReadAsGitReadsThem) {
 TEST(RefUpdates, AllowSpacesInTheLocalName) {
   const auto updates = ParseRefUpdates("@{1 day ago} a1 refs/heads/x 00\n(delete) 00 refs/y b2\n");
   ASSERT_TRUE(updates.ok() && updates->size() == 2);
-  EXPECT_EQ((*updates)[0].local_id + (*updates)[0].remote_ref, "a1refs/heads/x");
-  EXPECT_EQ((*updates)[1].local_id, "");
+  EXPECT_EQ((*updates)[0].local_id.hex() + (*updates)[0].remote_ref, "a1refs/heads/x");
+  EXPECT_EQ((*updates)[1].local_id.hex(), "");
   EXPECT_FALSE(ParseRefUpdates("x --all y z\n").ok());
 }
 

@@ -14,7 +14,7 @@ StoredHeader SampleHeader(size_t summary_size) {
           .digest = Sha256(AsBytes("file")),
           .sketch = {1, 0x0a0d0a0d},
           .summary_size = summary_size,
-          .chain = {std::string(40, 'a'), std::string(40, '0')}};
+          .chain = {ObjectId(std::string(40, 'a')), ObjectId(std::string(40, '0'))}};
 }
 
 Bytes WithCrLf(ByteView blob) {
@@ -61,14 +61,14 @@ std::string Refusal(const StoredHeader& header, ByteView summary = {}) {
   return decoded.ok() ? "" : decoded.error().message;
 }
 
-std::vector<ObjectId> DistinctIds(size_t count) {
-  std::vector<ObjectId> ids(count);
-  for (size_t i = 0; i < count; ++i) ids[i] = fmt::format("{:064x}", i);
+ObjectList DistinctIds(size_t count) {
+  ObjectList ids(count);
+  for (size_t i = 0; i < count; ++i) ids[i] = ObjectId(fmt::format("{:064x}", i));
   return ids;
 }
 
 TEST(StoredBlob, EachLimitHoldsOnBothSides) {
-  const std::vector<ObjectId> part = DistinctIds(1);
+  const ObjectList part = DistinctIds(1);
   for (const size_t over : {0, 1}) {
     for (const StoredHeader& header : std::initializer_list<StoredHeader>{
              {.chain = DistinctIds(kMaxChain + over)},
@@ -94,7 +94,7 @@ TEST(StoredBlob, ACircleAndAWrongSizeAreRefused) {
 TEST(StoredBlob, TheLongestHeaderSurvivesLineEndings) {
   StoredHeader header = SampleHeader(0);
   header.chain = DistinctIds(kMaxChain);
-  header.parts.assign(kMaxParts, ToHex(Bytes(32, '\n')));
+  header.parts.assign(kMaxParts, ObjectId::FromBytes(Bytes(32, '\n')));
   const Result<StoredHeader> decoded = DecodeStoredHeader(WithCrLf(EncodeStoredBlob(header, {})));
   EXPECT_TRUE(decoded.ok() && *decoded == header);
 }

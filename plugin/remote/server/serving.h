@@ -1,7 +1,9 @@
-// The repository that a client names to `docex serve`.
+// What the services of `docex serve` share: finding the repository that a client names, and joining
+// git's own programs to the link.
 #pragma once
 
-#include "plugin/remote/history.h"
+#include "plugin/git/quick_history.h"
+#include "plugin/link/link.h"
 
 namespace docex::remote {
 
@@ -13,6 +15,10 @@ Git GitIn(const std::string& git_directory);
 
 // The tips that `git upload-pack` shows a client, which leaves out hidden refs and other
 // namespaces. None if it refuses the repository.
-Names VisibleTips(const std::string& git_directory);
+ObjectList VisibleTips(const std::string& git_directory);
+
+// Copies a service's output to the link's stream. Then closes the output, so that a service whose
+// client is gone stops too.
+void RelayOutput(Process& service, link::Link& link);
 
 }  // namespace docex::remote

@@ -1,4 +1,6 @@
-#include "plugin/remote/blob_destination.h"
+#include "plugin/remote/blobs.h"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <unordered_map>
@@ -8,13 +10,47 @@
 namespace docex::remote {
 namespace {
 
+constexpr size_t kRecentContents = 2;
+// The blob, its old version, and the message or the pack entry.
+constexpr uint64_t kCopiesInTransit = 3;
 // Each old tag brings a tree of its own to read, which only a large offer is worth.
 constexpr uint64_t kOfferedBytesPerTip = 16 << 10;
 constexpr size_t kLeastTips = 32;
 
 }  // namespace
 
-BlobDestination::BlobDestination(const Git& git, std::function<Names()> visible_tips,
+Status CheckRoomToCarry(uint64_t size) { return Spool().CheckRoom(kCopiesInTransit * size); }
+
+Result<link::IdSet> BlobSource::Held(const link::IdSet& ids) {
+  ObjectList unknown;
+  for (const std::string& id : ids) {
+    if (presence_.emplace(id, false).second) unknown.emplace_back(id);
+  }
+  for (const ObjectId& id : PresentBlobs(git_, unknown)) presence_[id] = true;
+  link::IdSet held = ids;
+  std::erase_if(held, [this](const std::string& id) { return !presence_[id]; });
+  return held;
+}
+
+Result<link::Content> BlobSource::Load(const std::string& id) {
+  for (const auto& [recent_id, content] : recent_) {
+    if (recent_id == id) return content;
+  }
+  if (!reader_) {
+    DOCEX_ASSIGN(ObjectReader reader, ObjectReader::Start(git_));
+    reader_ = std::make_unique<ObjectReader>(std::move(reader));
+  }
+  Spool spool = Spool::OneOfMany();
+  DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Read(id, spool.sink()));
+  if (!info) return Error{Fault::kIo, fmt::format("cannot read blob {}; run `git fsck`", id)};
+  DOCEX_ASSIGN(link::Content content, link::Share(spool.Finish()));
+  if (recent_.size() == kRecentContents) recent_.pop_front();
+  recent_.emplace_back(id, content);
+  presence_[id] = true;
+  return content;
+}
+
+BlobDestination::BlobDestination(const Git& git, std::function<ObjectList()> visible_tips,
                                  uint64_t max_total_size)
     : git_(git),
       visible_tips_(std::move(visible_tips)),
@@ -43,8 +79,8 @@ Status BlobDestination::Review(std::vector<link::Offer>& offers) {
   max_tips_ = std::clamp<uint64_t>(total_size / kOfferedBytesPerTip, kLeastTips, kMaxTips);
   if (nameless.empty()) return {};
   // A lazy fetch names blobs by id alone, but our own trees say where they belong.
-  for (Change& change : ListChanges(git_, Commits())) {
-    if (const auto offer = nameless.extract(change.after)) {
+  for (FileChange& change : ListChanges(git_, Commits())) {
+    if (const auto offer = nameless.extract(change.after.hex())) {
       offer.mapped()->path = std::move(change.path);
     }
   }
@@ -63,7 +99,7 @@ Result<link::Content> BlobDestination::Keep(const link::FileVersion& version,
   return content;
 }
 
-const Names& BlobDestination::Commits() {
+const ObjectList& BlobDestination::Commits() {
   if (commits_.empty()) {
     commits_ = RecentCommits(git_, visible_tips_ ? visible_tips_() : AllTips(git_), max_tips_);
   }
@@ -72,8 +108,7 @@ const Names& BlobDestination::Commits() {
 
 const std::vector<link::FileVersion>& BlobDestination::Survey() {
   if (inventory_.empty()) {
-    const std::vector<ListedBlob> blobs = BlobsOf(git_, Commits());
-    inventory_.assign(blobs.begin(), blobs.end());
+    for (const ListedBlob& blob : BlobsOf(git_, Commits())) inventory_.push_back(VersionOf(blob));
   }
   return inventory_;
 }

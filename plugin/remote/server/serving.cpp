@@ -1,4 +1,4 @@
-#include "plugin/remote/server/repository.h"
+#include "plugin/remote/server/serving.h"
 
 #include <fmt/core.h>
 #include <sys/stat.h>
@@ -26,16 +26,22 @@ Git GitIn(const std::string& git_directory) {
   return PlainObjectsGit({.environment = {{"GIT_DIR", git_directory}}});
 }
 
-Names VisibleTips(const std::string& git_directory) {
+ObjectList VisibleTips(const std::string& git_directory) {
   const Git git(Invocation{.environment = {{"GIT_PROTOCOL", std::nullopt}}});
   const Result<std::string> packets = git.Run({"upload-pack", "--advertise-refs", git_directory});
   if (!packets.ok()) return {};
   StreamReader reader(AsBytes(*packets), "git upload-pack");
   const Result<Advertisement> advertisement = ReadAdvertisement(reader);
   if (!advertisement.ok()) return {};
-  Names tips;
+  ObjectList tips;
   for (const Advertisement::Ref& ref : advertisement->refs) tips.push_back(ref.id);
   return tips;
+}
+
+void RelayOutput(Process& service, link::Link& link) {
+  const Sink forward = [&link](ByteView piece) { return link.WriteStream(piece); };
+  static_cast<void>(ReadAll(service.output().get(), forward, "git"));
+  service.output().Close();
 }
 
 }  // namespace docex::remote
