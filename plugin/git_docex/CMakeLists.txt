@@ -1,19 +1,15 @@
 add_executable(git-docex
-  attributes_file.cpp
-  cat.cpp
-  check.cpp
-  checkout.cpp
-  detach.cpp
-  drivers.cpp
-  env.cpp
-  filter_process.cpp
-  footprint.cpp
-  fsck.cpp
-  install.cpp
-  lfs.cpp
+  called_by_git/drivers.cpp
+  called_by_git/filter_process.cpp
+  called_by_git/locks.cpp
+  called_by_git/pre_push.cpp
+  files/cat.cpp
+  files/checkout.cpp
+  files/detach.cpp
+  files/ls_files.cpp
+  files/status.cpp
+  files/unpacked_archive.cpp
   lfs_pointers.cpp
-  locks.cpp
-  ls_files.cpp
   main.cpp
   migrate/attribute_edits.cpp
   migrate/backup.cpp
@@ -25,16 +21,19 @@ add_executable(git-docex
   migrate/patterns.cpp
   migrate/selection.cpp
   migrate/tree_converter.cpp
-  pre_push.cpp
-  prune.cpp
-  push.cpp
-  remotes.cpp
-  seal.cpp
-  status.cpp
-  track.cpp
+  setup/attributes_file.cpp
+  setup/env.cpp
+  setup/install.cpp
+  setup/lfs.cpp
+  setup/track.cpp
+  start.cpp
   tracked_files.cpp
-  unpacked_archive.cpp
-  with_store.cpp
+  upkeep/check.cpp
+  upkeep/fsck.cpp
+  upkeep/prune.cpp
+  upkeep/push.cpp
+  upkeep/remotes.cpp
+  upkeep/seal.cpp
 )
 target_link_libraries(git-docex PRIVATE docex_history docex_lfs nlohmann_json::nlohmann_json)
 add_dependencies(programs git-docex)

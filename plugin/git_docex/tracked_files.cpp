@@ -8,11 +8,6 @@
 
 namespace docex {
 
-Status RequireWorkTree(const Repository& repository) {
-  if (repository.work_tree().empty()) return Error{Fault::kRefused, "run this in a work tree"};
-  return {};
-}
-
 Result<std::vector<Entry>> ListTrackedFiles(const Repository& repository) {
   DOCEX_ASSIGN(std::vector<Entry> entries, ListIndex(repository.git()));
   std::set<std::string> paths;
@@ -32,6 +27,21 @@ Result<bool> IsUnsmudged(VersionStore& store, const Entry& entry) {
   DOCEX_ASSIGN(const Input file, Input::Open(path));
   DOCEX_ASSIGN(const Input blob, store.Load(entry.id));
   return std::ranges::equal(UndoLineEndings(file.view()), blob.view());
+}
+
+Footprint Measure(VersionStore& store, const ObjectId& blob) {
+  const Result<std::optional<uint64_t>> size = store.repository().objects().BlobSize(blob);
+  const Result<BlobInfo> found = store.ExamineReadable(blob);
+  if (!size.ok() || !found.ok()) return {"damaged"};
+  if (found->kind == BlobKind::kAbsent || !*size) return {"absent"};
+  if (found->kind == BlobKind::kPlain) return {"plain", **size, **size};
+  const StoredHeader* header = found->header;
+  const size_t parts = header->parts.size();
+  const uint64_t in_parts = parts == 0 ? 0 : header->summary_size + parts * kPartLine.size();
+  const char* form = header->chain.empty()     ? "whole"
+                     : store.LooksInside(blob) ? "inside"
+                                               : "summary";
+  return {form, header->file_size, **size + in_parts, header->chain.size(), header};
 }
 
 }  // namespace docex

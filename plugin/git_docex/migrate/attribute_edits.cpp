@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "plugin/git/command.h"
-#include "plugin/git_docex/attributes_file.h"
+#include "plugin/git_docex/setup/attributes_file.h"
 
 namespace docex::migrate {
 namespace {

@@ -8,7 +8,7 @@
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/migrate/estimate.h"
 #include "plugin/git_docex/migrate/migration.h"
-#include "plugin/git_docex/with_store.h"
+#include "plugin/git_docex/start.h"
 
 namespace docex {
 namespace migrate {

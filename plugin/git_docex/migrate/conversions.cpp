@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "plugin/filter/encoder.h"
-#include "plugin/git_docex/attributes_file.h"
-#include "plugin/git_docex/footprint.h"
 #include "plugin/git_docex/migrate/attribute_edits.h"
+#include "plugin/git_docex/setup/attributes_file.h"
+#include "plugin/git_docex/tracked_files.h"
 
 namespace docex::migrate {
 namespace {

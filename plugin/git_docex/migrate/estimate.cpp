@@ -8,7 +8,7 @@
 #include "plugin/cli/program.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/filter/encoder.h"
-#include "plugin/git_docex/footprint.h"
+#include "plugin/git_docex/tracked_files.h"
 
 namespace docex::migrate {
 namespace {

@@ -14,9 +14,9 @@
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/filter/store/trunk.h"
-#include "plugin/git_docex/attributes_file.h"
-#include "plugin/git_docex/driver_config.h"
 #include "plugin/git_docex/migrate/backup.h"
+#include "plugin/git_docex/setup/attributes_file.h"
+#include "plugin/git_docex/start.h"
 #include "plugin/io/output.h"
 
 namespace docex::migrate {

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "plugin/git/command.h"
-#include "plugin/git_docex/attributes_file.h"
+#include "plugin/git_docex/setup/attributes_file.h"
 
 namespace docex::migrate {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "plugin/filter/encoder.h"
 #include "plugin/filter/sealed_parts.h"
-#include "plugin/git_docex/attributes_file.h"
 #include "plugin/git_docex/migrate/attribute_edits.h"
+#include "plugin/git_docex/setup/attributes_file.h"
 
 namespace docex::migrate {
 namespace {

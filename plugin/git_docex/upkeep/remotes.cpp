@@ -1,4 +1,4 @@
-#include "plugin/git_docex/remotes.h"
+#include "plugin/git_docex/upkeep/remotes.h"
 
 #include <fmt/core.h>
 

@@ -7,7 +7,7 @@
 #include "plugin/filter/drivers.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/with_store.h"
+#include "plugin/git_docex/start.h"
 
 namespace docex {
 namespace {

@@ -11,7 +11,7 @@
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/trunk.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/with_store.h"
+#include "plugin/git_docex/start.h"
 #include "plugin/history/ref_moves.h"
 #include "plugin/history/rewriter.h"
 

@@ -10,7 +10,7 @@
 #include "plugin/cli/program.h"
 #include "plugin/filter/filter.h"
 #include "plugin/filter/store/folder_lock.h"
-#include "plugin/git_docex/checkout.h"
+#include "plugin/git_docex/files/checkout.h"
 
 namespace docex {
 namespace {

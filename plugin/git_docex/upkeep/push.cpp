@@ -6,8 +6,8 @@
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/remotes.h"
-#include "plugin/git_docex/with_store.h"
+#include "plugin/git_docex/start.h"
+#include "plugin/git_docex/upkeep/remotes.h"
 
 namespace docex {
 namespace {

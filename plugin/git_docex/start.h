@@ -1,11 +1,14 @@
-// The settings by which git finds the filter and the drivers.
+// What a command needs before it starts: the repository opened, the filter installed, a work tree.
 #pragma once
 
 #include <array>
 
-#include "plugin/git/repository.h"
+#include "plugin/filter/store/version_store.h"
 
 namespace docex {
+
+// A command's body, given the repository that we were started in.
+std::function<Status()> WithStore(std::function<Status(VersionStore&)> body);
 
 // What `git docex install` sets.
 inline constexpr std::array<std::pair<const char*, const char*>, 5> kDriverConfig{{
@@ -20,13 +23,8 @@ inline constexpr std::array<std::pair<const char*, const char*>, 5> kDriverConfi
      "DOCEX_BASE=%S DOCEX_OURS=%X DOCEX_THEIRS=%Y git-docex merge-driver -- %O %A %B %L %P"},
 }};
 
-inline bool IsFilterInstalled(const Repository& repository) {
-  return !repository.Config(kDriverConfig[0].first).value_or("").empty();
-}
-
-inline Status RequireFilter(const Repository& repository) {
-  if (IsFilterInstalled(repository)) return {};
-  return Error{Fault::kRefused, "the filter is not installed; run `git docex install`"};
-}
+bool IsFilterInstalled(const Repository& repository);
+Status RequireFilter(const Repository& repository);
+Status RequireWorkTree(const Repository& repository);
 
 }  // namespace docex

@@ -1,4 +1,4 @@
-#include "plugin/git_docex/with_store.h"
+#include "plugin/git_docex/start.h"
 
 #include <fmt/core.h>
 #include <sys/statvfs.h>
@@ -28,6 +28,20 @@ std::function<Status()> WithStore(std::function<Status(VersionStore&)> body) {
     return Error{Fault::kIo, fmt::format("{}\n  There is little or no space left for '{}'.",
                                          done.error().message, directory)};
   };
+}
+
+bool IsFilterInstalled(const Repository& repository) {
+  return !repository.Config(kDriverConfig[0].first).value_or("").empty();
+}
+
+Status RequireFilter(const Repository& repository) {
+  if (IsFilterInstalled(repository)) return {};
+  return Error{Fault::kRefused, "the filter is not installed; run `git docex install`"};
+}
+
+Status RequireWorkTree(const Repository& repository) {
+  if (repository.work_tree().empty()) return Error{Fault::kRefused, "run this in a work tree"};
+  return {};
 }
 
 }  // namespace docex

@@ -4,12 +4,11 @@
 
 #include "hooks/install/installation.h"
 #include "plugin/cli/program.h"
-#include "plugin/git_docex/attributes_file.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/driver_config.h"
 #include "plugin/git_docex/lfs_pointers.h"
+#include "plugin/git_docex/setup/attributes_file.h"
+#include "plugin/git_docex/start.h"
 #include "plugin/git_docex/tracked_files.h"
-#include "plugin/git_docex/with_store.h"
 #include "plugin/io/output.h"
 
 namespace docex {

@@ -7,7 +7,7 @@
 #include "plugin/filter/store/trunk.h"
 #include "plugin/filter/store/version_store.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/driver_config.h"
+#include "plugin/git_docex/start.h"
 
 namespace docex {
 namespace {

@@ -6,10 +6,8 @@
 #include "plugin/filter/encoder.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/driver_config.h"
-#include "plugin/git_docex/footprint.h"
+#include "plugin/git_docex/start.h"
 #include "plugin/git_docex/tracked_files.h"
-#include "plugin/git_docex/with_store.h"
 
 namespace docex {
 namespace {

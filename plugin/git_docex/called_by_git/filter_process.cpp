@@ -7,7 +7,7 @@
 #include "plugin/filter/store/remote_notes.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/lfs_pointers.h"
-#include "plugin/git_docex/with_store.h"
+#include "plugin/git_docex/start.h"
 
 namespace docex {
 namespace {

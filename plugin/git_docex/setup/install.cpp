@@ -5,9 +5,9 @@
 #include "plugin/filter/skipped_files.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/filter/store/remote_notes.h"
-#include "plugin/git_docex/checkout.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/driver_config.h"
+#include "plugin/git_docex/files/checkout.h"
+#include "plugin/git_docex/start.h"
 
 namespace docex {
 namespace {

@@ -1,4 +1,4 @@
-#include "plugin/git_docex/checkout.h"
+#include "plugin/git_docex/files/checkout.h"
 
 #include <fmt/core.h>
 
@@ -11,10 +11,9 @@
 #include "plugin/filter/skipped_files.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/driver_config.h"
 #include "plugin/git_docex/lfs_pointers.h"
+#include "plugin/git_docex/start.h"
 #include "plugin/git_docex/tracked_files.h"
-#include "plugin/git_docex/with_store.h"
 #include "plugin/io/output.h"
 
 namespace docex {

@@ -11,9 +11,9 @@
 #include "hooks/install/installation.h"
 #include "hooks/install/other_hooks.h"
 #include "plugin/git/running_command.h"
+#include "plugin/git_docex/called_by_git/locks.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/locks.h"
-#include "plugin/git_docex/with_store.h"
+#include "plugin/git_docex/start.h"
 
 namespace docex {
 namespace {

@@ -1,4 +1,4 @@
-#include "plugin/git_docex/attributes_file.h"
+#include "plugin/git_docex/setup/attributes_file.h"
 
 #include <fmt/core.h>
 

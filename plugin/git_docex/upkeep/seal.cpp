@@ -8,8 +8,7 @@
 #include "plugin/filter/store/keep.h"
 #include "plugin/filter/store/trunk.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/driver_config.h"
-#include "plugin/git_docex/with_store.h"
+#include "plugin/git_docex/start.h"
 #include "plugin/history/ref_moves.h"
 
 namespace docex {

@@ -3,7 +3,7 @@
 #include "plugin/cli/program.h"
 #include "plugin/git/listing.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/with_store.h"
+#include "plugin/git_docex/start.h"
 
 namespace docex {
 namespace {

@@ -7,11 +7,9 @@
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/driver_config.h"
-#include "plugin/git_docex/footprint.h"
 #include "plugin/git_docex/lfs_pointers.h"
+#include "plugin/git_docex/start.h"
 #include "plugin/git_docex/tracked_files.h"
-#include "plugin/git_docex/with_store.h"
 
 namespace docex {
 namespace {

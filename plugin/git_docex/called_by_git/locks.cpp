@@ -1,6 +1,6 @@
 // Git LFS checks locks in its own hook, but a clone with no LFS files need not have that, and by
 // default it only warns.
-#include "plugin/git_docex/locks.h"
+#include "plugin/git_docex/called_by_git/locks.h"
 
 #include <fmt/core.h>
 

@@ -5,9 +5,8 @@
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/footprint.h"
+#include "plugin/git_docex/start.h"
 #include "plugin/git_docex/tracked_files.h"
-#include "plugin/git_docex/with_store.h"
 
 namespace docex {
 namespace {
