@@ -10,6 +10,7 @@
 #include "hooks/survey/survey.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
+#include "plugin/git/loose_blobs.h"
 
 namespace docex {
 namespace {
@@ -37,7 +38,9 @@ class Hook {
     DOCEX_TRY(GuardBaseBranch(remote_, updates_, options_));
     DOCEX_TRY(CheckNewBlobs());
     DOCEX_TRY(keep_all ? KeepAll() : KeepWhatIsAtRisk());
-    if (!options_.dry_run) remote_.NoteBranch();
+    if (options_.dry_run) return {};
+    remote_.NoteBranch();
+    PackUndeflated(store_.repository(), new_versions_);
     return {};
   }
 
@@ -55,6 +58,7 @@ class Hook {
     DOCEX_ASSIGN(const Census ours,
                  TakeCensus(store_, {pushed_, remote_.tips(), {"--not", "--remotes"}}));
     DOCEX_TRY(RefuseUnreadable(store_, ours));
+    for (const auto& [blob, version] : ours.versions) new_versions_.insert(blob);
     for (const RefUpdate& update : updates_) {
       if (update.local_id.empty() || !update.remote_ref.starts_with("refs/heads/")) continue;
       if (const Status warned = WarnOfUntracked(store_, update, ours); !warned.ok()) {
@@ -197,6 +201,7 @@ class Hook {
   const std::vector<RefUpdate>& updates_;
   const PushOptions& options_;
   const ObjectIds pushed_;
+  ObjectIds new_versions_;
   bool must_restore_ = false;  // The branch of bases has lost something that older commits need.
 };
 

@@ -1,11 +1,13 @@
 add_library(docex_filter STATIC
   base_choice.cpp
+  decoders.cpp
   drivers.cpp
   encoder.cpp
   filter.cpp
   format/filling.cpp
   format/sketch.cpp
   format/stored_blob.cpp
+  near_versions.cpp
   protocol.cpp
   sealed_parts.cpp
   skipped_files.cpp
@@ -19,8 +21,9 @@ add_library(docex_filter STATIC
   store/scratch.cpp
   store/scratch_repository.cpp
   store/settings.cpp
+  store/sketch_notes.cpp
   store/trunk.cpp
   store/version_store.cpp
   text_merge.cpp
 )
-target_link_libraries(docex_filter PUBLIC docex_cli docex_repository)
+target_link_libraries(docex_filter PUBLIC docex_cli docex_repository Threads::Threads)

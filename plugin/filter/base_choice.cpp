@@ -23,6 +23,15 @@ constexpr size_t kEditsAgainstTrunk = 8;
 // Sending a summary of this size again costs about as much as adding a base to the branch of bases.
 constexpr uint64_t kCheapToRepeat = 4 << 10;
 
+Marks MarksOfBlob(VersionStore& store, const ObjectId& blob) {
+  if (const std::optional<Marks> noted = store.sketches().Find(blob)) return *noted;
+  const Result<BlobInfo> info = store.ExamineReadable(blob);
+  if (!info.ok() || info->kind == BlobKind::kAbsent) return {};
+  const Marks marks = info->kind == BlobKind::kStored ? MarksOf(*info->header) : Marks();
+  store.sketches().Add(blob, marks);
+  return marks;
+}
+
 }  // namespace
 
 // Going back n steps sends those n summaries' edits again, and frees room for about n²/2 versions
@@ -63,7 +72,15 @@ Result<Match> Catalog::Nearest(const std::string& path, const ObjectId& staged,
   for (const ObjectId& blob : own) Consider(store_, blob, wanted, best);
   if (best.resemblance >= kConvincing) return best;
   DOCEX_TRY(LoadTracked());
-  for (const ObjectId& blob : *tracked_) Consider(store_, blob, wanted, best);
+  const Marks marks = MarksOf(wanted);
+  for (const size_t version : near_->SharingAMark(marks)) {
+    // Only a header that could beat the best is read.
+    const Marks& noted = (*near_)[version];
+    if (noted[0] == marks[0] ||
+        Resemblance(wanted.sketch, Sketch(noted.begin() + 1, noted.end())) > best.resemblance) {
+      Consider(store_, tracked_[version], wanted, best);
+    }
+  }
   return best;
 }
 
@@ -94,14 +111,17 @@ Status Catalog::Load() {
 }
 
 Status Catalog::LoadTracked() {
-  if (tracked_) return {};
+  if (near_) return {};
   std::set<std::string> paths;
   for (const auto& [blob, path] : newest_first_) paths.insert(path);
   DOCEX_ASSIGN(paths, PathsWithFilter(store_.git(), paths, kDriverName));
-  tracked_.emplace();
+  std::vector<Marks> marks;
   for (const auto& [blob, path] : newest_first_) {
-    if (paths.contains(path)) tracked_->push_back(blob);
+    if (!paths.contains(path)) continue;
+    tracked_.push_back(blob);
+    marks.push_back(MarksOfBlob(store_, blob));
   }
+  near_.emplace(std::move(marks));
   return {};
 }
 

@@ -6,6 +6,7 @@
 // file that the trunk lacks, moves on to a base of its own.
 #pragma once
 
+#include "plugin/filter/near_versions.h"
 #include "plugin/filter/store/trunk.h"
 #include "plugin/filter/store/version_store.h"
 #include "plugin/git/listing.h"
@@ -50,7 +51,8 @@ class Catalog {
   ObjectIds committed_;
   std::vector<std::pair<ObjectId, std::string>> newest_first_;
   std::map<std::string, ObjectList> by_path_;
-  std::optional<ObjectList> tracked_;
+  ObjectList tracked_;                // Those at tracked paths, newest first.
+  std::optional<NearVersions> near_;  // Of `tracked_`.
 };
 
 // Chooses among the committed versions behind HEAD. What was only staged or stashed is not among

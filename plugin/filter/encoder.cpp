@@ -47,7 +47,6 @@ Result<Input> Encoder::EncodeOver(const Choose& choose, ByteView file, const Dig
     // Release 1 sketched an archive as it is, and so does a clone that does not look inside.
     DOCEX_ASSIGN(matches, choose({file.size(), digest, MakeSketch(file)}));
   }
-  store_.cache().Put(digest, file);
   std::optional<Input> whole;
   for (const Match& match : matches) {
     if (match.blob.empty()) continue;
@@ -65,6 +64,7 @@ Result<Input> Encoder::EncodeOver(const Choose& choose, ByteView file, const Dig
                  SummarizeOver(base->view(), match.resemblance, file, whole));
     if (!summary) continue;
     header.chain = *std::move(chain);
+    store_.cache().Put(digest, file);
     return Wrap(std::move(header), summary->view());
   }
   if (!whole) {

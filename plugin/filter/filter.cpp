@@ -11,6 +11,7 @@
 #include "plugin/filter/format/filling.h"
 #include "plugin/filter/sealed_parts.h"
 #include "plugin/filter/store/keep.h"
+#include "plugin/git/loose_blobs.h"
 #include "plugin/io/directory.h"
 
 namespace docex {
@@ -69,19 +70,31 @@ Result<Input> Filter::Clean(const std::string& path, Input file) {
     if (unsmudged) return Input(std::move(blob));
     DOCEX_TRY(RefuseEditedBlob(path, blob));
   }
-  const auto staged = index_->find(path);
-  DOCEX_ASSIGN(Input blob,
-               encoder_.Encode(path, staged != index_->end() ? staged->second : ObjectId(), content,
-                               digest));
-  if (const Result<StoredHeader> header = DecodeStoredHeader(blob.view()); header.ok()) {
-    stored_with_needs_ |= !header->chain.empty() || !header->parts.empty();
+  const auto entry = index_->find(path);
+  const ObjectId staged = entry != index_->end() ? entry->second : ObjectId();
+  if (purpose_ == Purpose::kToCompare && !staged.empty() && store_.FindHeader(staged) != nullptr) {
+    // The file has changed, and any blob but the staged one tells git so.
+    return Input(EncodeStoredBlob({.file_size = content.size(), .digest = digest}, {}));
   }
+  DOCEX_ASSIGN(Input blob, encoder_.Encode(path, staged, content, digest));
+  NoteNewBlob(blob.view());
   recent_.erase(path);
   if (recent_bytes_ + blob.view().size() <= kMaxRecentBytes) {
     recent_bytes_ += blob.view().size();
     recent_[path] = {digest, {}, Bytes(blob.view().begin(), blob.view().end())};
   }
   return blob;
+}
+
+void Filter::NoteNewBlob(ByteView blob) {
+  const Result<StoredHeader> header = DecodeStoredHeader(blob);
+  if (!header.ok()) return;
+  stored_with_needs_ |= !header->chain.empty() || !header->parts.empty();
+  if (purpose_ != Purpose::kToStore) return;
+  const ObjectId id = IdOfBlob(store_.repository(), blob);
+  WriteUndeflated(store_.repository(), id, blob);
+  store_.sketches().Add(id, MarksOf(*header));
+  if (!id.empty()) to_pack_.insert(id);
 }
 
 Result<Input> Filter::Smudge(const std::string& path, const ObjectId& id, Input blob) {
@@ -101,14 +114,22 @@ Result<Input> Filter::Smudge(const std::string& path, const ObjectId& id, Input 
     WarnOfDamage(path, file.error());
     return blob;
   }
-  if (Result<Needs> needs = store_.NeedsOf(stored->header); needs.ok()) {
-    to_keep_.merge(needs->present);
-  }
+  NoteSmudged(path, ObjectId(recent_[path].id), stored->header);
   return file;
 }
 
+void Filter::NoteSmudged(const std::string& path, const ObjectId& id, const StoredHeader& header) {
+  ForgetIfIndexChanged();
+  recent_[path] = {.id = id};
+  store_.sketches().Add(id, MarksOf(header));
+  if (Result<Needs> needs = store_.NeedsOf(header); needs.ok()) to_keep_.merge(needs->present);
+}
+
 Status Filter::Finish() {
-  return store_.is_read_only() ? Status() : Keep(store_.repository(), std::exchange(to_keep_, {}));
+  if (store_.is_read_only()) return {};
+  DOCEX_TRY(Keep(store_.repository(), std::exchange(to_keep_, {})));
+  PackUndeflated(store_.repository(), std::exchange(to_pack_, {}));
+  return {};
 }
 
 void Filter::ForgetIfIndexChanged() {

@@ -13,14 +13,28 @@ bool HoldsStoredBlob(const std::string& path);
 
 class Filter {
  public:
-  explicit Filter(VersionStore& store) : store_(store), encoder_(store) {}
+  // What the git command that we serve does with a blob from Clean.
+  enum class Purpose {
+    kUnknown,
+    // It most likely stores it, so Clean writes it first, which is quicker. A wrong guess only
+    // leaves a blob for `git gc`.
+    kToStore,
+    // It surely does no more than compare its id with the index. For a changed file, Clean then
+    // gives a header with no summary, which must never be stored.
+    kToCompare,
+  };
+
+  explicit Filter(VersionStore& store, Purpose purpose = Purpose::kUnknown)
+      : store_(store), encoder_(store), purpose_(purpose) {}
 
   // The blob for a work file. For unchanged content it is the one that git has for `path`.
   Result<Input> Clean(const std::string& path, Input file);
   // The work file for a blob, whose id git may have told us. For a damaged blob that is the blob
   // itself, with a warning, so that the checkout finishes and the commit can be reverted.
   Result<Input> Smudge(const std::string& path, const ObjectId& id, Input blob);
-  // Keeps the bases of what was smudged. One update for a whole checkout is much the quicker.
+  // In place of Smudge, for a file that was rebuilt elsewhere.
+  void NoteSmudged(const std::string& path, const ObjectId& id, const StoredHeader& header);
+  // Keeps the bases of what was smudged, in one update, and packs the new blobs if they are many.
   Status Finish();
   // Whether Clean has made a new version that has a base or parts.
   bool has_stored_with_needs() const { return stored_with_needs_; }
@@ -35,6 +49,7 @@ class Filter {
 
   void ForgetIfIndexChanged();
   Status ReadIndex();
+  void NoteNewBlob(ByteView blob);
   Status RefuseEncoding(const std::string& path);
   Status RefuseEditedBlob(const std::string& path, ByteView blob);
   Result<std::optional<Input>> KnownBlob(const std::string& path, ByteView file,
@@ -45,6 +60,7 @@ class Filter {
 
   VersionStore& store_;
   Encoder encoder_;
+  Purpose purpose_;
   std::optional<AttributeReader> encodings_;
   std::optional<Stamp> index_stamp_;
   std::optional<std::multimap<std::string, ObjectId>> index_;
@@ -54,6 +70,7 @@ class Filter {
   std::map<std::string, Recent> recent_;
   size_t recent_bytes_ = 0;
   ObjectIds to_keep_;
+  ObjectIds to_pack_;
   bool stored_with_needs_ = false;
 };
 

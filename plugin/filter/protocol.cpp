@@ -5,15 +5,37 @@
 #include <algorithm>
 
 #include "plugin/cli/program.h"
+#include "plugin/filter/decoders.h"
 #include "plugin/filter/filter.h"
 #include "plugin/filter/format/filling.h"
+#include "plugin/filter/sealed_parts.h"
 #include "plugin/filter/skipped_files.h"
 #include "plugin/git/pkt_line.h"
+#include "plugin/git/running_command.h"
 
 namespace docex {
 namespace {
 
 using Message = std::vector<std::string>;
+
+// A checkout gets threads once it has this many bytes to rebuild.
+constexpr uint64_t kWorthThreads = 8 << 20;
+// Applying a summary costs about as much as this many bytes, however small the file is.
+constexpr uint64_t kLeastWork = 128 << 10;
+
+// git does not tell a filter why it wants a blob, so we look at its command line.
+Filter::Purpose PurposeOfCaller() {
+  const auto has_option = [](const Message& words, std::string_view letter, std::string_view name) {
+    return std::ranges::any_of(
+        words, [&](const std::string& word) { return word.starts_with(letter) || word == name; });
+  };
+  if (FindCallingCommand("status")) return Filter::Purpose::kToCompare;
+  const auto add = FindCallingCommand("add");
+  const auto commit = FindCallingCommand("commit");
+  const bool stores =
+      add ? !has_option(*add, "-n", "--dry-run") : commit && has_option(*commit, "-a", "--all");
+  return stores ? Filter::Purpose::kToStore : Filter::Purpose::kUnknown;
+}
 
 std::string ValueOf(const Message& request, const std::string& key) {
   const std::string prefix = key + "=";
@@ -27,7 +49,7 @@ class Server {
  public:
   Server(VersionStore& store, StreamReader& in, StreamWriter& out, const CheckoutWatcher& watcher)
       : store_(store),
-        filter_(store),
+        filter_(store, PurposeOfCaller()),
         skipped_(store.repository()),
         in_(in),
         out_(out),
@@ -36,6 +58,7 @@ class Server {
   Result<FilterOutcome> Run() {
     DOCEX_TRY(Handshake());
     const Status served = ServeRequests();
+    decoders_.reset();
     if (const Status kept = filter_.Finish(); !kept.ok()) {
       Tell("warning: cannot keep the bases from `git gc`: " + kept.error().message);
     }
@@ -44,6 +67,11 @@ class Server {
   }
 
  private:
+  struct Delayed {
+    ObjectId blob;
+    StoredHeader header;
+  };
+
   // Empty when git has closed the pipe.
   Result<Message> ReadLines() {
     Message lines;
@@ -104,17 +132,36 @@ class Server {
     const bool can_delay = ValueOf(request, "can-delay") == "1";
     ObjectId id(ValueOf(request, "blob"));
     if (auto delayed = delayed_.extract(path)) {
-      id = delayed.mapped();
+      id = delayed.mapped().blob;
+      if (std::optional<Input> file = decoders_ ? decoders_->Take(path) : std::nullopt) {
+        filter_.NoteSmudged(path, id, delayed.mapped().header);
+        watcher_(path, file->view());
+        return Reply(path, *std::move(file));
+      }
       content = store_.Load(id);
       if (!content.ok()) return Reply(path, content);
-    } else if (can_delay && IsStoredBlob(content->view()) && !id.empty() && store_.LacksBases(id)) {
-      delayed_[path] = id;
-      unannounced_.push_back(path);
+    } else if (can_delay && !id.empty() && Delay(path, id, content->view())) {
       return Send({"status=delayed"});
     }
     const Result<Input> file = filter_.Smudge(path, id, *std::move(content));
     if (file.ok() && can_delay) watcher_(path, file->view());
     return Reply(path, file);
+  }
+
+  // Puts a file off if its bases have to be fetched, or if threads would rebuild it sooner.
+  bool Delay(const std::string& path, const ObjectId& id, ByteView blob) {
+    if (!IsStoredBlob(blob) || IsSealedPart(path)) return false;
+    Result<StoredHeader> header = DecodeStoredHeader(blob);
+    if (!header.ok()) return false;
+    const Result<Needs> needs = store_.NeedsOf(*header);
+    if (!needs.ok()) return false;
+    // A small file that is stored whole takes less time than asking for it again.
+    const bool is_work = header->file_size >= kLeastWork || !header->chain.empty();
+    if (is_work) work_ += std::max(header->file_size, kLeastWork);
+    if (needs->missing.empty() && (!is_work || work_ < kWorthThreads)) return false;
+    delayed_[path] = {id, *std::move(header)};
+    unannounced_.push_back(path);
+    return true;
   }
 
   Result<Input> Clean(const std::string& path, Input file) {
@@ -136,15 +183,19 @@ class Server {
   // git asks for each announced file again; one whose bases did not come fails then.
   Status FetchDelayed() {
     std::vector<const StoredHeader*> headers;
+    std::map<std::string, Decoders::Job> jobs;
     Message available;
     for (const std::string& path : std::exchange(unannounced_, {})) {
-      if (const StoredHeader* header = store_.FindHeader(delayed_.at(path)))
-        headers.push_back(header);
+      const Delayed& file = delayed_.at(path);
+      headers.push_back(&file.header);
+      jobs[path] = {file.blob, file.header.file_size};
       available.push_back("pathname=" + path);
     }
     if (const Status fetched = store_.FetchNeeds(headers); !fetched.ok()) {
       Tell(fetched.error().message);
     }
+    decoders_.reset();
+    if (work_ >= kWorthThreads) decoders_.emplace(jobs);
     DOCEX_TRY(Send(available));
     return Send({"status=success"});
   }
@@ -166,8 +217,10 @@ class Server {
   StreamReader& in_;
   StreamWriter& out_;
   const CheckoutWatcher& watcher_;
-  std::map<std::string, ObjectId> delayed_;
+  std::map<std::string, Delayed> delayed_;
   std::vector<std::string> unannounced_;
+  uint64_t work_ = 0;
+  std::optional<Decoders> decoders_;
 };
 
 }  // namespace

@@ -6,8 +6,8 @@
 namespace docex {
 namespace {
 
-// Past this, starting a `git cat-file` that streams costs less than inflating the blob in memory.
-constexpr uint64_t kSmallBlob = 256 << 10;
+// Up to this, reading a blob in memory takes about as long as starting a process would.
+constexpr uint64_t kSmallBlob = 4 << 20;
 
 }  // namespace
 
@@ -37,9 +37,11 @@ Result<uint64_t> ObjectStore::RequireSize(const ObjectId& id) {
   return *size;
 }
 
-Result<Process> ObjectStore::Stream(const ObjectId& id) const {
-  // git streams a packed blob only above this threshold.
-  return Process::Start(git_.Prepare({"-c", "core.bigFileThreshold=1", "cat-file", "blob", id}));
+// git streams a packed blob only above this threshold.
+Git ObjectStore::Streaming() const {
+  Invocation base = git_.Prepare({"-c", "core.bigFileThreshold=1"});
+  base.arguments.erase(base.arguments.begin());
+  return Git(std::move(base));
 }
 
 Result<Input> ObjectStore::Load(const ObjectId& id, const std::string& spool_directory) {
@@ -48,17 +50,31 @@ Result<Input> ObjectStore::Load(const ObjectId& id, const std::string& spool_dir
     DOCEX_ASSIGN(Bytes content, ReadSmall(id));
     return Input(std::move(content));
   }
-  DOCEX_ASSIGN(Process reader, Stream(id));
+  if (!large_reader_) {
+    DOCEX_ASSIGN(ObjectReader reader, ObjectReader::Start(Streaming()));
+    large_reader_.emplace(std::move(reader));
+  }
   Spool spool(spool_directory);
-  DOCEX_TRY(ReadAll(reader.output().get(), spool.sink(), "git cat-file"));
-  if (reader.Wait() != 0) return Error{Fault::kIo, "git cannot read blob " + id.hex()};
-  return spool.Finish();
+  const Result<std::optional<ObjectInfo>> read = large_reader_->Read(id, spool.sink());
+  if (read.ok() && *read) return spool.Finish();
+  large_reader_.reset();
+  if (!read.ok()) return read.error().About("blob " + id.hex());
+  return Error{Fault::kIo, "git cannot read blob " + id.hex()};
 }
 
 Result<Bytes> ObjectStore::Peek(const ObjectId& id, size_t size) {
   DOCEX_ASSIGN(const uint64_t whole, RequireSize(id));
-  if (whole <= kSmallBlob) return ReadSmall(id);
-  DOCEX_ASSIGN(Process reader, Stream(id));
+  if (whole <= size && whole <= kSmallBlob) return ReadSmall(id);
+  if (std::optional<Bytes> start = ReadStart(id, std::min<uint64_t>(size, whole))) {
+    return *std::move(start);
+  }
+  if (whole <= kSmallBlob) {
+    DOCEX_ASSIGN(Bytes content, ReadSmall(id));
+    content.resize(size);
+    return content;
+  }
+  // A long-lived git would send all of it.
+  DOCEX_ASSIGN(Process reader, Process::Start(Streaming().Prepare({"cat-file", "blob", id})));
 
   Bytes start;
   StreamReader in(reader.output().get(), "git cat-file");

@@ -5,7 +5,7 @@
 
 #include "plugin/git/command.h"
 #include "plugin/git/object_id.h"
-#include "plugin/io/input.h"
+#include "plugin/git/object_reader.h"
 
 namespace docex {
 
@@ -54,10 +54,13 @@ class ObjectStore {
  private:
   virtual Result<Description> Describe(const ObjectId& id) = 0;
   virtual Result<Bytes> ReadSmall(const ObjectId& id) = 0;
+  // The first `size` bytes, which the blob has. Nothing if they cannot be read by themselves.
+  virtual std::optional<Bytes> ReadStart(const ObjectId& /*id*/, size_t /*size*/) { return {}; }
   Result<uint64_t> RequireSize(const ObjectId& id);
-  Result<Process> Stream(const ObjectId& id) const;
+  Git Streaming() const;
 
   Git git_;
+  std::optional<ObjectReader> large_reader_;
 };
 
 }  // namespace docex

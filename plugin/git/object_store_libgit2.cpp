@@ -143,6 +143,23 @@ class Libgit2Store : public ObjectStore {
     return Bytes(data, data + git_odb_object_size(object.get()));
   }
 
+  // libgit2 streams only loose objects.
+  std::optional<Bytes> ReadStart(const ObjectId& id, size_t size) override {
+    const git_oid oid = ToOid(id);
+    Handle<git_odb_stream, git_odb_stream_free> stream;
+    size_t whole = 0;
+    git_object_t type{};
+    if (git_odb_open_rstream(stream.out(), &whole, &type, objects_.get(), &oid) != 0) return {};
+    Bytes start(size);
+    for (size_t done = 0; done < size;) {
+      const int got =
+          git_odb_stream_read(stream.get(), reinterpret_cast<char*>(&start[done]), size - done);
+      if (got <= 0) return {};
+      done += got;
+    }
+    return start;
+  }
+
   Handle<git_repository, git_repository_free> repository_;
   Handle<git_odb, git_odb_free> objects_;
 };

@@ -78,8 +78,10 @@ Status Repository::Locate() {
                                                                  {"--is-shallow-repository"},
                                                                  {"--is-inside-work-tree"},
                                                                  {"--git-dir"},
+                                                                 {"--git-path", "objects"},
                                                                  {"--show-prefix"}}));
   common_dir_ = answers[0];
+  objects_dir_ = answers[7];
   index_file_ = answers[1];
   hooks_dir_ = answers[2];
   object_format_ = answers[3];
@@ -87,7 +89,7 @@ Status Repository::Locate() {
   base_.environment["GIT_NO_REPLACE_OBJECTS"] = "1";
   if (answers[5] == "true") {
     // git starts a filter or a hook at the top, which spares asking.
-    const bool at_top = answers[7].empty();
+    const bool at_top = answers[8].empty();
     DOCEX_ASSIGN(const std::vector<std::string> top,
                  at_top ? std::vector{CurrentDirectory()} : RevParse({{"--show-toplevel"}}));
     base_.directory = work_tree_ = top[0];

@@ -18,8 +18,9 @@ class Repository {
               const decltype(Invocation::environment)& environment = {}) const;
   ObjectStore& objects() { return *objects_; }
 
-  // These paths are absolute. Linked worktrees share the first.
+  // These paths are absolute. Linked worktrees share the first two.
   const std::string& common_dir() const { return common_dir_; }
+  const std::string& objects_dir() const { return objects_dir_; }
   const std::string& index_file() const { return index_file_; }
   const std::string& hooks_dir() const { return hooks_dir_; }
   // Empty if we are not in a work tree.
@@ -44,6 +45,7 @@ class Repository {
   Git git_;
   std::unique_ptr<ObjectStore> objects_;
   std::string common_dir_;
+  std::string objects_dir_;
   std::string index_file_;
   std::string hooks_dir_;
   std::string work_tree_;

@@ -1,7 +1,6 @@
 #include "plugin/git/running_command.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -15,15 +14,16 @@ namespace {
 // Room for the wrappers of a hook manager.
 constexpr int kMaxAncestors = 16;
 
-std::string ReadProcessFile(pid_t pid, std::string_view name) {
+std::string ReadProcessFile(std::string_view pid, std::string_view name) {
   return ReadText(fmt::format("/proc/{}/{}", pid, name));
 }
 
-pid_t ParentOf(pid_t pid) {
+// "0" if it has none, or /proc does not tell.
+std::string ParentOf(std::string_view pid) {
   constexpr std::string_view kField = "\nPPid:";
   const std::string status = ReadProcessFile(pid, "status");
   const size_t at = status.find(kField);
-  return at == std::string::npos ? 0 : std::atoi(&status[at + kField.size()]);
+  return std::to_string(at == std::string::npos ? 0 : std::atoi(&status[at + kField.size()]));
 }
 
 // Whether one of git's own options, before the command, has its value in the next word. git gains
@@ -70,12 +70,30 @@ std::optional<std::vector<std::string>> ArgumentsOf(std::string_view command,
 }
 
 std::optional<std::vector<std::string>> FindRunningCommand(std::string_view command) {
-  pid_t pid = getppid();
-  for (int i = 0; i < kMaxAncestors && pid > 0; ++i, pid = ParentOf(pid)) {
+  std::string pid = ParentOf("self");
+  for (int i = 0; i < kMaxAncestors && pid != "0"; ++i, pid = ParentOf(pid)) {
     const std::string command_line = ReadProcessFile(pid, "cmdline");
     if (auto arguments = ArgumentsOf(command, Split(command_line, '\0'))) return arguments;
   }
   return std::nullopt;
+}
+
+std::optional<std::vector<std::string>> FindCallingCommand(std::string_view command) {
+  // Not getppid: /proc may belong to another namespace, where that number is a stranger's.
+  const std::string parent = ParentOf("self");
+  std::string command_line = ReadProcessFile(parent, "cmdline");
+  std::vector<std::string_view> words = Split(command_line, '\0');
+  // git starts a filter through a shell, which may stay in between.
+  if (words.size() > 1 && words[0].ends_with("sh") && words[1] == "-c") {
+    command_line = ReadProcessFile(ParentOf(parent), "cmdline");
+    words = Split(command_line, '\0');
+  }
+  std::optional<std::vector<std::string>> arguments = ArgumentsOf(command, words);
+  if (!arguments || words.size() < arguments->size() + 2) return arguments;
+  // After an option that we do not know, the word might be its value and not the command.
+  const std::string_view before = words[words.size() - arguments->size() - 2];
+  if (before.starts_with('-') && TakesValue(before, "", command)) return std::nullopt;
+  return arguments;
 }
 
 }  // namespace docex

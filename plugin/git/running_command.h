@@ -17,4 +17,8 @@ std::optional<std::vector<std::string>> ArgumentsOf(std::string_view command,
 // The arguments of our nearest ancestor that is `git <command>`, as far as /proc shows them.
 std::optional<std::vector<std::string>> FindRunningCommand(std::string_view command);
 
+// The same, but only if it is certain that this very command has started us, and not one of its
+// hooks or children.
+std::optional<std::vector<std::string>> FindCallingCommand(std::string_view command);
+
 }  // namespace docex

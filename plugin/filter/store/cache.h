@@ -1,5 +1,5 @@
-// Rebuilt files, by digest. Any of them may vanish or be damaged at any time, so nothing here
-// fails.
+// Files that take a base to rebuild, by digest. Any of them may vanish or be damaged at any time,
+// so nothing here fails.
 #pragma once
 
 #include "docex/digest.h"

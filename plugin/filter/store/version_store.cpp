@@ -31,6 +31,7 @@ VersionStore::VersionStore(Repository repository, const Settings& settings)
     : repository_(std::move(repository)),
       settings_(settings),
       cache_(StateDirectory(repository_) + "/cache", settings.cache_size),
+      sketches_(StateDirectory(repository_) + "/sketches"),
       fetcher_(repository_),
       read_only_(access(repository_.common_dir().c_str(), W_OK) != 0) {}
 
@@ -143,7 +144,8 @@ Result<Input> VersionStore::Rebuild(const StoredBlob& blob) {
   DOCEX_ASSIGN(const Needs needs, NeedsOf(blob.header));
   DOCEX_TRY(RequireComplete(needs));
   DOCEX_ASSIGN(Input content, DecodeChain(blob));
-  cache_.Put(blob.header.digest, content.view());
+  // git has a file that is stored whole, and a second copy would be hardly quicker to read.
+  if (!blob.header.chain.empty()) cache_.Put(blob.header.digest, content.view());
   return content;
 }
 
@@ -177,7 +179,8 @@ Result<Input> VersionStore::DecodeChain(const StoredBlob& blob) {
     DOCEX_TRY(AddLink(*link, rebuilder));
     const std::optional<ByteView> version = rebuilder.AtHand();
     if (version) content.reset();
-    if (version && version->size() <= cache_.limit() / kLeastCachedVersions) {
+    if (version && !link->header.chain.empty() &&
+        version->size() <= cache_.limit() / kLeastCachedVersions) {
       cache_.Put(link->header.digest, *version);
     }
   }

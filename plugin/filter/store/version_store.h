@@ -7,6 +7,7 @@
 #include "plugin/filter/store/places.h"
 #include "plugin/filter/store/rebuilder.h"
 #include "plugin/filter/store/settings.h"
+#include "plugin/filter/store/sketch_notes.h"
 #include "plugin/io/spool.h"
 
 namespace docex {
@@ -42,6 +43,7 @@ class VersionStore {
   const Git& git() const { return repository_.git(); }
   const Settings& settings() const { return settings_; }
   Cache& cache() { return cache_; }
+  SketchNotes& sketches() { return sketches_; }
   BlobFetcher& fetcher() { return fetcher_; }
   bool is_read_only() const { return read_only_; }
   // On the repository's disk, which has room for its files where /tmp may not.
@@ -85,6 +87,7 @@ class VersionStore {
   Repository repository_;
   Settings settings_;
   Cache cache_;
+  SketchNotes sketches_;
   BlobFetcher fetcher_;
   bool read_only_;
   std::map<ObjectId, StoredHeader> headers_;

@@ -11,6 +11,7 @@ NAMES = (
     "sync",
     "filter",
     "migrate",
+    "studio",
     "against",
     "inside",
     "edits",

@@ -1,0 +1,75 @@
+#include "plugin/filter/store/sketch_notes.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "docex/wire.h"
+#include "plugin/git/command.h"
+#include "plugin/io/descriptor.h"
+#include "plugin/io/sharing.h"
+
+namespace docex {
+namespace {
+
+constexpr size_t kRecordSize = sizeof(uint64_t) + sizeof(Marks);
+// Each checkout notes its blobs again, so the file starts afresh at about 380,000 records.
+constexpr off_t kMaxNotesSize = 16 << 20;
+
+uint64_t KeyOf(const ObjectId& blob) {
+  uint64_t key = 0;
+  const std::string& hex = blob.hex();
+  std::from_chars(hex.data(), hex.data() + std::min(hex.size(), 2 * sizeof key), key, 16);
+  return key;
+}
+
+void PutRecord(Bytes& out, uint64_t key, const Marks& marks) {
+  PutFixed(out, key, sizeof key);
+  for (const uint32_t mark : marks) PutFixed(out, mark, sizeof mark);
+}
+
+}  // namespace
+
+Marks MarksOf(const StoredHeader& header) {
+  Marks marks{static_cast<uint32_t>(ByteReader(header.digest).Fixed(sizeof(uint32_t))) | 1};
+  std::copy_n(header.sketch.begin(), std::min(header.sketch.size(), kSketchSize), &marks[1]);
+  return marks;
+}
+
+SketchNotes::~SketchNotes() {
+  if (unsaved_.empty()) return;
+  // After half a record, no later one could be read.
+  if (struct stat before{}; stat(path_.c_str(), &before) == 0 &&
+                            (before.st_size > kMaxNotesSize || before.st_size % kRecordSize != 0)) {
+    unlink(path_.c_str());
+  }
+  const Descriptor file(
+      open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666));
+  if (!file.is_open()) return;
+  ApplySharing(path_, file.get());
+  static_cast<void>(WriteAll(file.get(), unsaved_, path_));
+}
+
+std::optional<Marks> SketchNotes::Find(const ObjectId& blob) {
+  if (!known_) Load();
+  const auto found = known_->find(KeyOf(blob));
+  return found != known_->end() ? std::optional(found->second) : std::nullopt;
+}
+
+void SketchNotes::Add(const ObjectId& blob, const Marks& marks) {
+  if (blob.empty() || (known_ && !known_->try_emplace(KeyOf(blob), marks).second)) return;
+  PutRecord(unsaved_, KeyOf(blob), marks);
+}
+
+void SketchNotes::Load() {
+  const std::string records = ReadText(path_);
+  known_.emplace(records.size() / kRecordSize);
+  for (ByteReader in(AsBytes(records)); in.remaining() >= kRecordSize;) {
+    for (uint32_t& mark : (*known_)[in.Fixed(sizeof(uint64_t))]) mark = in.Fixed(sizeof mark);
+  }
+}
+
+}  // namespace docex
