@@ -76,6 +76,9 @@ add_library(docex_core STATIC
   summary/schemes.cpp
   summary/summary.cpp
 )
+# The kernels are twins, name for name.
+set_source_files_properties(fast/hash/kernel_avx2.cpp fast/hash/kernel_avx512.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(docex_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_features(docex_core PUBLIC cxx_std_20)
 target_link_libraries(docex_core

@@ -10,11 +10,11 @@
 namespace docex {
 namespace {
 
-constexpr uint8_t kVersion = 1;
+constexpr uint8_t kSummaryVersion = 1;
 
 Bytes Header(Scheme scheme, uint64_t file_size, const Digest& digest) {
   Bytes header(kSummaryMagic.begin(), kSummaryMagic.end());
-  header.push_back(kVersion);
+  header.push_back(kSummaryVersion);
   header.push_back(static_cast<uint8_t>(scheme));
   PutVarint(header, file_size);
   PutBytes(header, digest);
@@ -60,7 +60,7 @@ Result<Envelope> OpenEnvelope(ByteView summary) {
     return Error{Fault::kCorrupt, "not a docex summary; check that it is the right file"};
   }
   const uint8_t version = reader.Byte();
-  DOCEX_TRY(CheckVersion("the summary", version, kVersion));
+  DOCEX_TRY(CheckVersion("the summary", version, kSummaryVersion));
   if (version == 0) return DamagedSummary("it names no format");
   Envelope envelope;
   envelope.scheme = static_cast<Scheme>(reader.Byte());

@@ -17,7 +17,7 @@
 namespace docex {
 namespace {
 
-constexpr uint8_t kVersion = 1;
+constexpr uint8_t kCodewordVersion = 1;
 constexpr size_t kByteValues = 256;
 
 // More than any codeword within the limits. It spares copying a huge input only to refuse it.
@@ -105,7 +105,7 @@ Result<Bytes> EncodeCodeword(ByteView file, const CodeOptions& options) {
   // The paper doubles k for that. Testing seeds on the file with its guard keeps k as it is.
   Bytes digits = alphabet.ToDigits(file);
   PutBytes(digits, paper::Guard(channel));
-  Bytes message = {kVersion};
+  Bytes message = {kCodewordVersion};
   PutVarint(message, file.size());
   PutBytes(message, Sha256(file));
   PutBytes(message, paper::MakePayload(alphabet.SubjectOf(file.size()), digits, channel.edits, 0));
@@ -125,7 +125,7 @@ Result<Bytes> DecodeCodeword(ByteView received, const CodeOptions& options) {
 
   ByteReader reader(*message);
   const uint8_t version = reader.Byte();
-  DOCEX_TRY(CheckVersion("the codeword", version, kVersion));
+  DOCEX_TRY(CheckVersion("the codeword", version, kCodewordVersion));
   if (version == 0) return TooDamaged(options);
   const uint64_t size = reader.Varint();
   const ByteView digest = reader.Take(Digest().size());

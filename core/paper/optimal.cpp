@@ -15,14 +15,14 @@ namespace {
 
 // Half the paper's 4k: level 1 then has 4k blocks and needs no witness, which is as well, since
 // all of its matches are new and equally in doubt.
-constexpr size_t kTopBlocksPerEdit = 2;
+constexpr size_t kFirstLevelBlocksPerEdit = 2;
 
 // Retries stop at this many runs, or once they have passed over this many bytes.
 constexpr size_t kMaxRuns = 32;
 constexpr size_t kMaxRetriedBytes = size_t{1} << 26;
 
 std::vector<Level> Levels(const Parameters& parameters) {
-  return CutIntoLevels(parameters, kTopBlocksPerEdit * parameters.edits);
+  return CutIntoLevels(parameters, kFirstLevelBlocksPerEdit * parameters.edits);
 }
 
 // Where verification hashes would be no shorter, the row holds the level's hashes themselves.

@@ -6,14 +6,14 @@
 namespace docex {
 namespace {
 
-struct Arguments {
+struct ApplyArguments {
   std::string old;
   std::string summary;
   std::string output;
   bool quiet = false;
 };
 
-Status RunApply(const Arguments& arguments) {
+Status RunApply(const ApplyArguments& arguments) {
   if (arguments.old == "-" && arguments.summary == "-") {
     return Error{Fault::kUsage, "only one input can be standard input"};
   }
@@ -43,7 +43,7 @@ Status RunApply(const Arguments& arguments) {
 }  // namespace
 
 Command ApplyCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<ApplyArguments>();
   return {.name = "apply",
           .summary = "Rebuild the new file from an old version and a summary",
           .options =

@@ -11,7 +11,7 @@
 namespace docex {
 namespace {
 
-struct Arguments {
+struct CodewordArguments {
   std::string input;
   std::string output;
   std::string edits;
@@ -26,7 +26,7 @@ struct Conversion {
   uint64_t edits;
 };
 
-Result<Conversion> Convert(const Arguments& arguments,
+Result<Conversion> Convert(const CodewordArguments& arguments,
                            Result<Bytes> (*convert)(ByteView, const CodeOptions&)) {
   DOCEX_ASSIGN(const uint64_t edits, ParseCount(arguments.edits, "--edits"));
   DOCEX_ASSIGN(const Input input, Input::OpenArgument(arguments.input));
@@ -39,7 +39,7 @@ Result<Conversion> Convert(const Arguments& arguments,
   return Conversion{input.view().size(), result->size(), edits};
 }
 
-Status RunEncode(const Arguments& arguments) {
+Status RunEncode(const CodewordArguments& arguments) {
   DOCEX_ASSIGN(const Conversion done, Convert(arguments, EncodeCodeword));
   if (!arguments.quiet) {
     Tell(fmt::format("added {} to a file of {}; the codeword survives any {}",
@@ -49,12 +49,12 @@ Status RunEncode(const Arguments& arguments) {
   return {};
 }
 
-Status RunDecode(const Arguments& arguments) {
+Status RunDecode(const CodewordArguments& arguments) {
   DOCEX_TRY(Convert(arguments, DecodeCodeword));
   return {};
 }
 
-std::vector<Option> Options(Arguments& arguments, const char* input, const char* output) {
+std::vector<Option> Options(CodewordArguments& arguments, const char* input, const char* output) {
   return {
       {input, &arguments.input, "What to read; - for standard input", "", true},
       {"-o,--output", &arguments.output, "Where to write; - for standard output", output, true},
@@ -69,7 +69,7 @@ std::vector<Option> Options(Arguments& arguments, const char* input, const char*
 }  // namespace
 
 Command EncodeCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<CodewordArguments>();
   return {.name = "encode",
           .summary = "Add redundancy to a file, so that it survives insertions and deletions",
           .options = Options(*arguments, "FILE", "CODEWORD"),
@@ -83,7 +83,7 @@ Examples:
 }
 
 Command DecodeCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<CodewordArguments>();
   return {.name = "decode",
           .summary = "Recover a file from its codeword, damaged or not",
           .options = Options(*arguments, "CODEWORD", "FILE"),

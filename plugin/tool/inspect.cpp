@@ -9,7 +9,7 @@
 namespace docex {
 namespace {
 
-struct Arguments {
+struct InspectArguments {
   std::string summary;
   bool json = false;
 };
@@ -45,7 +45,7 @@ std::string AsJson(const SummaryInfo& info) {
                      info.seed, info.fitted, tolerance, unpacked);
 }
 
-Status RunInspect(const Arguments& arguments) {
+Status RunInspect(const InspectArguments& arguments) {
   DOCEX_ASSIGN(const Input summary, Input::OpenArgument(arguments.summary));
   const Result<SummaryInfo> info = Inspect(summary.view());
   if (!info.ok()) return info.error().About("'" + arguments.summary + "'");
@@ -55,7 +55,7 @@ Status RunInspect(const Arguments& arguments) {
 }  // namespace
 
 Command InspectCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<InspectArguments>();
   return {.name = "inspect",
           .summary = "Show a summary's scheme, sizes, digest and what it tolerates",
           .options =

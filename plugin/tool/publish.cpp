@@ -11,13 +11,13 @@
 namespace docex {
 namespace {
 
-struct Arguments {
+struct PublishArguments {
   std::string file;
   std::optional<std::string> budget;
   bool quiet = false;
 };
 
-Status RunPublish(const Arguments& arguments) {
+Status RunPublish(const PublishArguments& arguments) {
   DOCEX_ASSIGN(const Input file, Input::Open(arguments.file));
   PublishOptions options;
   if (arguments.budget) {
@@ -46,7 +46,7 @@ Status RunPublish(const Arguments& arguments) {
 }  // namespace
 
 Command PublishCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<PublishArguments>();
   return {.name = "publish",
           .summary = "Write FILE.docex, so that a static web server can serve updates to FILE",
           .options =

@@ -15,7 +15,7 @@ namespace {
 constexpr uint64_t kLongestTimeout = 24 * 60 * 60;
 constexpr uint64_t kHighestRequestCost = uint64_t{1} << 30;
 
-struct Arguments {
+struct PullArguments {
   DownloadOptions download;  // The values that need no parsing go straight here.
   std::string output;
   std::optional<std::string> base;
@@ -26,7 +26,7 @@ struct Arguments {
   bool quiet = false;
 };
 
-Result<DownloadOptions> ReadOptions(const Arguments& arguments) {
+Result<DownloadOptions> ReadOptions(const PullArguments& arguments) {
   DownloadOptions options = arguments.download;
   if (arguments.sha256) {
     options.pull.digest = ParseDigest(*arguments.sha256);
@@ -50,7 +50,7 @@ Result<DownloadOptions> ReadOptions(const Arguments& arguments) {
   return options;
 }
 
-Result<Input> OpenBase(const Arguments& arguments) {
+Result<Input> OpenBase(const PullArguments& arguments) {
   if (arguments.base) return Input::OpenArgument(*arguments.base);
   struct stat status {};
   const bool is_file = arguments.output != "-" && stat(arguments.output.c_str(), &status) == 0 &&
@@ -67,7 +67,7 @@ std::string Describe(const Downloaded& downloaded) {
   return text;
 }
 
-Status RunPull(const Arguments& arguments) {
+Status RunPull(const PullArguments& arguments) {
   DOCEX_ASSIGN(DownloadOptions options, ReadOptions(arguments));
   const bool in_place = WouldReplace(arguments.output, arguments.base.value_or(arguments.output));
   const Stamp replaced = Stamp::Of(arguments.output);
@@ -91,7 +91,7 @@ Status RunPull(const Arguments& arguments) {
 }  // namespace
 
 Command PullCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<PullArguments>();
   DownloadOptions& download = arguments->download;
   return {
       .name = "pull",

@@ -12,7 +12,7 @@
 namespace docex {
 namespace {
 
-struct Arguments {
+struct SummarizeArguments {
   std::string file;
   std::string output;
   std::optional<std::string> edits;
@@ -26,7 +26,7 @@ struct Arguments {
   bool quiet = false;
 };
 
-Result<SummaryOptions> ReadOptions(const Arguments& arguments) {
+Result<SummaryOptions> ReadOptions(const SummarizeArguments& arguments) {
   const auto refuse = [](const char* message) { return Error{Fault::kUsage, message}; };
   if (arguments.bytes && !arguments.edits) return refuse("--bytes needs --edits");
   if (arguments.budget && (arguments.edits || !arguments.against.empty())) {
@@ -66,7 +66,7 @@ Status RefuseToReplace(const std::string& input, const std::string& output) {
                fmt::format("the summary would replace '{}'; give -o another name", output)};
 }
 
-Status RunSummarize(const Arguments& arguments) {
+Status RunSummarize(const SummarizeArguments& arguments) {
   DOCEX_TRY(RefuseToReplace(arguments.file, arguments.output));
   DOCEX_ASSIGN(SummaryOptions options, ReadOptions(arguments));
   DOCEX_ASSIGN(const Input file, Input::OpenArgument(arguments.file));
@@ -98,7 +98,7 @@ Status RunSummarize(const Arguments& arguments) {
 }  // namespace
 
 Command SummarizeCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<SummarizeArguments>();
   return {
       .name = "summarize",
       .summary = "Make a summary of a file",

@@ -11,7 +11,7 @@
 namespace docex {
 namespace {
 
-struct Arguments {
+struct SyncArguments {
   std::string source;
   std::string destination;
   link::Route route;
@@ -40,7 +40,7 @@ Result<link::SyncReport> Sync(const link::Address& source, const link::Address& 
   return link::SyncFrom(route, destination.path, progress);
 }
 
-Status RunSync(const Arguments& arguments) {
+Status RunSync(const SyncArguments& arguments) {
   if (arguments.source.empty() || arguments.destination.empty()) {
     return Error{Fault::kUsage, "SRC and DST cannot be empty"};
   }
@@ -60,7 +60,7 @@ Status RunSync(const Arguments& arguments) {
 }  // namespace
 
 Command SyncCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<SyncArguments>();
   return {
       .name = "sync",
       .summary = "Bring a file up to date, here or through ssh, sending only what it lacks",

@@ -12,7 +12,7 @@ namespace {
 
 // A chunk is read from its end, which costs nothing in the cache; chunks are taken in order, which
 // suits the disk.
-constexpr size_t kChunkSize = size_t{1} << 18;
+constexpr size_t kHashChunkSize = size_t{1} << 18;
 
 uint64_t Remainder(uint64_t value, uint64_t modulus) {
   const int width = BitWidth(modulus);
@@ -54,7 +54,7 @@ Fingerprint::Fingerprint(int bits, uint64_t seed)
       reduce_(Shift(0)),
       by_word_(Shift(4)),
       fold_{FoldStep(16), FoldStep(64), FoldStep(256)},
-      by_chunk_(PowerOfX(8 * kChunkSize)) {}
+      by_chunk_(PowerOfX(8 * kHashChunkSize)) {}
 
 uint32_t Fingerprint::Multiply(uint32_t a, uint32_t b) const {
   return MultiplyModulo(a, b, modulus_);
@@ -101,11 +101,12 @@ uint32_t Fingerprint::HashChunk(ByteView bytes) const {
 }
 
 uint32_t Fingerprint::Hash(ByteView bytes) const {
-  if (bytes.size() <= kChunkSize) return HashChunk(bytes);
+  if (bytes.size() <= kHashChunkSize) return HashChunk(bytes);
   uint32_t hash = 0;
   uint32_t weight = 1;
-  for (size_t at = 0; at < bytes.size(); at += kChunkSize) {
-    hash ^= Multiply(weight, HashChunk(bytes.subspan(at, std::min(kChunkSize, bytes.size() - at))));
+  for (size_t at = 0; at < bytes.size(); at += kHashChunkSize) {
+    hash ^=
+        Multiply(weight, HashChunk(bytes.subspan(at, std::min(kHashChunkSize, bytes.size() - at))));
     weight = Multiply(weight, by_chunk_);
   }
   return hash;

@@ -11,7 +11,7 @@
 namespace docex::fast {
 namespace {
 
-constexpr uint8_t kVersion = 1;
+constexpr uint8_t kCopyVersion = 1;
 // A frame holds 1 MiB of the file, or 8 MiB where the file repeats itself from further back.
 constexpr int kSmallFrameLevel = 20;
 constexpr int kLargeFrameLevel = 23;
@@ -44,7 +44,7 @@ uint64_t CopyIndex::MaxSize(uint64_t file_size) { return IndexSize({file_size, k
 std::optional<CopyIndex> CopyIndex::Read(ByteView bytes, uint64_t offset, uint64_t file_size,
                                          const Digest& digest) {
   ByteReader reader(bytes);
-  if (reader.Byte() != kVersion) return std::nullopt;
+  if (reader.Byte() != kCopyVersion) return std::nullopt;
   CopyIndex index;
   const Grid& grid = index.grid_ = {file_size, reader.Byte()};
   if (grid.level < kSmallFrameLevel || grid.level > kLargeFrameLevel ||
@@ -111,7 +111,7 @@ bool CompressedCopy::FramesAreTooSmall() const {
 }
 
 Status CompressedCopy::Write(const Digest& digest, const Sink& out) const {
-  Bytes index = {kVersion, static_cast<uint8_t>(grid_.level)};
+  Bytes index = {kCopyVersion, static_cast<uint8_t>(grid_.level)};
   for (const uint32_t size : frame_sizes_) PutFixed(index, size, kFrameSizeBytes);
   PutFixed(index, IndexChecksum(digest, index), kChecksumSize);
   DOCEX_TRY(out(index));

@@ -13,7 +13,7 @@
 namespace docex::fast {
 namespace {
 
-constexpr uint8_t kVersion = 1;
+constexpr uint8_t kLadderVersion = 1;
 // The top level has at most 2^6 blocks.
 constexpr int kTopSteps = 6;
 // The largest rung has 2^20 cells a level, which bounds memory at both ends.
@@ -54,7 +54,7 @@ Result<Ladder> Ladder::Read(ByteView start) {
   if (!std::ranges::equal(reader.Take(kPublishedMagic.size()), kPublishedMagic)) {
     return Error{Fault::kCorrupt, "not a published docex file"};
   }
-  DOCEX_TRY(CheckVersion("the published file", reader.Byte(), kVersion));
+  DOCEX_TRY(CheckVersion("the published file", reader.Byte(), kLadderVersion));
   Ladder ladder;
   ladder.file_size = reader.Varint();
   std::ranges::copy(reader.Take(ladder.digest.size()), ladder.digest.begin());
@@ -79,7 +79,7 @@ uint64_t Ladder::seed() const { return ByteReader(digest).Fixed(8); }
 
 Bytes Ladder::Header() const {
   Bytes header(kPublishedMagic.begin(), kPublishedMagic.end());
-  header.push_back(kVersion);
+  header.push_back(kLadderVersion);
   PutVarint(header, file_size);
   PutBytes(header, digest);
   for (const int field : {hash_bits, top_level, rungs}) PutFixed(header, field, 1);

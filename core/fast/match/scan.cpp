@@ -47,14 +47,14 @@ struct Task {
   uint64_t pairs_end;
 };
 
-struct Worker {
+struct ScanWorker {
   Targets::Sightings singles;
   Targets::Sightings pairs;
 };
 
 // Small windows: each batch is rolled one window further, for the pairs' second halves.
 void ScanOverlapping(ByteView old, const Task& task, const Roller& roller, uint64_t batch,
-                     bool singly, Worker& worker) {
+                     bool singly, ScanWorker& worker) {
   const uint64_t size = roller.window();
   const std::unique_ptr<uint32_t[]> hashes(new uint32_t[batch + size]);
   for (uint64_t at = task.starts.begin; at < task.starts.end; at += batch) {
@@ -68,7 +68,7 @@ void ScanOverlapping(ByteView old, const Task& task, const Roller& roller, uint6
 
 // Large windows: the second halves are rolled apart, to keep memory small.
 void ScanApart(ByteView old, const Task& task, const Roller& roller, uint64_t batch, bool singly,
-               Worker& worker) {
+               ScanWorker& worker) {
   HashStream firsts(roller, &old[task.starts.begin], batch);
   HashStream seconds(roller, &old[task.starts.begin] + roller.window(), batch);
   for (uint64_t at = task.starts.begin; at < task.starts.end; at += batch) {
@@ -102,15 +102,16 @@ Hits Scan(ByteView old, std::span<const Range> ranges, const Roller& roller,
 
   const Targets single_targets(singles);
   const Targets pair_targets(pairs);
-  std::vector<Worker> workers(WorkersFor(TotalSize(ranges)), {Targets::Sightings(single_targets),
-                                                              Targets::Sightings(pair_targets)});
+  std::vector<ScanWorker> workers(
+      WorkersFor(TotalSize(ranges)),
+      {Targets::Sightings(single_targets), Targets::Sightings(pair_targets)});
   ForEachTask(tasks.size(), workers.size(), [&](unsigned worker, size_t number) {
     const Task& task = tasks[number];
     const uint64_t batch = std::min(task.starts.size(), std::clamp(8 * size, kMinBatch, kMaxBatch));
     const auto scan = size <= kMaxBatch / 2 ? ScanOverlapping : ScanApart;
     scan(old, task, roller, batch, !singles.empty(), workers[worker]);
   });
-  for (const Worker& worker : workers) {
+  for (const ScanWorker& worker : workers) {
     worker.singles.Report(hits.singles);
     worker.pairs.Report(hits.pairs);
   }

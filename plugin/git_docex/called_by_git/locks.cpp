@@ -13,7 +13,7 @@
 namespace docex {
 namespace {
 
-using Json = nlohmann::json;
+using Json = nlohmann::ordered_json;
 
 // A quick look, which spares most pushes the rest.
 bool MayHaveLockableFiles(const Repository& repository) {

@@ -13,13 +13,13 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-struct Arguments {
+struct LsFilesArguments {
   std::optional<std::string> revision;
   bool json = false;
 };
 
 // Stored blobs wherever they are, and whatever the index has at a tracked path.
-Result<std::vector<Entry>> ListFiles(VersionStore& store, const Arguments& arguments) {
+Result<std::vector<Entry>> ListFiles(VersionStore& store, const LsFilesArguments& arguments) {
   if (!arguments.revision && !store.repository().work_tree().empty()) {
     return ListTrackedFiles(store.repository());
   }
@@ -47,7 +47,7 @@ Json ToJson(const Entry& file, const Footprint& footprint) {
           {"sha256", header != nullptr ? Json(ToHex(header->digest)) : Json()}};
 }
 
-Status RunLsFiles(VersionStore& store, const Arguments& arguments) {
+Status RunLsFiles(VersionStore& store, const LsFilesArguments& arguments) {
   DOCEX_ASSIGN(const std::vector<Entry> files, ListFiles(store, arguments));
   Json rows = Json::array();
   std::string table;
@@ -70,7 +70,7 @@ Status RunLsFiles(VersionStore& store, const Arguments& arguments) {
 }  // namespace
 
 Command LsFilesCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<LsFilesArguments>();
   return {
       .name = "ls-files",
       .summary = "List tracked files with their size, stored size and chain depth",

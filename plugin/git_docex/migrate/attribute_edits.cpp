@@ -53,7 +53,7 @@ std::string SwitchFilter(std::string_view text, const std::string& folder, const
   for (const std::string_view line : Split(text, '\n')) {
     const std::vector<std::string> words = AttributeWords(line);
     std::optional<std::string> kept(line);
-    if (from == kDocex && line.ends_with(kTurnedOff) && line.find('/') <= 1) {
+    if (from == kDocexFilter && line.ends_with(kTurnedOff) && line.find('/') <= 1) {
       // An import added this exception for one file. It comes back if it is still needed.
       kept.reset();
     } else if (std::ranges::count(words, fmt::format("filter={}", from)) > 0 &&
@@ -68,7 +68,7 @@ std::string SwitchFilter(std::string_view text, const std::string& folder, const
 
 std::string WithFilterLine(std::string text, std::string_view pattern, std::string_view filter) {
   std::string line = QuotePattern(pattern);
-  if (filter == kDocex || filter == kLfs) {
+  if (filter == kDocexFilter || filter == kLfsFilter) {
     line += fmt::format(" filter={0} diff={0} merge={0} -text", filter);
   } else {
     line += filter.empty() ? kTurnedOff : fmt::format("{} filter={}", kTurnedOff, filter);

@@ -7,8 +7,8 @@
 namespace docex::migrate {
 
 // The values of the attribute `filter` that a migration deals in.
-inline constexpr std::string_view kDocex = "docex";
-inline constexpr std::string_view kLfs = "lfs";
+inline constexpr std::string_view kDocexFilter = "docex";
+inline constexpr std::string_view kLfsFilter = "lfs";
 inline constexpr std::string_view kNoFilter;
 
 // Hands the lines with filter `from` to filter `to`, if `choice` takes all that they match.

@@ -64,7 +64,7 @@ class TreeConversion : public Conversion {
     DOCEX_ASSIGN(const std::optional<Source> source, Choose(version));
     if (!source) {
       // Its base may be one of the blobs that leave the history.
-      if (version.filter == kDocex) NoteNeeds(version.blob);
+      if (version.filter == kDocexFilter) NoteNeeds(version.blob);
       return version;
     }
     // One old blob gives one new blob, so that merges and renames look to git as they did.
@@ -126,16 +126,16 @@ class Import : public TreeConversion {
     return source;
   }
 
-  std::string_view NewFilter() const override { return kDocex; }
+  std::string_view NewFilter() const override { return kDocexFilter; }
 
   std::string EditAttributes(const std::string& folder, std::string text) const override {
     // No pattern can say how large a file is, so each then gets a line of its own.
     if (choice_.above) return text;
-    text = SwitchFilter(text, folder, choice_.paths, kLfs, kDocex);
+    text = SwitchFilter(text, folder, choice_.paths, kLfsFilter, kDocexFilter);
     for (const std::string& word : choice_.paths.include) {
       const std::string pattern = NormalizePattern(word);
       if (folder.empty() && std::ranges::count(TrackedPatterns(text), pattern) == 0) {
-        text = WithFilterLine(std::move(text), pattern, kDocex);
+        text = WithFilterLine(std::move(text), pattern, kDocexFilter);
       }
     }
     return text;
@@ -226,14 +226,14 @@ class Export : public TreeConversion {
  private:
   Result<std::optional<Source>> Choose(const FileVersion& version) override {
     // A stored blob at any other path is checked out as it is, so that is its content.
-    if (version.filter != kDocex) return std::optional<Source>();
+    if (version.filter != kDocexFilter) return std::optional<Source>();
     return Examine(store_, version, choice_);
   }
 
-  std::string_view NewFilter() const override { return to_lfs_ ? kLfs : kNoFilter; }
+  std::string_view NewFilter() const override { return to_lfs_ ? kLfsFilter : kNoFilter; }
 
   std::string EditAttributes(const std::string& folder, std::string text) const override {
-    return SwitchFilter(text, folder, choice_.paths, kDocex, NewFilter());
+    return SwitchFilter(text, folder, choice_.paths, kDocexFilter, NewFilter());
   }
 
   Result<ObjectId> ConvertBlob(const Source& source) override {

@@ -118,7 +118,8 @@ Result<FileChoice> ChooseFiles(const Repository& repository, const SelectionArgu
 
 Result<std::optional<Source>> Examine(VersionStore& store, const FileVersion& version,
                                       const FileChoice& choice) {
-  const bool is_ours = version.filter.empty() || version.filter == kDocex || version.filter == kLfs;
+  const bool is_ours =
+      version.filter.empty() || version.filter == kDocexFilter || version.filter == kLfsFilter;
   if (!is_ours || !choice.paths.Takes(version.path)) return std::optional<Source>();
   ObjectStore& objects = store.repository().objects();
   DOCEX_ASSIGN(std::optional<uint64_t> size, objects.BlobSize(version.blob));
@@ -131,7 +132,7 @@ Result<std::optional<Source>> Examine(VersionStore& store, const FileVersion& ve
   DOCEX_ASSIGN(std::optional<LfsPointer> pointer, ReadLfsPointer(store, version.blob));
   if (pointer) {
     source = {version, Source::Kind::kLfs, pointer->size, *std::move(pointer)};
-  } else if (version.filter == kDocex || !choice.above || *size > *choice.above) {
+  } else if (version.filter == kDocexFilter || !choice.above || *size > *choice.above) {
     DOCEX_ASSIGN(const BlobInfo info, store.ExamineReadable(version.blob));
     if (info.kind == BlobKind::kStored) {
       source = {version, Source::Kind::kStored, info.header->file_size};

@@ -70,7 +70,7 @@ Result<const TreeConverter::Converted*> TreeConverter::ConvertVersion(const std:
   }
   FileVersion version{path, blob, before.filter.value_or("")};
   // git would re-encode a stored blob at such a path, so it stays as it is.
-  if (before.encoding.value_or("").empty() || version.filter == kDocex) {
+  if (before.encoding.value_or("").empty() || version.filter == kDocexFilter) {
     Result<FileVersion> converted = job_.convert(version);
     if (!converted.ok()) return converted.error().About("'" + path + "'");
     version = *std::move(converted);

@@ -16,7 +16,7 @@ namespace {
 
 constexpr const char* kAttributesFile = ".gitattributes";
 
-struct Arguments {
+struct TrackArguments {
   std::vector<std::string> patterns;
   bool literal = false;
   bool lockable = false;
@@ -29,7 +29,7 @@ Result<std::string> ReadAttributes(const std::string& path) {
   return std::string(AsText(file.view()));
 }
 
-Result<std::string> PatternOf(const Arguments& arguments, const std::string& word) {
+Result<std::string> PatternOf(const TrackArguments& arguments, const std::string& word) {
   if (word.empty() || word.starts_with("../")) {
     return Error{
         Fault::kUsage,
@@ -56,7 +56,7 @@ Status ListPatterns(const Repository& repository) {
   return Print(listing);
 }
 
-Status RunTrack(VersionStore& store, const Arguments& arguments) {
+Status RunTrack(VersionStore& store, const TrackArguments& arguments) {
   const Repository& repository = store.repository();
   if (arguments.lockable && arguments.not_lockable) {
     return Error{Fault::kUsage, "give either --lockable or --not-lockable"};
@@ -84,7 +84,7 @@ Status RunTrack(VersionStore& store, const Arguments& arguments) {
   return InstallHook(repository);
 }
 
-Status RunUntrack(const Repository& repository, const Arguments& arguments) {
+Status RunUntrack(const Repository& repository, const TrackArguments& arguments) {
   DOCEX_TRY(RequireWorkTree(repository));
   DOCEX_ASSIGN(std::string text, ReadAttributes(kAttributesFile));
   std::string report;
@@ -102,7 +102,7 @@ Status RunUntrack(const Repository& repository, const Arguments& arguments) {
   return Print(report + "To stage the files as plain ones: git add --renormalize .\n");
 }
 
-std::vector<Option> OptionsFor(Arguments& arguments, bool required) {
+std::vector<Option> OptionsFor(TrackArguments& arguments, bool required) {
   return {{"PATTERN", &arguments.patterns, "As in .gitattributes; quote it for the shell", "",
            required},
           {"--filename", &arguments.literal, "Take each as a file's name, not as a pattern"}};
@@ -111,7 +111,7 @@ std::vector<Option> OptionsFor(Arguments& arguments, bool required) {
 }  // namespace
 
 Command TrackCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<TrackArguments>();
   std::vector<Option> options = OptionsFor(*arguments, /*required=*/false);
   options.push_back(
       {"-l,--lockable", &arguments->lockable, "Let `git lfs lock` guard these files"});
@@ -131,7 +131,7 @@ Examples:
 }
 
 Command UntrackCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<TrackArguments>();
   return {.name = "untrack",
           .summary = "Store matching files as plain ones again",
           .options = OptionsFor(*arguments, /*required=*/true),

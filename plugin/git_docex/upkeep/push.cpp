@@ -12,7 +12,7 @@
 namespace docex {
 namespace {
 
-struct Arguments {
+struct PushArguments {
   std::optional<std::string> remote;
   std::vector<std::string> revisions;
   bool rebuild = false;
@@ -47,7 +47,7 @@ Result<Survey> SurveyWith(VersionStore& store, Remote& remote, const ObjectIds& 
 }
 
 Status Repair(VersionStore& store, Remote& remote, const ObjectIds& tips,
-              const Arguments& arguments) {
+              const PushArguments& arguments) {
   DOCEX_TRY(DownloadRemote(store, remote));
   DOCEX_ASSIGN(Survey survey, SurveyWith(store, remote, tips, store.settings().keep_all_bases));
   if (!survey.newer.empty()) {
@@ -84,7 +84,7 @@ Result<NeededBlobs> FindWhatStays(VersionStore& store, Remote& remote, const Obj
 }
 
 Status Purge(VersionStore& store, Remote& remote, const ObjectIds& tips,
-             const Arguments& arguments) {
+             const PushArguments& arguments) {
   if (store.repository().is_shallow() || store.repository().is_partial()) {
     return Error{Fault::kUsage, "only a full clone can tell which bases nothing needs"};
   }
@@ -111,7 +111,7 @@ Status Purge(VersionStore& store, Remote& remote, const ObjectIds& tips,
                            Difference(held, plan.add).size()));
 }
 
-Status RunPush(VersionStore& store, const Arguments& arguments) {
+Status RunPush(VersionStore& store, const PushArguments& arguments) {
   ObjectIds tips;
   for (const std::string& revision : arguments.revisions) {
     DOCEX_ASSIGN(const ObjectId id, Resolve(store.git(), revision));
@@ -130,7 +130,7 @@ Status RunPush(VersionStore& store, const Arguments& arguments) {
 }  // namespace
 
 Command PushCommand() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<PushArguments>();
   return {
       .name = "push",
       .summary = "Give a remote the bases that its history needs and that it lacks",
