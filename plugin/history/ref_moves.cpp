@@ -27,6 +27,12 @@ Status UpdateRefs(const Git& git, const std::vector<RefMove>& moves, const std::
   return {};
 }
 
+const RefMove* FindCheckedOut(const Repository& repository, const std::vector<RefMove>& moves) {
+  if (repository.work_tree().empty()) return nullptr;
+  const auto move = std::ranges::find(moves, CurrentRef(repository), &RefMove::ref);
+  return move == moves.end() ? nullptr : &*move;
+}
+
 Status CheckOut(const Git& git, const std::set<std::string>& paths) {
   if (paths.empty()) return {};
   std::string list;
@@ -94,17 +100,21 @@ Status RequireCleanWorkTree(const Repository& repository) {
                "the work tree has uncommitted changes; commit or stash them first"};
 }
 
+Status RequireNoFileInTheWay(const Repository& repository, const std::vector<RefMove>& moves) {
+  const RefMove* move = FindCheckedOut(repository, moves);
+  if (move == nullptr) return {};
+  DOCEX_TRY(repository.git().Try({"update-index", "-q", "--refresh"}));
+  DOCEX_TRY(repository.git().Run({"read-tree", "--dry-run", "-m", "-u", move->from, move->to}));
+  return {};
+}
+
 Status MoveRefs(const Repository& repository, const std::vector<RefMove>& moves,
                 const std::string& reason) {
   const Git& git = repository.git();
-  const auto checked_out = std::ranges::find(moves, CurrentRef(repository), &RefMove::ref);
-  if (repository.work_tree().empty() || checked_out == moves.end()) {
-    return UpdateRefs(git, moves, reason);
-  }
+  const RefMove* checked_out = FindCheckedOut(repository, moves);
+  if (checked_out == nullptr) return UpdateRefs(git, moves, reason);
   const auto& [ref, from, to] = *checked_out;
-  // A trial, which fails if a file that it would write has been changed meanwhile, or is untracked.
-  DOCEX_TRY(git.Try({"update-index", "-q", "--refresh"}));
-  DOCEX_TRY(git.Run({"read-tree", "--dry-run", "-m", "-u", from, to}));
+  DOCEX_TRY(RequireNoFileInTheWay(repository, moves));
   // The index goes first, since it can be put back even on a full disk.
   DOCEX_ASSIGN(const Scratch scratch, Scratch::Create(repository));
   const std::string old_index = scratch.path() + "/index";

@@ -18,6 +18,9 @@ std::string CurrentRef(const Repository& repository);
 // repository is always clean.
 Status RequireCleanWorkTree(const Repository& repository);
 
+// Fails if the moves would overwrite a file that is untracked, or was changed meanwhile.
+Status RequireNoFileInTheWay(const Repository& repository, const std::vector<RefMove>& moves);
+
 // Moves all of the refs or none. If one is checked out, its files must have the same content as
 // before, however they are stored: those are left untouched, and only others are written.
 Status MoveRefs(const Repository& repository, const std::vector<RefMove>& moves,

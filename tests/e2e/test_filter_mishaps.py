@@ -117,6 +117,7 @@ def test_a_read_only_repository_can_be_looked_at(busy):
 
 def test_prune_says_that_it_cannot_empty_the_cache(work):
     work.commit(V[0])
+    work.commit(V[1])
     with work.box.read_only(work.path / ".git/docex"):
         done = work.box.run(*OBEYING_MODES, "git", "docex", "prune", cwd=work.path, expect=1)
     assert b"cannot empty the cache" in done.stderr and not done.stdout

@@ -90,6 +90,7 @@ class Migration {
     if (map) DOCEX_TRY(WriteMap(commits, *map));
     DOCEX_ASSIGN(const std::vector<RefMove> moves, PlanMoves());
     DOCEX_TRY(rewriter_.Finish());
+    DOCEX_TRY(RequireNoFileInTheWay(repository_, moves));
     DOCEX_TRY(SyncAndKeep(repository_, conversion->needs()));
     DOCEX_TRY(MoveRefsWithBackup(repository_, moves, "docex migrate"));
     if (map) DOCEX_TRY(map->Commit());
