@@ -21,6 +21,8 @@ constexpr std::string_view kOurLine =
     R"(if [ "${DOCEX_RUNS_HOOK-}" ]; then unset DOCEX_RUNS_HOOK; )"
     R"(else exec git docex pre-push --script "$0" -- "$@"; fi)"
     "\n";
+// Where lefthook keeps the hook that it found, to put it back one day, after "pre-push".
+constexpr const char* kSetAside = ".old";
 // What our line follows where there was no hook.
 constexpr std::string_view kEmptyScript = "#!/bin/sh\n# Written by docex.\n";
 
@@ -141,13 +143,16 @@ Status JoinHook(const Repository& repository, const std::string& folder) {
   DOCEX_TRY(MakeDirectories(folder));
   const std::string hook = folder + "/pre-push";
   DOCEX_TRY(JoinFile(repository, hook));
+  // While that name is taken, lefthook refuses to replace another tool's hook.
+  if (!IsFromLefthook(ReadText(hook)) && IsAllOurs(repository, ReadText(hook + kSetAside))) {
+    DOCEX_TRY(Remove(hook + kSetAside));
+  }
   // The next `pre-commit install` writes its script afresh, but keeps this one.
   return IsFromPreCommit(ReadText(hook)) ? JoinFile(repository, hook + kLegacy) : Status();
 }
 
 Status LeaveHook(const Repository& repository, const std::string& folder) {
-  // The last is where lefthook keeps the hook that it found, to put it back one day.
-  for (const char* ending : {"", kLegacy, ".old"}) {
+  for (const char* ending : {"", kLegacy, kSetAside}) {
     DOCEX_TRY(LeaveFile(repository, folder + "/pre-push" + ending));
   }
   return {};
