@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 #include <optional>
 #include <set>
@@ -73,6 +74,7 @@ template <>
 struct fmt::formatter<docex::ObjectId> {
   static constexpr auto parse(format_parse_context& context) { return context.begin(); }
   static auto format(const docex::ObjectId& id, format_context& context) {
-    return fmt::format_to(context.out(), "{}", id.hex());
+    // Not fmt::format_to, which clang cannot link against a libfmt 9 that GCC has built.
+    return std::copy(id.hex().begin(), id.hex().end(), context.out());
   }
 };
