@@ -197,7 +197,9 @@ class Walk:
         self.change()
         if self.git("commit", "-am", f"commit {self.clock}") and self.random.random() < 0.15:
             self.change()
-            self.git("commit", "--all", "--amend", "-m", f"amended {self.clock}")
+            # git refuses an amendment that undoes the commit.
+            if not self.git("commit", "--all", "--amend", "-m", f"amended {self.clock}"):
+                self.git("reset", "--hard")
 
     def switch(self, branch=None):
         self.branch[self.clone] = branch or self.random.choice(BRANCHES)

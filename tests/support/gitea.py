@@ -124,7 +124,7 @@ def serve(program: Path) -> Iterator[Gitea]:
             os.chown(path, user.pw_uid, user.pw_gid)
         env = {"HOME": folder, "USER": user.pw_name, "TMPDIR": folder, "PATH": "/usr/bin:/bin"}
         command = [str(root / "gitea"), "--config", str(root / "app.ini")]
-        options = {"cwd": root, "env": env, **identity}
+        options: dict[str, Any] = {"cwd": root, "env": env, **identity}
 
         def run(*arguments: str) -> str:
             return str(subprocess.check_output([*command, *arguments], text=True, **options))
