@@ -38,7 +38,7 @@ class ObjectId {
   std::string Short() const { return hex_.substr(0, 12); }
 
   bool operator==(const ObjectId&) const = default;
-  auto operator<=>(const ObjectId&) const = default;
+  auto operator<=>(const ObjectId& other) const { return hex_ <=> other.hex_; }
 
  private:
   std::string hex_;

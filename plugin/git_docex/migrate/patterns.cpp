@@ -93,10 +93,12 @@ AttributeRules::AttributeRules(std::string_view text, const AttributeRules* top)
 }
 
 void AttributeRules::Apply(std::string_view path, Values& values) const {
-  for (auto rule = rules_.rbegin(); rule != rules_.rend(); ++rule) {
-    if (!MatchesFile(rule->pattern, path)) continue;
-    if (!values.filter) values.filter = rule->values.filter;
-    if (!values.encoding) values.encoding = rule->values.encoding;
+  // The last line that matches wins.
+  for (size_t i = rules_.size(); i-- > 0;) {
+    const auto& rule = rules_[i];
+    if (!MatchesFile(rule.pattern, path)) continue;
+    if (!values.filter) values.filter = rule.values.filter;
+    if (!values.encoding) values.encoding = rule.values.encoding;
   }
 }
 
