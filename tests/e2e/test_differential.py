@@ -9,6 +9,8 @@ push or a fetch, the refs. Only these differences are allowed for, and docs/filt
    it tries every commit in all three.
 3. Before git 2.44, conflict markers in a tracked file have other labels.
 4. A tracked repository's remote may have the branch `docex-bases`.
+5. Git takes another blob with the same content for a change, which conflicts with a deletion. The
+   tracked world then removes the file and goes on.
 
 A step is one of the commands in STEPS. DOCEX_WALK_SEED and DOCEX_WALK_STEPS choose another walk.
 """
@@ -98,6 +100,9 @@ class Walk:
         for world in WORLDS:
             options = [EXACT_RENAMES] if merging and world != TRACKED else []
             done[world] = self.repo(world).run(arguments[0], *options, *arguments[1:], expect=None)
+        while done[TRACKED].returncode != 0 and self.remove_unchanged():
+            if not self.unmerged(TRACKED):
+                done[TRACKED] = self.repo(TRACKED).run(arguments[0], "--continue", expect=None)
         said = "".join(f"\n{w}:\n{(d.stdout + d.stderr).decode()}" for w, d in done.items())
         self.carried += b"travelled as" in done[HELPER].stderr
         self.agree(lambda world: done[world].returncode, said)
@@ -109,6 +114,18 @@ class Walk:
             place = REMOTE if arguments[0] == "push" else self.clone
             self.agree(lambda world: self.refs(world, place), said)
         return succeeded
+
+    def remove_unchanged(self):
+        """Ends one conflict between a deletion and a blob with the base's content, if any."""
+        repo, entries = self.repo(TRACKED), self.unmerged(TRACKED)
+        for name in {entry[2:] for entry in entries} - {each[2:] for each in self.unmerged(PLAIN)}:
+            stages = [entry[0] for entry in entries if entry[2:] == name]
+            contents = {repo.run("cat-file", "--filters", f":{n}:{name}").stdout for n in stages}
+            if stages in (["1", "2"], ["1", "3"]) and len(contents) == 1:
+                print("removing", name)
+                repo.git("rm", "--", name)
+                return True
+        return False
 
     def agree(self, observe, said=""):
         expected = observe(PLAIN)
