@@ -39,7 +39,7 @@ class Hook {
     DOCEX_TRY(CheckNewBlobs());
     DOCEX_TRY(keep_all ? KeepAll() : KeepWhatIsAtRisk());
     if (options_.dry_run) return {};
-    remote_.NoteBranch();
+    remote_.NoteTips(may_rewrite);
     PackUndeflated(store_.repository(), new_versions_);
     return {};
   }
@@ -202,7 +202,7 @@ class Hook {
   const PushOptions& options_;
   const ObjectIds pushed_;
   ObjectIds new_versions_;
-  bool must_restore_ = false;  // The branch of bases has lost something that older commits need.
+  bool must_restore_ = false;  // The remote may have lost something that older commits need.
 };
 
 }  // namespace

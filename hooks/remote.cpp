@@ -104,6 +104,7 @@ Status Remote::Assume(const std::vector<RefUpdate>& updates) {
     // The tag goes from the remote when the branch comes, but not from its clones.
     if (branch_.empty()) first_bases_ = tag;
     tracked_ = !trunk.tip.empty() && TracksEveryBranch();
+    fetched_trunk_ = trunk.tip;
   }
   for (const RefUpdate& update : updates) {
     if (!update.creates()) refs[update.remote_ref] = update.remote_id;
@@ -202,13 +203,20 @@ bool Remote::SeesAllBases() const {
 }
 
 Result<bool> Remote::HasLostBases() const {
+  // A shallow clone cannot tell a rewrite from a gap in its own history.
+  const ObjectId trunk = NotedTrunkTip(repository_, name_);
+  if (!trunk.empty() && !fetched_trunk_.empty() && !repository_.is_shallow()) {
+    DOCEX_ASSIGN(const bool forward, IsAncestor(repository_.git(), trunk, fetched_trunk_));
+    if (!forward) return true;
+  }
   const ObjectId noted = NotedBaseTip(repository_, name_);
   if (noted.empty() || !tracked_ || !SeesAllBases()) return false;
   DOCEX_ASSIGN(const bool forward, IsAncestor(repository_.git(), noted, branch_));
   return !forward;
 }
 
-void Remote::NoteBranch() const {
+void Remote::NoteTips(bool rewrites_trunk) const {
+  NoteTrunkTip(repository_, name_, rewrites_trunk ? ObjectId() : fetched_trunk_);
   if (tracked_ && SeesAllBases()) NoteBaseTip(repository_, name_, branch_);
 }
 

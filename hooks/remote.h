@@ -58,9 +58,11 @@ class Remote {
   Result<ObjectIds> Holding(const ObjectIds& blobs) const;
   // Whether this clone has all of that history, so that Holding misses nothing.
   bool SeesAllBases() const;
-  // Whether the branch, as we last fetched it, has been deleted or rewound since NoteBranch.
+  // Whether the branch of bases or the trunk, as we last fetched them, has lost commits since
+  // NoteTips. Whoever did that may have had no hook, or release 1's.
   Result<bool> HasLostBases() const;
-  void NoteBranch() const;
+  // Forgets the trunk if this push rewrites it, since the hook has then seen to the bases.
+  void NoteTips(bool rewrites_trunk) const;
   // What BaseTips claim to hold. If we lack them, it downloads those commits, and no base.
   Result<ObjectIds> Listed();
 
@@ -89,6 +91,7 @@ class Remote {
   std::string url_;
   bool refreshed_ = false;
   bool tracked_ = false;
+  ObjectId fetched_trunk_;  // Empty unless the remote-tracking branches can be believed.
   std::string default_ref_;
   std::map<std::string, ObjectId> refs_;
   std::map<std::string, ObjectId> last_fetched_;  // By the remote's name for each branch.

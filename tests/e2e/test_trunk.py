@@ -167,6 +167,22 @@ def test_rewriting_the_trunk_keeps_what_other_branches_need(work, remote, trunk,
     assert fresh(remote).read() == V[1]
 
 
+def test_the_next_push_makes_up_for_a_rewrite_without_the_hook(work, remote, logins, trunk):
+    work.git("switch", "--create", "topic")
+    work.commit(V[1])
+    work.git("push")
+    remote.git("update-ref", "refs/heads/main", "main~")
+    work.git("fetch")
+    work.git("switch", "--create", "unrelated", "--no-track", "origin/main")
+    work.commit(b"text", "notes.md")
+    work.git("push")
+    work.commit(b"more text", "notes.md")
+    assert logins.of(work, "push") == 1
+    squash_merge(remote, "topic")
+    remote.git("branch", "-D", "topic")
+    assert fresh(remote).read() == V[1]
+
+
 def test_a_version_that_is_forced_off_the_trunk_is_gone(work, remote, trunk):
     work.git("push", "--force", "origin", "HEAD~:main")
     fresh(remote)

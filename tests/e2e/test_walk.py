@@ -158,7 +158,13 @@ class Walk:
         self.learn_of_a_rewritten_trunk(clone)
         remote = self.random.choice(["origin", "origin", "../second.git"])
         force = self.random.choice(["+", "+", ""])
-        self.both(clone, "push", remote, f"{force}HEAD:refs/heads/{self.random.choice(BRANCHES)}")
+        branch = self.random.choice(BRANCHES)
+        self.both(clone, "push", remote, f"{force}HEAD:refs/heads/{branch}")
+        if clone in self.machines and force and (remote, branch) == ("origin", "main"):
+            # As the guide asks, since release 1's hook knows nothing of the trunk.
+            colleague = Repo(self.box, "docex/origin.git").clone("colleague.git", "--bare")
+            colleague.git("docex", "push", "origin")
+            shutil.rmtree(colleague.path)
 
     def tag(self, clone):
         self.learn_of_a_rewritten_trunk(clone)

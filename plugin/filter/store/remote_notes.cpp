@@ -15,6 +15,7 @@ std::string Fingerprint(const std::string& text) {
 
 std::string UrlNote(const std::string& remote) { return "url-" + Fingerprint(remote); }
 std::string BaseTipNote(const std::string& remote) { return "bases-" + Fingerprint(remote); }
+std::string TrunkTipNote(const std::string& remote) { return "trunk-" + Fingerprint(remote); }
 
 std::string PresentUrl(const Repository& repository, const std::string& remote) {
   return Fingerprint(repository.Config(fmt::format("remote.{}.url", remote)).value_or(""));
@@ -58,6 +59,14 @@ ObjectId NotedBaseTip(const Repository& repository, const std::string& remote) {
 
 void NoteBaseTip(const Repository& repository, const std::string& remote, const ObjectId& tip) {
   WriteIfChanged(repository, BaseTipNote(remote), tip);
+}
+
+ObjectId NotedTrunkTip(const Repository& repository, const std::string& remote) {
+  return ObjectId::Parse(ReadNote(repository, TrunkTipNote(remote))).value_or(ObjectId());
+}
+
+void NoteTrunkTip(const Repository& repository, const std::string& remote, const ObjectId& tip) {
+  WriteIfChanged(repository, TrunkTipNote(remote), tip);
 }
 
 }  // namespace docex

@@ -20,4 +20,8 @@ void ConfirmRemoteUrl(const Repository& repository, const std::string& remote);
 ObjectId NotedBaseTip(const Repository& repository, const std::string& remote);
 void NoteBaseTip(const Repository& repository, const std::string& remote, const ObjectId& tip);
 
+// The same for the remote's trunk.
+ObjectId NotedTrunkTip(const Repository& repository, const std::string& remote);
+void NoteTrunkTip(const Repository& repository, const std::string& remote, const ObjectId& tip);
+
 }  // namespace docex
