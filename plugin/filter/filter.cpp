@@ -19,6 +19,10 @@ namespace {
 
 // A blob that is not remembered is made again, with the same bytes.
 constexpr size_t kMaxRecentBytes = 16 << 20;
+// Keeping every staged blob takes as long as this many single updates, and one more for so many
+// entries of the index.
+constexpr size_t kLeastUpdates = 40;
+constexpr size_t kEntriesPerUpdate = 64;
 
 Result<ObjectId> IdOfCheckedOut(const Git& git, ByteView blob) {
   const Bytes stored = IsStoredBlob(blob) ? UndoLineEndings(blob) : Bytes();
@@ -76,6 +80,7 @@ Result<Input> Filter::Clean(const std::string& path, Input file) {
     // The file has changed, and any blob but the staged one tells git so.
     return Input(EncodeStoredBlob({.file_size = content.size(), .digest = digest}, {}));
   }
+  DOCEX_TRY(KeepStagedIfManyChange());
   DOCEX_ASSIGN(Input blob, encoder_.Encode(path, staged, content, digest));
   NoteNewBlob(blob.view());
   recent_.erase(path);
@@ -91,10 +96,26 @@ void Filter::NoteNewBlob(ByteView blob) {
   if (!header.ok()) return;
   stored_with_needs_ |= !header->chain.empty() || !header->parts.empty();
   if (purpose_ != Purpose::kToStore) return;
+  new_with_base_ += header->chain.empty() ? 0 : 1;
   const ObjectId id = IdOfBlob(store_.repository(), blob);
   WriteUndeflated(store_.repository(), id, blob);
   store_.sketches().Add(id, MarksOf(*header));
-  if (!id.empty()) to_pack_.insert(id);
+  if (!id.empty()) packer_.Add(id, blob.size());
+}
+
+// A base is kept before git gets the version that needs it, which takes one update of a ref for
+// each file. Once those have cost as much as one update for all, the likely bases are kept ahead.
+Status Filter::KeepStagedIfManyChange() {
+  if (new_with_base_ < kLeastUpdates + index_->size() / kEntriesPerUpdate) return {};
+  if (std::exchange(has_kept_staged_, true)) return {};
+  std::set<std::string> paths;
+  for (const auto& [path, blob] : *index_) paths.insert(path);
+  DOCEX_ASSIGN(paths, PathsWithFilter(store_.git(), paths, kDriverName));
+  ObjectIds staged;
+  for (const auto& [path, blob] : *index_) {
+    if (paths.contains(path)) staged.insert(blob);
+  }
+  return Keep(store_.repository(), staged);
 }
 
 Result<Input> Filter::Smudge(const std::string& path, const ObjectId& id, Input blob) {
@@ -128,7 +149,7 @@ void Filter::NoteSmudged(const std::string& path, const ObjectId& id, const Stor
 Status Filter::Finish() {
   if (store_.is_read_only()) return {};
   DOCEX_TRY(Keep(store_.repository(), std::exchange(to_keep_, {})));
-  PackUndeflated(store_.repository(), std::exchange(to_pack_, {}));
+  packer_.Finish();
   return {};
 }
 

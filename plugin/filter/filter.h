@@ -2,6 +2,7 @@
 #pragma once
 
 #include "plugin/filter/encoder.h"
+#include "plugin/filter/packer.h"
 #include "plugin/git/attributes.h"
 #include "plugin/git/listing.h"
 #include "plugin/io/stamp.h"
@@ -25,7 +26,7 @@ class Filter {
   };
 
   explicit Filter(VersionStore& store, Purpose purpose = Purpose::kUnknown)
-      : store_(store), encoder_(store), purpose_(purpose) {}
+      : store_(store), encoder_(store), purpose_(purpose), packer_(store.repository()) {}
 
   // The blob for a work file. For unchanged content it is the one that git has for `path`.
   Result<Input> Clean(const std::string& path, Input file);
@@ -50,6 +51,7 @@ class Filter {
   void ForgetIfIndexChanged();
   Status ReadIndex();
   void NoteNewBlob(ByteView blob);
+  Status KeepStagedIfManyChange();
   Status RefuseEncoding(const std::string& path);
   Status RefuseEditedBlob(const std::string& path, ByteView blob);
   Result<std::optional<Input>> KnownBlob(const std::string& path, ByteView file,
@@ -70,7 +72,9 @@ class Filter {
   std::map<std::string, Recent> recent_;
   size_t recent_bytes_ = 0;
   ObjectIds to_keep_;
-  ObjectIds to_pack_;
+  BlobPacker packer_;
+  size_t new_with_base_ = 0;
+  bool has_kept_staged_ = false;
   bool stored_with_needs_ = false;
 };
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <openssl/evp.h>
 #include <sys/stat.h>
+#include <unistd.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -104,7 +105,9 @@ void PackUndeflated(const Repository& repository, const ObjectIds& blobs) {
       git.Run({"pack-objects", "--quiet", "--non-empty", "--incremental", "--window=0",
                "--compression=0", repository.objects_dir() + "/pack/pack"},
               Lines(loose));
-  if (packed.ok()) static_cast<void>(git.Run({"prune-packed", "--quiet"}));
+  if (!packed.ok()) return;
+  // Not `git prune-packed`, which also removes folders that a writer may be about to use.
+  for (const ObjectId& id : loose) unlink(LoosePath(repository, id).c_str());
 }
 
 }  // namespace docex

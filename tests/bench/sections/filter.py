@@ -81,6 +81,7 @@ def _measure_branch(report: Report, box: Sandbox) -> None:
     for version in range(3):
         content = edit(content, 10, -version)
         work.commit(content)
+    wire.take()
     work.git("push")
     together = wire.take_bytes() / len(content)
     work.git("switch", "--create", "topic")
