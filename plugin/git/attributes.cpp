@@ -38,7 +38,8 @@ Result<std::set<std::string>> PathsWithFilter(const Git& git, const std::set<std
   for (const std::string& path : paths) questions += path + '\0';
   std::vector<std::string> command{"check-attr", "--stdin", "-z", "filter"};
   command.insert(command.begin() + 1, options.begin(), options.end());
-  DOCEX_ASSIGN(const std::string answers, git.Run(command, questions));
+  // By default git would write each answer by itself.
+  DOCEX_ASSIGN(const std::string answers, git.With("GIT_FLUSH", "0").Run(command, questions));
   const std::vector<std::string_view> fields = Split(answers, '\0');
   for (size_t i = 0; i + kAnswerFields <= fields.size(); i += kAnswerFields) {
     if (fields[i + 2] == name) chosen.emplace(fields[i]);

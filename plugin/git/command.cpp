@@ -16,6 +16,12 @@ std::string WithoutNewline(std::string text) {
 
 }  // namespace
 
+Git Git::With(const std::string& variable, const std::string& value) const {
+  Invocation base = base_;
+  base.environment[variable] = value;
+  return Git(std::move(base));
+}
+
 Invocation Git::Prepare(const Words& arguments) const {
   Invocation invocation = base_;
   invocation.arguments.insert(invocation.arguments.begin(), "git");

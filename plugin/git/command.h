@@ -17,6 +17,9 @@ class Git {
   // The arguments of `base` go between "git" and each command.
   explicit Git(Invocation base) : base_(std::move(base)) {}
 
+  // The same, with one more variable in the environment.
+  Git With(const std::string& variable, const std::string& value) const;
+
   // For a command that needs streams of its own, or more in its environment.
   Invocation Prepare(const Words& arguments) const;
   // Runs to the end and collects both outputs. A non-zero exit code is no error here.
