@@ -1,11 +1,15 @@
 import os
 import shutil
+import signal
 
 import pytest
 
 from tests.support import repos
 from tests.support.sandbox import Sandbox
 from tests.support.wire import Wire
+
+# A shell starts a background job with SIGINT ignored, which the programs under test would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_assertrepr_compare(op, left, right):
