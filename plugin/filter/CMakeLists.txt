@@ -8,7 +8,6 @@ add_library(docex_filter STATIC
   format/sketch.cpp
   format/stored_blob.cpp
   near_versions.cpp
-  packer.cpp
   protocol.cpp
   sealed_parts.cpp
   skipped_files.cpp

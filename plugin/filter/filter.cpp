@@ -100,7 +100,7 @@ void Filter::NoteNewBlob(ByteView blob) {
   const ObjectId id = IdOfBlob(store_.repository(), blob);
   WriteUndeflated(store_.repository(), id, blob);
   store_.sketches().Add(id, MarksOf(*header));
-  if (!id.empty()) packer_.Add(id, blob.size());
+  if (!id.empty()) to_pack_.insert(id);
 }
 
 // A base is kept before git gets the version that needs it, which takes one update of a ref for
@@ -149,7 +149,7 @@ void Filter::NoteSmudged(const std::string& path, const ObjectId& id, const Stor
 Status Filter::Finish() {
   if (store_.is_read_only()) return {};
   DOCEX_TRY(Keep(store_.repository(), std::exchange(to_keep_, {})));
-  packer_.Finish();
+  PackUndeflated(store_.repository(), std::exchange(to_pack_, {}));
   return {};
 }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "plugin/filter/encoder.h"
-#include "plugin/filter/packer.h"
 #include "plugin/git/attributes.h"
 #include "plugin/git/listing.h"
 #include "plugin/io/stamp.h"
@@ -26,7 +25,7 @@ class Filter {
   };
 
   explicit Filter(VersionStore& store, Purpose purpose = Purpose::kUnknown)
-      : store_(store), encoder_(store), purpose_(purpose), packer_(store.repository()) {}
+      : store_(store), encoder_(store), purpose_(purpose) {}
 
   // The blob for a work file. For unchanged content it is the one that git has for `path`.
   Result<Input> Clean(const std::string& path, Input file);
@@ -72,7 +71,8 @@ class Filter {
   std::map<std::string, Recent> recent_;
   size_t recent_bytes_ = 0;
   ObjectIds to_keep_;
-  BlobPacker packer_;
+  // One pack for all: a push would seek deltas between the entries of several.
+  ObjectIds to_pack_;
   size_t new_with_base_ = 0;
   bool has_kept_staged_ = false;
   bool stored_with_needs_ = false;

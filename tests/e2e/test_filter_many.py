@@ -85,15 +85,6 @@ def test_edits_of_many_files_start_no_process_each_and_keep_their_bases(work, re
     clone.git("docex", "fsck")
 
 
-def test_a_large_add_is_packed_as_it_goes(work):
-    files = {f"{n}.bin": random_bytes(4096 * KIB, n) for n in range(34)}
-    write_all(work, files)
-    work.commit_all()
-    assert packed(work) == len(files) and len(list(work.path.glob(".git/objects/pack/*.idx"))) == 2
-    work.git("fsck", "--strict")
-    assert holds(work.clone("clone"), files)
-
-
 def test_a_damaged_blob_among_many_is_checked_out_as_it_is(work):
     write_all(work, MANY)
     work.commit_all()
