@@ -216,7 +216,10 @@ Result<bool> Remote::HasLostBases() const {
 }
 
 void Remote::NoteTips(bool rewrites_trunk) const {
-  NoteTrunkTip(repository_, name_, rewrites_trunk ? ObjectId() : fetched_trunk_);
+  // A push that could not look at the trunk leaves the note for one that can.
+  if (rewrites_trunk || !fetched_trunk_.empty()) {
+    NoteTrunkTip(repository_, name_, rewrites_trunk ? ObjectId() : fetched_trunk_);
+  }
   if (tracked_ && SeesAllBases()) NoteBaseTip(repository_, name_, branch_);
 }
 
