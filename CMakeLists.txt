@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(docex VERSION 1.0.0 LANGUAGES CXX)
+project(docex VERSION 1.2.0 LANGUAGES CXX)
 
 option(DOCEX_TESTS "Build the unit tests" OFF)
 option(DOCEX_WERROR "Treat compiler warnings as errors" OFF)

@@ -3,6 +3,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS pre-push)
 configure_file(script.h.in script.h @ONLY)
 
 add_library(docex_hooks STATIC
+  advice.cpp
   install/forwarders.cpp
   install/git_lfs.cpp
   install/hook_file.cpp
@@ -15,8 +16,9 @@ add_library(docex_hooks STATIC
   publish/publish.cpp
   push_command.cpp
   remote.cpp
-  survey/census.cpp
-  survey/needs.cpp
+  survey/history_notes.cpp
+  survey/push_survey.cpp
+  survey/rule.cpp
   survey/survey.cpp
 )
 target_include_directories(docex_hooks PRIVATE ${PROJECT_BINARY_DIR})

@@ -4,136 +4,141 @@
 
 #include <algorithm>
 
+#include "hooks/advice.h"
 #include "hooks/publish/branch_guard.h"
 #include "hooks/publish/publish.h"
-#include "hooks/survey/census.h"
-#include "hooks/survey/survey.h"
+#include "hooks/survey/push_survey.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
+#include "plugin/filter/sealed_parts.h"
+#include "plugin/filter/store/trunk.h"
 #include "plugin/git/loose_blobs.h"
 
 namespace docex {
 namespace {
 
-constexpr size_t kMaxNamedBranches = 3;
+// With more, asking is quicker than looking at each.
+constexpr size_t kMaxUpdatesLookedAt = 16;
+
+// By git's input alone, which says only where this one ref is.
+Result<bool> MayConcernBases(VersionStore& store, const RefUpdate& update) {
+  DOCEX_ASSIGN(const bool known, store.repository().objects().Has(update.remote_id));
+  if (!known || update.local_id.empty()) return true;
+  const Git git = store.repository().GitAsPushed();
+  DOCEX_ASSIGN(const Census census,
+               TakeCensus(store, git, {{update.local_id}, {update.remote_id}}));
+  if (!census.absent.empty() || !census.newer.empty() || !AllNeeds(census).empty()) return true;
+  // Any file that is dropped may be a base, and a version may lose its sealed parts.
+  DOCEX_ASSIGN(const bool forward, IsAncestor(git, update.remote_id, update.local_id));
+  return !forward || !git.Run({"diff-tree", "--quiet", update.remote_id, update.local_id, "--",
+                               std::string(kSealedFolder)})
+                          .ok();
+}
 
 class Hook {
  public:
-  Hook(VersionStore& store, Remote& remote, const std::vector<RefUpdate>& updates,
+  Hook(VersionStore& store, Remote& remote, std::vector<RefUpdate> updates,
        const PushOptions& options)
       : store_(store),
+        repository_(store.repository()),
         remote_(remote),
-        updates_(updates),
+        updates_(std::move(updates)),
         options_(options),
-        pushed_(PushedTips(updates)) {}
+        pushed_(PushedTips(updates_)) {}
 
   Status Run() {
-    const bool keep_all = store_.settings().keep_all_bases;
-    DOCEX_TRY(remote_.Assume(updates_));
-    DOCEX_ASSIGN(const bool may_rewrite, RewritesTrunk(remote_, updates_, options_));
-    DOCEX_ASSIGN(must_restore_, remote_.HasLostBases());
-    if (keep_all || may_rewrite || must_restore_ || MayMoveBases(updates_, options_)) {
+    DOCEX_ASSIGN(const bool asks, MustAsk());
+    if (asks) {
       DOCEX_TRY(remote_.Refresh());
+      DOCEX_TRY(GuardBaseBranch(remote_, updates_, options_));
     }
-    DOCEX_TRY(GuardBaseBranch(remote_, updates_, options_));
-    DOCEX_TRY(CheckNewBlobs());
-    DOCEX_TRY(keep_all ? KeepAll() : KeepWhatIsAtRisk());
-    if (options_.dry_run) return {};
-    remote_.NoteTips(may_rewrite);
-    PackUndeflated(store_.repository(), new_versions_);
+    DOCEX_ASSIGN(const ObjectIds new_versions, CheckNewBlobs());
+    if (asks) DOCEX_TRY(KeepBases());
+    if (!options_.dry_run) PackUndeflated(repository_, new_versions);
     return {};
   }
 
  private:
-  // Refuses blobs whose needs cannot be read, and warns of those at paths without the filter.
-  Status CheckNewBlobs() {
-    DOCEX_ASSIGN(Census census, TakeCensus(store_, {pushed_, remote_.tips()}));
-    if (!census.absent.empty() || !census.newer.empty()) {
-      // The remote may have those already. If not, git is about to fetch them for the push anyway.
-      if (!remote_.is_refreshed()) DOCEX_TRY(remote_.Refresh());
-      DOCEX_ASSIGN(census, TakeFullCensus(store_, {pushed_, remote_.LikelyTips()}));
-      DOCEX_TRY(RefuseUnreadable(store_, {.newer = census.newer}));
+  Result<bool> MustAsk() {
+    if (store_.settings().keep_all_bases || MayMoveBases(updates_, options_) ||
+        updates_.size() > kMaxUpdatesLookedAt) {
+      return true;
     }
-    // A damaged blob that someone has published may travel on, or nobody could push its revert.
-    DOCEX_ASSIGN(const Census ours,
-                 TakeCensus(store_, {pushed_, remote_.tips(), {"--not", "--remotes"}}));
-    DOCEX_TRY(RefuseUnreadable(store_, ours));
-    for (const auto& [blob, version] : ours.versions) new_versions_.insert(blob);
     for (const RefUpdate& update : updates_) {
-      if (update.local_id.empty() || !update.remote_ref.starts_with("refs/heads/")) continue;
-      if (const Status warned = WarnOfUntracked(store_, update, ours); !warned.ok()) {
-        Tell("warning: " + warned.error().message);
-      }
+      DOCEX_ASSIGN(const bool concerns, MayConcernBases(store_, update));
+      if (concerns) return true;
     }
+    return false;
+  }
+
+  // Refuses damaged blobs, and warns of those at paths without the filter. One that someone has
+  // published may travel on, or nobody could push its revert.
+  Result<ObjectIds> CheckNewBlobs() {
+    Range unpublished{pushed_, remote_.tips(), {"--not", "--remotes"}};
+    for (const RefUpdate& update : updates_) {
+      DOCEX_ASSIGN(const bool known, repository_.objects().Has(update.remote_id));
+      if (known) unpublished.exclude.insert(update.remote_id);
+    }
+    DOCEX_ASSIGN(const Census ours, TakeCensus(store_, store_.git(), unpublished));
+    DOCEX_TRY(RefuseUnreadable(store_, ours));
+    WarnOfUntracked(store_, updates_, ours);
+    ObjectIds versions;
+    for (const auto& [blob, version] : ours.versions) versions.insert(versions.end(), blob);
+    return versions;
+  }
+
+  Status KeepBases() {
+    // git does not list what a mirror push deletes.
+    for (const auto& [ref, id] : remote_.refs()) {
+      if (!options_.mirror) break;
+      DOCEX_ASSIGN(const ObjectId ours, repository_.objects().ReadRef(ref));
+      if (ours.empty()) updates_.push_back({ref, {}, id});
+    }
+    Status published = SurveyAndPublish();
+    if (was_refused_ && !repository_.is_whole() && !remote_.has_outline()) {
+      // It lists the bases that it cannot see. Where it may not, it has to look for them.
+      DOCEX_TRY(remote_.FetchOutline(remote_.AllTips()));
+      published = SurveyAndPublish();
+    }
+    return was_refused_ ? CountOnTrunk(published) : published;
+  }
+
+  // For someone who may not write the branch of bases, on a host whose default branch is not the
+  // one that the team merges into. The push is whole by itself, and safe to squash into that one.
+  Status CountOnTrunk(const Status& refusal) {
+    DOCEX_ASSIGN(const Trunk trunk, FindTrunkOf(repository_, remote_.name()));
+    const std::string ref = "refs/heads/" + trunk.branch;
+    const bool chosen =
+        remote_.default_tip().empty() || !ConfiguredTrunkBranch(repository_).empty();
+    if (!chosen || ref == remote_.default_ref() || remote_.Find(ref).empty() ||
+        FindUpdate(updates_, ref) != nullptr) {
+      return refusal;
+    }
+    remote_.StandIn(ref);
+    DOCEX_TRY(SurveyAndPublish());
+    Tell(fmt::format(
+        "warning: '{}' refuses branch {}, so this push is safe to squash only into '{}'",
+        remote_.name(), kBaseBranch, trunk.branch));
     return {};
   }
 
-  Status KeepAll() {
-    DOCEX_ASSIGN(Checked checked, ReadChecked(remote_));
-    // Publishing may learn of newer ones.
-    const ObjectIds surveyed_tips = remote_.tips();
-    DOCEX_ASSIGN(Survey survey, SurveyAllNeeds(store_, remote_, updates_, checked.tips));
-    DOCEX_TRY(Publish(survey));
-    checked.tips = Union(pushed_, surveyed_tips);
-    checked.needs.merge(IdsOf(survey.needs));
-    if (!options_.dry_run) WriteChecked(remote_, checked);
-    return {};
+  Status SurveyAndPublish() {
+    was_refused_ = false;
+    DOCEX_ASSIGN(PushNeeds push, SurveyPush(store_, remote_, updates_, options_));
+    DOCEX_TRY(Publish(push));
+    return AdviseToSeal(store_, remote_, updates_, push);
   }
 
-  Status KeepWhatIsAtRisk() {
-    DOCEX_ASSIGN(Survey survey, SurveyThisPush());
-    DOCEX_ASSIGN(const Step step, NextStep(survey));
-    if (step == Step::kAsk) {
-      DOCEX_TRY(remote_.Refresh());
-      DOCEX_ASSIGN(survey, SurveyThisPush());
-    }
-    if (step != Step::kNothing) DOCEX_TRY(Publish(survey));
-    return TellOfDependentBranches(survey);
-  }
-
-  // This keeps a push to one connection of ours at most, and an ordinary one to none.
-  enum class Step { kNothing, kAsk, kPublish };
-  Result<Step> NextStep(const Survey& survey) const {
-    if (remote_.is_refreshed()) return Step::kPublish;
-    const ObjectIds needs = IdsOf(survey.needs);
-    DOCEX_ASSIGN(const ObjectIds held, remote_.Holding(needs));
-    // Adding needs no question first: it fails unless the branch is where we believe it to be.
-    if (remote_.is_tracked() && held != needs) return Step::kPublish;
-    // The remote has to confirm that it still holds what none of its commits needed so far.
-    return std::ranges::includes(survey.old_needs, needs) ? Step::kNothing : Step::kAsk;
-  }
-
-  Result<Survey> SurveyThisPush() {
-    DOCEX_ASSIGN(const bool rewrites, RewritesTrunk(remote_, updates_, options_));
-    if (!rewrites) {
-      return must_restore_ ? SurveyRemote(store_, remote_, updates_)
-                           : SurveyPush(store_, remote_, updates_);
-    }
-    if (!remote_.is_refreshed()) DOCEX_TRY(remote_.Refresh());
-    DOCEX_ASSIGN(Survey survey, SurveyRewrite(store_, remote_, updates_));
-    if (survey.keeps_dropped) {
-      Tell(
-          fmt::format("branch {} keeps the replaced versions, in case other branches need them; "
-                      "`git docex push --rebuild` in a full clone drops them",
-                      kBaseBranch));
-    }
-    return survey;
-  }
-
-  Status Publish(Survey& survey) {
-    DOCEX_ASSIGN(const ObjectIds carried, CarriedBases(remote_, updates_, IdsOf(survey.needs)));
-    DOCEX_ASSIGN(Plan plan, MakePlan(store_, remote_, survey.needs,
-                                     {pushed_, survey.old_needs, /*held_anyway=*/carried}));
-    if (!remote_.is_refreshed() && (!plan.missing.empty() || !plan.discarded.empty())) {
-      // Someone else may have added them since we last fetched.
-      DOCEX_TRY(remote_.Refresh());
-      return Publish(survey);
-    }
-    DOCEX_TRY(RefuseOrWarnOfMissing(survey, plan.missing));
-    DOCEX_TRY(AnnounceDiscarded(store_, survey.needs, plan));
-    DOCEX_ASSIGN(const bool moves_tag, MovesFirstBases(store_.repository(), updates_, options_));
+  Status Publish(PushNeeds& push) {
+    DOCEX_ASSIGN(const ObjectIds carried, CarriedBases(remote_, updates_, IdsOf(push.needs)));
+    DOCEX_ASSIGN(Plan plan, MakePlan(store_, remote_, push.needs,
+                                     {pushed_, push.old_needs, /*held_anyway=*/carried}));
+    DOCEX_TRY(RefuseOrWarnOfMissing(push, plan.missing));
+    DOCEX_TRY(AnnounceDiscarded(store_, push.needs, plan));
+    DOCEX_ASSIGN(const bool moves_tag, MovesFirstBases(repository_, updates_, options_));
     const bool endangers_tag = moves_tag && !remote_.first_bases().empty();
     if (plan.add.empty() && !endangers_tag) return {};
+    if (!push.remark.empty()) Tell(push.remark);
     if (options_.dry_run) {
       Tell(fmt::format("would add {} to branch {} of '{}'", FormatCount(plan.add.size(), "base"),
                        kBaseBranch, remote_.name()));
@@ -141,75 +146,52 @@ class Hook {
     }
     // git has settled what it does with the tag, and fails if we have changed that.
     plan.avoid_tag = endangers_tag || FindUpdate(updates_, kFirstBasesRef) != nullptr;
+    plan.try_once =
+        !repository_.is_whole() && !remote_.has_outline() && plan.add == IdsOf(plan.likely_there);
     const ObjectId before = remote_.branch();
-    DOCEX_TRY(CarryOut(store_, remote_, plan));
+    const Status added = CarryOut(store_, remote_, plan);
+    was_refused_ = !added.ok();
+    DOCEX_TRY(added);
     if (!moves_tag) RetireFirstBases(remote_);
     return remote_.branch() == before ? Status() : FollowBaseBranch(remote_, updates_, options_);
   }
 
-  Status RefuseOrWarnOfMissing(const Survey& survey, const ObjectIds& missing) const {
+  Status RefuseOrWarnOfMissing(const PushNeeds& push, const ObjectIds& missing) const {
     if (missing.empty()) return {};
     const std::string repair = fmt::format(
         "In a clone that has them, run `git docex push {}`; `git docex fsck` fetches them here "
         "from any remote",
         remote_.name());
-    const ObjectIds newly_needed = Difference(missing, survey.old_needs);
-    if (newly_needed.empty()) {
+    ObjectIds fatal = missing;
+    std::erase_if(fatal, [&](const ObjectId& blob) {
+      return !push.new_needs.contains(blob) &&
+             !push.new_needs.contains(push.needs.at(blob).version);
+    });
+    if (fatal.empty()) {
       Tell(fmt::format("warning: '{}' lacks bases that its history needs:{}\n  {}", remote_.name(),
-                       ListNeeds(survey.needs, missing), repair));
+                       ListNeeds(push.needs, missing), repair));
       return {};
     }
     return Error{Fault::kRefused,
                  fmt::format("refusing the push: it needs bases that are missing both here and on "
                              "'{}':{}\n  {}.\n  Or `git docex detach PATH` and amend the commit.",
-                             remote_.name(), ListNeeds(survey.needs, newly_needed), repair)};
-  }
-
-  Status TellOfDependentBranches(const Survey& survey) const {
-    ObjectIds versions;
-    for (const auto& [blob, need] : survey.of_branches) {
-      // Where the trunk is unknown, the old needs may be its own.
-      if (!survey.trunk.empty() || !survey.old_needs.contains(blob)) versions.insert(need.version);
-    }
-    if (versions.empty()) return {};
-    DOCEX_ASSIGN(const std::string trunk, TrunkRefOf(remote_, updates_));
-    std::vector<std::string> names;
-    for (const RefUpdate& update : updates_) {
-      const std::string& ref = update.remote_ref;
-      if (!pushed_.contains(update.local_id) || ref == trunk || ref.starts_with("refs/tags/")) {
-        continue;
-      }
-      DOCEX_ASSIGN(const BlobPaths found,
-                   FindInHistory(store_.git(), {{update.local_id}, survey.trunk}, versions));
-      if (found.empty()) continue;
-      if (names.size() == kMaxNamedBranches) {
-        names.emplace_back("others");
-        break;
-      }
-      names.push_back("'" + ref.substr(ref.starts_with("refs/heads/") ? 11 : 0) + "'");
-    }
-    if (names.empty()) return {};
-    Tell(fmt::format(
-        "{} depend{} on branch {}, which a pull request from a fork leaves behind; run `git docex "
-        "seal` before one",
-        fmt::join(names, ", "), names.size() == 1 ? "s" : "", kBaseBranch));
-    return {};
+                             remote_.name(), ListNeeds(push.needs, fatal), repair)};
   }
 
   VersionStore& store_;
+  Repository& repository_;
   Remote& remote_;
-  const std::vector<RefUpdate>& updates_;
+  std::vector<RefUpdate> updates_;
   const PushOptions& options_;
   const ObjectIds pushed_;
-  ObjectIds new_versions_;
-  bool must_restore_ = false;  // The remote may have lost something that older commits need.
+  bool was_refused_ = false;
 };
 
 }  // namespace
 
-Status PrePush(VersionStore& store, Remote& remote, const std::vector<RefUpdate>& updates,
+Status PrePush(VersionStore& store, Remote& remote, std::vector<RefUpdate> updates,
                const PushOptions& options) {
-  return Hook(store, remote, updates, options).Run();
+  return Hook(store, remote, std::move(updates), options).Run();
 }
 
 }  // namespace docex

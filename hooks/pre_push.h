@@ -1,4 +1,4 @@
-// The pre-push hook.
+// The pre-push hook. It sees that the remote's branch of bases holds what survey/rule.h asks for.
 #pragma once
 
 #include "hooks/push_command.h"
@@ -7,9 +7,9 @@
 
 namespace docex {
 
-// Succeeds only once the remote's branch of bases holds all that `updates` need and that git would
-// not keep. For most pushes that is nothing, and it opens no connection.
-Status PrePush(VersionStore& store, Remote& remote, const std::vector<RefUpdate>& updates,
+// It opens no connection if git's input shows that the push neither carries a version with a base
+// or parts, nor drops history.
+Status PrePush(VersionStore& store, Remote& remote, std::vector<RefUpdate> updates,
                const PushOptions& options);
 
 }  // namespace docex

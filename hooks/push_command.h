@@ -26,7 +26,8 @@ struct PushOptions {
   bool dry_run = false;
   bool mirror = false;
   bool prune = false;
-  bool may_force = true;  // False only if the command line shows no sign of it.
+  bool may_force =
+      true;  // False only if neither the command line nor a setting shows a sign of it.
 };
 
 // `arguments` are those after `git push`.

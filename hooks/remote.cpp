@@ -6,18 +6,11 @@
 
 #include "plugin/filter/store/fetch.h"
 #include "plugin/filter/store/keep.h"
-#include "plugin/filter/store/remote_notes.h"
-#include "plugin/filter/store/trunk.h"
 
 namespace docex {
 namespace {
 
 constexpr std::string_view kHeads = "refs/heads/";
-
-ObjectId ValueOr(const std::map<std::string, ObjectId>& refs, const std::string& ref) {
-  const auto found = refs.find(ref);
-  return found != refs.end() ? found->second : ObjectId();
-}
 
 }  // namespace
 
@@ -59,105 +52,38 @@ Git Remote::GitAtBases(const std::vector<std::string>& options,
   return GitFor(options, environment);
 }
 
-void Remote::Forget() {
-  refs_.clear();
-  tips_.clear();
-  default_ref_.clear();
-  branch_ = first_bases_ = {};
-  scratch_.reset();
-}
-
-Status Remote::ReadTrackingRefs() {
-  if (!last_fetched_.empty() || !repository_.Config(fmt::format("remote.{}.url", name_))) return {};
-  const std::string prefix = TrackingRef("");
-  DOCEX_ASSIGN(
-      const std::string listing,
-      repository_.git().Run({"for-each-ref", "--format=%(objectname) %(refname)", prefix}));
-  for (const std::string_view line : Split(listing, '\n')) {
-    const size_t space = line.find(' ');
-    const std::string_view branch = line.substr(space + 1 + prefix.size());
-    if (branch != "HEAD")
-      last_fetched_[fmt::format("{}{}", kHeads, branch)] = ObjectId(line.substr(0, space));
-  }
-  return {};
-}
-
-// Of the remote-tracking branches it believes only the trunk and the branch of bases. Any other
-// may have been deleted since, and its bases dropped.
-Status Remote::Assume(const std::vector<RefUpdate>& updates) {
-  Forget();
-  DOCEX_TRY(ReadTrackingRefs());
-  // A branch that we track and that the remote lacks hints at a new server.
-  const bool believable =
-      !last_fetched_.empty() &&
-      std::ranges::none_of(updates,
-                           [this](const RefUpdate& update) {
-                             return update.creates() && last_fetched_.contains(update.remote_ref);
-                           }) &&
-      TracksPushUrl(repository_, name_);
-  std::map<std::string, ObjectId> refs;
-  if (believable) {
-    DOCEX_ASSIGN(const Trunk trunk, FindTrunkOf(repository_, name_));
-    if (!trunk.tip.empty()) refs[fmt::format("{}{}", kHeads, trunk.branch)] = trunk.tip;
-    branch_ = ValueOr(last_fetched_, kBaseBranchRef);
-    DOCEX_ASSIGN(const ObjectId tag, repository_.objects().ReadRef(kFirstBasesRef));
-    // The tag goes from the remote when the branch comes, but not from its clones.
-    if (branch_.empty()) first_bases_ = tag;
-    tracked_ = !trunk.tip.empty() && TracksEveryBranch();
-    fetched_trunk_ = trunk.tip;
-  }
-  for (const RefUpdate& update : updates) {
-    if (!update.creates()) refs[update.remote_ref] = update.remote_id;
-  }
-  for (const auto& [ref, id] : refs) DOCEX_TRY(NoteRef(ref, id));
-  return {};
+Git Remote::History() const {
+  return outline_ ? GitFor({}, outline_->environment()) : repository_.GitAsPushed();
 }
 
 Status Remote::Refresh() {
   constexpr std::string_view kSymbolic = "ref: ";
   const Result<Completed> listed = GitFor().Try({"ls-remote", "--symref", kAlias});
   DOCEX_TRY(Succeeded(listed, fmt::format("list the refs of '{}'", name_)));
-  Forget();
-  DOCEX_TRY(ReadTrackingRefs());
-  refreshed_ = true;
+  refs_.clear();
+  default_ref_.clear();
+  default_tip_ = branch_ = first_bases_ = {};
+  scratch_.reset();
   for (const std::string_view line : Split(listed->output, '\n')) {
     const std::vector<std::string_view> words = Split(line, '\t');
     if (words.size() != 2 || words[1].ends_with("^{}")) continue;
+    const std::string ref(words[1]);
     if (words[0].starts_with(kSymbolic)) {
-      if (words[1] == "HEAD") default_ref_ = words[0].substr(kSymbolic.size());
-    } else if (words[1].starts_with(kHeads) || words[1].starts_with("refs/tags/")) {
-      DOCEX_TRY(NoteRef(std::string(words[1]), ObjectId(words[0])));
+      if (ref == "HEAD") default_ref_ = words[0].substr(kSymbolic.size());
+    } else if (ref == "HEAD") {
+      default_tip_ = ObjectId(words[0]);
+    } else if (HoldsBases(ref)) {
+      (ref == kBaseBranchRef ? branch_ : first_bases_) = ObjectId(words[0]);
+    } else if (ref.starts_with(kHeads) || ref.starts_with("refs/tags/")) {
+      refs_[ref] = ObjectId(words[0]);
     }
   }
+  // A host may have made the branch of bases its default.
+  if (default_tip_ == branch_) default_tip_ = {};
   if (!refs_.contains(default_ref_)) default_ref_.clear();
-  RememberDefaultBranch();
+  const ObjectIds seen = std::exchange(tips_, AllTips());
+  std::erase_if(tips_, [&](const ObjectId& tip) { return !seen.contains(tip) && !Has(tip); });
   return {};
-}
-
-Status Remote::NoteRef(const std::string& ref, const ObjectId& id) {
-  if (HoldsBases(ref)) {
-    (ref == kBaseBranchRef ? branch_ : first_bases_) = id;
-    return {};
-  }
-  refs_[ref] = id;
-  DOCEX_ASSIGN(const bool known, repository_.objects().Has(id));
-  if (known) tips_.insert(id);
-  return {};
-}
-
-// So that the filter and later pushes agree with the remote on which branch is the trunk. This only
-// saves work, so a failure is let pass.
-void Remote::RememberDefaultBranch() {
-  const ObjectId tracked = ValueOr(last_fetched_, default_ref_);
-  if (tracked.empty() || tracked != Find(default_ref_)) return;
-  ConfirmRemoteUrl(repository_, name_);
-  const Result<Trunk> guessed = FindTrunkOf(repository_, name_);
-  const Result<ObjectId> head = repository_.objects().ReadRef(TrackingRef("HEAD"));
-  const std::string branch = default_ref_.substr(kHeads.size());
-  if (guessed.ok() && guessed->branch != branch && head.ok() && head->empty()) {
-    static_cast<void>(
-        repository_.git().Try({"symbolic-ref", TrackingRef("HEAD"), TrackingRef(branch)}));
-  }
 }
 
 bool Remote::Has(const ObjectId& id) const {
@@ -165,11 +91,9 @@ bool Remote::Has(const ObjectId& id) const {
   return has.ok() && *has;
 }
 
-ObjectId Remote::Find(const std::string& ref) const { return ValueOr(refs_, ref); }
-
-ObjectId Remote::FindLastKnown(const std::string& ref) const {
-  ObjectId id = Find(ref);
-  return id.empty() || tips_.contains(id) ? id : ValueOr(last_fetched_, ref);
+ObjectId Remote::Find(const std::string& ref) const {
+  const auto found = refs_.find(ref);
+  return found != refs_.end() ? found->second : ObjectId();
 }
 
 bool Remote::has_branch() const {
@@ -177,20 +101,22 @@ bool Remote::has_branch() const {
   return first != refs_.end() && first->first.starts_with(kHeads);
 }
 
-ObjectIds Remote::LikelyTips() const {
-  ObjectIds tips = tips_;
-  for (const auto& [ref, id] : last_fetched_) {
-    if (ref == kBaseBranchRef) continue;
-    if (refreshed_ ? FindLastKnown(ref) == id : tracked_) tips.insert(id);
-  }
+ObjectIds Remote::AllTips() const {
+  ObjectIds tips = Existing({default_tip_});
+  for (const auto& [ref, id] : refs_) tips.insert(id);
   return tips;
 }
 
-ObjectIds Remote::BaseTips() const { return Difference({branch_, first_bases_}, {ObjectId()}); }
+ObjectIds Remote::LikelyTips() const {
+  if (tips_ == AllTips()) return tips_;
+  const Result<std::string> tracked = repository_.git().Run(
+      {"rev-parse", fmt::format("--exclude=*/{}", kBaseBranch), "--remotes=" + name_});
+  const ObjectList fetched = IdsInLines(tracked.ok() ? *tracked : "");
+  return Union(Union(tips_, {fetched.begin(), fetched.end()}), ShallowEdge(repository_));
+}
 
 Result<ObjectIds> Remote::Holding(const ObjectIds& blobs) const {
-  ObjectIds tips = BaseTips();
-  std::erase_if(tips, [this](const ObjectId& tip) { return !Has(tip); });
+  DOCEX_ASSIGN(const ObjectIds tips, repository_.objects().Present(BaseTips()));
   DOCEX_ASSIGN(const BlobPaths found, FindInHistory(repository_.git(), {.include = tips}, blobs));
   return IdsOf(found);
 }
@@ -198,29 +124,8 @@ Result<ObjectIds> Remote::Holding(const ObjectIds& blobs) const {
 bool Remote::SeesAllBases() const {
   const ObjectIds tips = BaseTips();
   return tips.empty() ||
-         (!repository_.is_shallow() && !repository_.is_partial() &&
+         (repository_.is_whole() &&
           std::ranges::all_of(tips, [this](const ObjectId& id) { return Has(id); }));
-}
-
-Result<bool> Remote::HasLostBases() const {
-  // A shallow clone cannot tell a rewrite from a gap in its own history.
-  const ObjectId trunk = NotedTrunkTip(repository_, name_);
-  if (!trunk.empty() && !fetched_trunk_.empty() && !repository_.is_shallow()) {
-    DOCEX_ASSIGN(const bool forward, IsAncestor(repository_.git(), trunk, fetched_trunk_));
-    if (!forward) return true;
-  }
-  const ObjectId noted = NotedBaseTip(repository_, name_);
-  if (noted.empty() || !tracked_ || !SeesAllBases()) return false;
-  DOCEX_ASSIGN(const bool forward, IsAncestor(repository_.git(), noted, branch_));
-  return !forward;
-}
-
-void Remote::NoteTips(bool rewrites_trunk) const {
-  // A push that could not look at the trunk leaves the note for one that can.
-  if (rewrites_trunk || !fetched_trunk_.empty()) {
-    NoteTrunkTip(repository_, name_, rewrites_trunk ? ObjectId() : fetched_trunk_);
-  }
-  if (tracked_ && SeesAllBases()) NoteBaseTip(repository_, name_, branch_);
 }
 
 Result<ObjectIds> Remote::Listed() {
@@ -266,17 +171,23 @@ Status Remote::Fetch(const ObjectIds& tips, const std::vector<std::string>& opti
   }
   DOCEX_TRY(Succeeded(FetchQuietly(GitFor(settings), kAlias, Lines(wanted), options),
                       fmt::format("fetch from '{}'", name_)));
-  for (const auto& [ref, id] : refs_) {
-    if (wanted.contains(id)) tips_.insert(id);
-  }
+  if (wanted.contains(branch_)) scratch_.reset();
+  tips_.merge(Difference(wanted, BaseTips()));
   return {};
 }
 
-Status Remote::FetchEverything(bool with_bases) {
-  ObjectIds wanted = with_bases ? BaseTips() : ObjectIds();
-  for (const auto& [ref, id] : refs_) wanted.insert(id);
-  if (with_bases) scratch_.reset();
-  return Fetch(wanted);
+Status Remote::FetchOutline(const ObjectIds& tips) {
+  if (tips.empty() || (outline_ && std::ranges::includes(tips_, tips))) return {};
+  DOCEX_ASSIGN(ScratchRepository outline, ScratchRepository::Create(repository_));
+  // The fetch takes what it borrows to be whole.
+  if (repository_.is_whole()) DOCEX_TRY(outline.BorrowObjects());
+  DOCEX_TRY(Succeeded(
+      FetchQuietly(GitFor({}, outline.environment()), kAlias, Lines(tips), {"--filter=blob:none"}),
+      fmt::format("fetch from '{}'", name_)));
+  DOCEX_TRY(outline.BorrowObjects());
+  outline_.emplace(std::move(outline));
+  tips_.insert(tips.begin(), tips.end());
+  return {};
 }
 
 Status Remote::CopyBranchHere() {
@@ -286,22 +197,16 @@ Status Remote::CopyBranchHere() {
                    fmt::format("copy branch {} from '{}'", kBaseBranch, name_));
 }
 
-std::string Remote::TrackingRef(const std::string& branch) const {
-  return fmt::format("refs/remotes/{}/{}", name_, branch);
-}
-
-bool Remote::TracksEveryBranch() const {
-  return repository_.Config(fmt::format("remote.{}.fetch", name_)) ==
-         fmt::format("+{}*:{}", kHeads, TrackingRef("*"));
-}
-
 // It also moves our remote-tracking branch, or our copy of the tag. That only saves work later, so
 // a failure is let pass.
 void Remote::Moved(const std::string& ref, const ObjectId& tip) {
   (ref == kBaseBranchRef ? branch_ : first_bases_) = tip;
   if (tip.empty()) static_cast<void>(repository_.git().Try({"update-ref", "-d", ref}));
-  if (tip.empty() || scratch_ || !TracksEveryBranch()) return;
-  const std::string tracking = ref == kBaseBranchRef ? TrackingRef(kBaseBranch) : ref;
+  const std::string prefix = fmt::format("refs/remotes/{}/", name_);
+  const bool tracks_all = repository_.Config(fmt::format("remote.{}.fetch", name_)) ==
+                          fmt::format("+{}*:{}*", kHeads, prefix);
+  if (tip.empty() || scratch_ || !tracks_all) return;
+  const std::string tracking = ref == kBaseBranchRef ? prefix + kBaseBranch : ref;
   const Result<ObjectId> tracked = repository_.objects().ReadRef(tracking);
   if (!tracked.ok() || (!tracked->empty() && !KeepListed(repository_, *tracked).ok())) return;
   static_cast<void>(repository_.objects().SwapRef(tracking, *tracked, tip));

@@ -1,10 +1,7 @@
-// One URL of a remote: its refs, and what its branch of bases holds.
-//
-// Each connection may cost the user a passphrase or a touch of a key. So the hook starts from what
-// this clone and git's input say about the remote, and asks it only when that is not enough.
+// One URL of a remote: its refs, and what its branch of bases holds. It knows only what the remote
+// has said since Refresh.
 #pragma once
 
-#include "hooks/push_command.h"
 #include "plugin/filter/store/places.h"
 #include "plugin/filter/store/scratch_repository.h"
 #include "plugin/git/listing.h"
@@ -20,49 +17,45 @@ class Remote {
   const std::string& url() const { return url_; }
   Repository& repository() const { return repository_; }
 
-  // Call one of these first. The first opens no connection; the second asks for the refs.
-  Status Assume(const std::vector<RefUpdate>& updates);
+  // Asks for the refs. Call it first.
   Status Refresh();
-  bool is_refreshed() const { return refreshed_; }
-  // Whether even before Refresh we know where its branch of bases last was, or that it had none.
-  bool is_tracked() const { return tracked_; }
-  // Whether `git fetch` here brings all of its branches.
-  bool TracksEveryBranch() const;
 
-  // Downloads the history of its branches and tags, changing no ref of ours.
-  Status FetchEverything(bool with_bases);
-  // Downloads those of these tips that we lack, with their histories.
+  // Downloads those of these tips that we lack, with their histories, changing no ref of ours.
   Status Fetch(const ObjectIds& tips, const std::vector<std::string>& options = {});
+  // Downloads their commits and trees aside, and no blobs if the server can leave those out. It
+  // reaches past the edge of a shallow clone, and leaves the clone as it is.
+  Status FetchOutline(const ObjectIds& tips);
+  bool has_outline() const { return outline_.has_value(); }
+  // git, seeing that outline as well as our own objects.
+  Git History() const;
   // Makes our own branch of bases equal to its one.
   Status CopyBranchHere();
 
-  // The branch that its HEAD names. Empty if that is unknown.
+  // Its default branch, which its HEAD names. A server may tell the tip only, or neither.
   const std::string& default_ref() const { return default_ref_; }
-  // Where one of its branches or tags is. Empty if that is unknown, or it has no such ref.
+  const ObjectId& default_tip() const { return default_tip_; }
+  // Until the next Refresh, takes another of its branches for the default.
+  void StandIn(const std::string& ref) { default_tip_ = Find(default_ref_ = ref); }
+  // Where one of its branches or tags is. Empty if it has no such ref.
   ObjectId Find(const std::string& ref) const;
-  // As Find if we have that object, or else where the ref was when we last fetched it.
-  ObjectId FindLastKnown(const std::string& ref) const;
   // Its branches and tags, other than those that hold bases.
   const std::map<std::string, ObjectId>& refs() const { return refs_; }
   bool has_branch() const;
-  // The tips of those refs, where we have them.
+  // The tips of those refs and of its HEAD: all of them, and those that History sees.
+  ObjectIds AllTips() const;
   const ObjectIds& tips() const { return tips_; }
-  // Those, and where its branches were when we last fetched. It most likely has those histories.
+  // With what this clone last fetched, if it has moved on since. Never a reason to leave a base
+  // out.
   ObjectIds LikelyTips() const;
 
   // The tip of its branch of bases, and of the tag that stands in for that. Either may be empty.
   const ObjectId& branch() const { return branch_; }
   const ObjectId& first_bases() const { return first_bases_; }
-  ObjectIds BaseTips() const;
+  ObjectIds BaseTips() const { return Existing({branch_, first_bases_}); }
   // Those of `blobs` that we can see in the history of BaseTips.
   Result<ObjectIds> Holding(const ObjectIds& blobs) const;
   // Whether this clone has all of that history, so that Holding misses nothing.
   bool SeesAllBases() const;
-  // Whether the branch of bases or the trunk, as we last fetched them, has lost commits since
-  // NoteTips. Whoever did that may have had no hook, or release 1's.
-  Result<bool> HasLostBases() const;
-  // Forgets the trunk if this push rewrites it, since the hook has then seen to the bases.
-  void NoteTips(bool rewrites_trunk) const;
   // What BaseTips claim to hold. If we lack them, it downloads those commits, and no base.
   Result<ObjectIds> Listed();
 
@@ -78,28 +71,21 @@ class Remote {
  private:
   Git GitFor(const std::vector<std::string>& options = {},
              const ScratchRepository::Environment& more = {}) const;
-  void Forget();
-  Status ReadTrackingRefs();
-  Status NoteRef(const std::string& ref, const ObjectId& id);
   bool Has(const ObjectId& id) const;
   Status FetchBaseTips();
-  void RememberDefaultBranch();
-  std::string TrackingRef(const std::string& branch) const;
 
   Repository& repository_;
   std::string name_;
   std::string url_;
-  bool refreshed_ = false;
-  bool tracked_ = false;
-  ObjectId fetched_trunk_;  // Empty unless the remote-tracking branches can be believed.
   std::string default_ref_;
+  ObjectId default_tip_;
   std::map<std::string, ObjectId> refs_;
-  std::map<std::string, ObjectId> last_fetched_;  // By the remote's name for each branch.
   ObjectIds tips_;
   ObjectId branch_;
   ObjectId first_bases_;
   // Has BaseTips without their history, if we lack them. That would break our own repository.
   std::optional<ScratchRepository> scratch_;
+  std::optional<ScratchRepository> outline_;
 };
 
 // Fails with "cannot <action>" and what git said, unless git exited with 0.

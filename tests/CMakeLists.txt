@@ -66,6 +66,7 @@ docex_test(filter_test LIBRARIES docex_hooks SOURCES
   unit/filter/base_choice_test.cpp
   unit/filter/golden_test.cpp
   unit/filter/push_command_test.cpp
+  unit/filter/rule_test.cpp
   unit/filter/stored_blob_test.cpp
 )
 set_source_files_properties(unit/filter/golden_test.cpp PROPERTIES

@@ -12,6 +12,7 @@ cd "$root"
 
 # Nothing here touches your own git configuration.
 export HOME=$root GIT_CONFIG_GLOBAL=$root/gitconfig GIT_CONFIG_NOSYSTEM=1
+export GIT_AUTHOR_DATE='2000000000 +0000' GIT_COMMITTER_DATE='2000000000 +0000'
 git config --global user.name "docex demo"
 git config --global user.email demo@example.invalid
 git config --global init.defaultBranch main
@@ -73,7 +74,9 @@ show git -C first docex track '*.tar.gz'
 cp "first/$name" packed
 # Commits an archive of the file `packed` in both repositories.
 commit_archive() {
-  tar --create --gzip --file first/release.tar.gz packed
+  # Without the time and the owner, each run makes the same archive.
+  tar --create --mtime=@0 --owner=0 --group=0 --numeric-owner --mode=644 --format=ustar packed |
+    gzip --no-name >first/release.tar.gz
   cp first/release.tar.gz plain/
   for repository in first plain; do
     git -C "$repository" add .

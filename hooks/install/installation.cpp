@@ -23,6 +23,9 @@ namespace {
 
 constexpr const char* kCommandKey = "hook.docex.command";
 constexpr const char* kCommand = "git docex pre-push --configured --";
+// For repositories that have no hook of their own yet. Without docex, pushes from them go on.
+constexpr const char* kGlobalCommand =
+    "! command -v git-docex >/dev/null || git docex pre-push --configured --";
 constexpr const char* kMeanwhile = "run `git docex push` after each push";
 
 std::string OwnFolder(const Repository& repository) { return repository.common_dir() + "/hooks"; }
@@ -46,14 +49,17 @@ bool IsNoFolder(const std::string& path) {
   return stat(path.c_str(), &status) == 0 ? !S_ISDIR(status.st_mode) : errno == ENOTDIR;
 }
 
+Status WriteHookSettings(const Git& git, const std::string& scope, const std::string& command) {
+  // In this order, since git refuses to push while an event has no command.
+  DOCEX_TRY(git.Run({"config", scope, "--replace-all", kCommandKey, command}));
+  DOCEX_TRY(git.Run({"config", scope, "--replace-all", "hook.docex.event", "pre-push"}));
+  return {};
+}
+
 // Returns whether git will now run it.
 Result<bool> Configure(const Repository& repository) {
-  if (repository.Config(kCommandKey) && IsConfiguredHookOn(repository)) return true;
-  if (!repository.Config("hook.docex.event") || !repository.Config(kCommandKey)) {
-    // In this order, since git refuses to push while an event has no command.
-    DOCEX_TRY(repository.git().Run({"config", "--local", "--replace-all", kCommandKey, kCommand}));
-    DOCEX_TRY(repository.git().Run(
-        {"config", "--local", "--replace-all", "hook.docex.event", "pre-push"}));
+  if (!repository.Config("hook.docex.event") || !HasOwnCommand(repository)) {
+    DOCEX_TRY(WriteHookSettings(repository.git(), "--local", kCommand));
   }
   return IsConfiguredHookOn(repository);
 }
@@ -116,6 +122,17 @@ Status InstallHook(const Repository& repository) {
                                        installed.error().message, kMeanwhile)};
 }
 
+Status InstallGlobalHook() { return WriteHookSettings(Git(), "--global", kGlobalCommand); }
+
+Status UninstallGlobalHook() {
+  DOCEX_TRY(Git().Try({"config", "--global", "--remove-section", "hook.docex"}));
+  return {};
+}
+
+bool HasOwnCommand(const Repository& repository) {
+  return repository.Config(kCommandKey).value_or(kGlobalCommand) != kGlobalCommand;
+}
+
 Status UninstallHook(const Repository& repository) {
   DOCEX_TRY(RestoreHooksPath(repository));
   DOCEX_TRY(StopForwarding(repository));
@@ -130,16 +147,18 @@ Status UninstallHook(const Repository& repository) {
   return LeaveHook(repository, OwnFolder(repository));
 }
 
+bool FolderRunsDocex(const std::string& folder) {
+  const std::string hook = folder + "/pre-push";
+  return RunsDocex(hook) ||
+         (IsExecutable(hook) && IsFromPreCommit(ReadText(hook)) && RunsDocex(hook + kLegacy));
+}
+
 Result<std::string> FindHook(const Repository& repository) {
   if (IsConfiguredHookOn(repository)) return std::string(kCommandKey);
-  DOCEX_ASSIGN(
-      const std::string folder,
-      repository.git().RunForLine({"rev-parse", "--path-format=absolute", "--git-path", "hooks"}));
+  DOCEX_ASSIGN(const std::string folder, AskHooksFolder());
   std::string hook = folder + "/pre-push";
-  const bool through_pre_commit =
-      IsExecutable(hook) && IsFromPreCommit(ReadText(hook)) && RunsDocex(hook + kLegacy);
   const std::optional<std::string> off = FindOffSwitch(repository);
-  if ((RunsDocex(hook) || through_pre_commit) && off != "hook.pre-push.enabled") return hook;
+  if (FolderRunsDocex(folder) && off != "hook.pre-push.enabled") return hook;
 
   std::string reason = fmt::format("'{}' does not call docex", hook);
   std::string remedy = "Run `git docex install`";

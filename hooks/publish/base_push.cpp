@@ -1,7 +1,6 @@
 #include "hooks/publish/base_push.h"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cstdlib>
@@ -102,14 +101,12 @@ Result<Environment> LeaveOut(const Git& git, const ObjectId& tree, const Scratch
   }
   // A server on this machine inherits the folder, but not our settings, which name the alias.
   const std::string script = fmt::format(
-      "#!/bin/sh\n"
       "case \"$* $GIT_CONFIG_PARAMETERS\" in\n"
       "  *pack-objects*--stdout*{0}*) {{ echo ^{1}; cat; }} | {2} \"$@\" ;;\n"
       "  *) exec {2} \"$@\" ;;\n"
-      "esac\n",
+      "esac",
       Remote::kAlias, tree, ShellQuote(real_git));
-  DOCEX_ASSIGN(const std::string wrapper, folder.Write("git", AsBytes(script)));
-  if (chmod(wrapper.c_str(), 0700) != 0) return SystemError("make executable", wrapper);
+  DOCEX_TRY(folder.WriteScript("git", script));
   return Environment{{"GIT_EXEC_PATH", folder.path()}};
 }
 

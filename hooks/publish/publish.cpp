@@ -22,13 +22,14 @@ constexpr uint64_t kFirstPushLimit = uint64_t{1900} << 20;
 // A host that refuses a push this small has some other reason than its size.
 constexpr uint64_t kSurelySmall = 16 << 10;
 
-Result<ObjectIds> Present(VersionStore& store, const ObjectIds& blobs) {
-  ObjectIds present;
-  for (const ObjectId& blob : blobs) {
-    DOCEX_ASSIGN(const bool has, store.repository().objects().HasBlob(blob));
-    if (has) present.insert(present.end(), blob);
+// A damaged header may name a tree or a commit, which must not go on the branch as a file.
+Result<ObjectIds> BlobsHere(VersionStore& store, const ObjectIds& ids) {
+  ObjectIds blobs;
+  for (const ObjectId& id : ids) {
+    DOCEX_ASSIGN(const bool has, store.repository().objects().HasBlob(id));
+    if (has) blobs.insert(blobs.end(), id);
   }
-  return present;
+  return blobs;
 }
 
 // The needs that are not known to be on the branch, and among those the ones that it lists.
@@ -63,7 +64,8 @@ class Uploader {
         unsent_(Difference(plan.add, IdsOf(plan.likely_there))),
         likely_there_(plan.likely_there),
         held_(plan.held),
-        tag_refused_(plan.avoid_tag) {}
+        tag_refused_(plan.avoid_tag),
+        try_once_(plan.try_once) {}
 
   Status Run() {
     DOCEX_TRY(AnnounceSize());
@@ -75,6 +77,7 @@ class Uploader {
         written = true;
         if (batch.push.ref == kBaseBranchRef) WarnIfFirstBranch();
       } else {
+        if (try_once_) return pushed.error();
         DOCEX_ASSIGN(const bool may_retry, LearnFromRefusal(batch));
         if (may_retry) continue;
         DOCEX_ASSIGN(const bool needless, FindsAllOnTheBranch());
@@ -162,7 +165,7 @@ class Uploader {
     if (!batch.push.already_there.empty()) {
       if (!batch.push.send.empty() && !was_refused) return true;
       // It may not have them after all.
-      DOCEX_ASSIGN(ObjectIds present, Present(store_, IdsOf(likely_there_)));
+      DOCEX_ASSIGN(ObjectIds present, BlobsHere(store_, IdsOf(likely_there_)));
       if (present.size() == likely_there_.size()) {
         unsent_.merge(present);
         likely_there_.clear();
@@ -188,7 +191,8 @@ class Uploader {
   Error Explained(Error refusal, const Batch& batch) const {
     refusal.message +=
         "\n  No ref has moved. Let this branch be written, or run `git docex seal`, after which "
-        "your branch does not need it.";
+        "your own commits do not need it.\n  If that is not enough, have someone who may write it "
+        "run `git docex push REMOTE COMMIT` with your commit.";
     if (batch.bytes > kNoticeableSize) {
       refusal.message += fmt::format(
           "\n  If the host found {} too large, lower docex.maxBlobSize and `git docex detach` the "
@@ -207,6 +211,7 @@ class Uploader {
   int races_ = 0;
   bool refused_ = false;
   bool tag_refused_;
+  bool try_once_;
   bool had_no_branch_ = remote_.branch().empty();
 };
 
@@ -223,11 +228,11 @@ Result<Plan> MakePlan(VersionStore& store, Remote& remote, NeededBlobs& needs,
     if (!fetched.empty()) AddPartsOfBases(store, needs);
   }
   Plan plan{.held = unheld.held};
-  DOCEX_ASSIGN(const ObjectIds present, Present(store, unheld.all));
+  DOCEX_ASSIGN(const ObjectIds present, BlobsHere(store, unheld.all));
   plan.add = Union(present, unheld.listed);
   plan.missing = Difference(unheld.all, plan.add);
 
-  const Git& git = store.git();
+  const Git git = remote.History();
   ObjectIds unplaced = request.afresh ? present : Difference(present, unheld.listed);
   // A part is in no history, unless it was sealed.
   std::erase_if(unplaced, [&](const ObjectId& blob) { return needs.at(blob).is_part; });
@@ -235,8 +240,8 @@ Result<Plan> MakePlan(VersionStore& store, Remote& remote, NeededBlobs& needs,
   unplaced = Difference(unplaced, IdsOf(plan.likely_there));
   DOCEX_ASSIGN(const BlobPaths in_push, FindInHistory(git, {.include = request.pushed}, unplaced));
   for (const ObjectId& blob : Difference(unplaced, IdsOf(in_push))) {
-    // What the remote's own history needs is no secret there, and a shallow clone cannot see it.
-    if (store.repository().is_shallow() && request.old_needs.contains(blob)) {
+    // What the remote's own history needs is no secret there, and a thin clone may not see it.
+    if (!store.repository().is_whole() && request.old_needs.contains(blob)) {
       plan.likely_there.emplace(blob, "");
     } else {
       plan.discarded.insert(blob);
@@ -249,7 +254,7 @@ Result<Plan> MakePlan(VersionStore& store, Remote& remote, NeededBlobs& needs,
 Status AnnounceDiscarded(const VersionStore& store, const NeededBlobs& needs, const Plan& plan) {
   if (plan.discarded.empty()) return {};
   const std::string what = fmt::format(
-      "{} in neither the pushed history nor the remote (amended or rebased away):{}",
+      "{} in neither the pushed history nor the remote (amended, squashed or rebased away):{}",
       FormatCount(plan.discarded.size(), "discarded version"), ListNeeds(needs, plan.discarded));
   if (store.settings().publish_discarded) {
     Tell("publishing " + what);
@@ -285,7 +290,12 @@ Status Rebuild(VersionStore& store, Remote& remote, const Plan& plan) {
   BasePush push{.already_there = plan.likely_there, .replace = true};
   for (const ObjectId& blob : plan.add) push.already_there.emplace(blob, "");
   DOCEX_TRY(PushBases(remote, push));
-  return RemoveFirstBases(remote);
+  if (const Status removed = RemoveFirstBases(remote); !removed.ok()) {
+    Tell(fmt::format(
+        "warning: {}\n  Until that tag is deleted, it keeps the bases of the first push.",
+        removed.error().message));
+  }
+  return {};
 }
 
 }  // namespace docex

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "hooks/remote.h"
-#include "hooks/survey/needs.h"
+#include "plugin/filter/store/needs.h"
 
 namespace docex {
 
@@ -13,6 +13,7 @@ struct Plan {
   ObjectIds missing;       // Needed, and to be had nowhere.
   ObjectIds held;          // Needed, and on the branch as it was when this was planned.
   bool avoid_tag = false;  // Write the branch even if it would be the remote's first.
+  bool try_once = false;   // The caller has a better answer to a refusal than another try.
 };
 
 struct PlanRequest {

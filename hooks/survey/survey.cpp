@@ -1,321 +1,161 @@
-// A survey sorts commits into two kinds. Those of the trunk may need anything in the trunk's
-// history. Those of other branches may be squashed, so nothing else in their own history counts.
+// The pushed tips and the default branch share most of their history. We call the newest commit
+// that they all have the floor. The rule looks at each commit above it. Of the history behind it,
+// only the needs that it lacks matter, and those are mostly known from a note.
 #include "hooks/survey/survey.h"
-
-#include <fmt/core.h>
 
 #include <algorithm>
 
-#include "docex/digest.h"
-#include "plugin/filter/store/trunk.h"
+#include "hooks/survey/history_notes.h"
+#include "hooks/survey/rule.h"
 
 namespace docex {
 namespace {
 
-bool IsRemote(const Remote& remote, const std::string& name) {
-  return remote.name() == name ||
-         remote.repository().Config(fmt::format("remote.{}.url", name)) == remote.url();
-}
+// git walks the history once for each, and so many tips seldom share much.
+constexpr size_t kMaxTipsWithFloor = 32;
 
-// The branch that the remote's HEAD names, or is likely to.
-Result<std::string> GuessMainRef(const Remote& remote, const Trunk& project,
-                                 const std::vector<RefUpdate>& updates) {
-  const Repository& repository = remote.repository();
-  const auto ref_of = [](const std::string& branch) { return "refs/heads/" + branch; };
-  if (const std::string set = ConfiguredTrunkBranch(repository); !set.empty()) return ref_of(set);
-  if (!remote.default_ref().empty()) return remote.default_ref();
-  if (!project.tip.empty()) {
-    DOCEX_ASSIGN(const Trunk own, project.remote == remote.name()
-                                      ? project
-                                      : FindTrunkOf(repository, remote.name()));
-    return ref_of(own.tip.empty() ? project.branch : own.branch);
-  }
-  const std::vector<std::string> names = TrunkBranchNames(repository);
-  for (const std::string& name : names) {
-    if (!remote.Find(ref_of(name)).empty()) return ref_of(name);
-  }
-  for (const std::string& name : names) {
-    if (FindUpdate(updates, ref_of(name)) != nullptr) return ref_of(name);
-  }
-  return std::string();
-}
-
-// The two trunks that matter to a push: the remote's, and the project's, if that is elsewhere.
-struct Trunks {
-  std::string ref;      // The remote's. Empty for a fork, whose main branch is like any other.
-  ObjectId before;      // Its tip, as far as we have it.
-  ObjectId after;       // Its tip once the push has gone through.
-  bool forward = true;  // Whether the history of `after` includes that of `before`.
-  ObjectId project;
-};
-
-Result<Trunks> FindTrunks(const Remote& remote, const std::vector<RefUpdate>& updates) {
-  const Repository& repository = remote.repository();
-  DOCEX_ASSIGN(const Trunk project, FindTrunk(repository));
-  Trunks trunks{.project = project.tip};
-  const bool is_projects = IsRemote(remote, project.remote);
-  if (project.is_upstream && !is_projects) return trunks;
-
-  DOCEX_ASSIGN(trunks.ref, GuessMainRef(remote, project, updates));
-  trunks.after = trunks.before = remote.FindLastKnown(trunks.ref);
-  if (const RefUpdate* update = FindUpdate(updates, trunks.ref)) {
-    trunks.after = update->local_id;
-    if (!trunks.before.empty()) {
-      DOCEX_ASSIGN(trunks.forward, IsAncestor(repository.git(), trunks.before, trunks.after));
-    }
-  }
-  // What we know of the remote itself is at least as new as its remote-tracking branch.
-  if (!trunks.before.empty() && (is_projects || !trunks.forward)) trunks.project = {};
-  if (!trunks.project.empty() && !trunks.before.empty()) {
-    DOCEX_ASSIGN(const bool has_it, IsAncestor(repository.git(), trunks.project, trunks.before));
-    if (has_it) trunks.project = {};
-  }
-  return trunks;
-}
-
-ObjectIds IfAny(const ObjectId& id) { return id.empty() ? ObjectIds() : ObjectIds{id}; }
-
-// Tips outside the remote's trunk.
-struct Tips {
-  ObjectIds branches;
-  ObjectIds tags;
-
-  void Add(const std::string& ref, const ObjectId& id) {
-    if (!id.empty()) (ref.starts_with("refs/tags/") ? tags : branches).insert(id);
-  }
-};
-
-class Surveyor {
- public:
-  // It takes the history behind `trusted` to be well.
-  Surveyor(VersionStore& store, const Trunks& trunks, ObjectIds trusted = {})
-      : store_(store), trunks_(trunks), trusted_(std::move(trusted)) {}
-
-  Survey& survey() { return survey_; }
-
-  // For the trunk's history behind `tips`, as far as `seen_to` lacks it.
-  Status AddTrunk(const ObjectIds& tips, const ObjectIds& seen_to, const ObjectIds& trunk) {
-    DOCEX_ASSIGN(const Census census, Count({Difference(tips, seen_to), seen_to}));
-    DOCEX_ASSIGN(NeededBlobs needs, AtRiskOnTrunk(store_, census, trunk));
-    survey_.needs.merge(needs);
-    survey_.trunk.insert(trunk.begin(), trunk.end());
-    return {};
-  }
-
-  // `kept` is the remote's trunk, or empty. `published` is the history that it has already.
-  Status AddBranches(const ObjectIds& tips, const ObjectId& kept, const ObjectIds& published) {
-    // Each keeps what it has of the project's trunk, but cannot count on what another has.
-    std::map<ObjectIds, ObjectIds> by_shared_history;
-    for (const ObjectId& tip : tips) {
-      DOCEX_ASSIGN(const ObjectIds shared, SharedWithTrunk(store_.git(), {tip}, trunks_.project));
-      by_shared_history[shared].insert(tip);
-    }
-    for (const auto& [shared, alike] : by_shared_history) {
-      DOCEX_ASSIGN(NeededBlobs needs, AddOutsideTrunk(alike, shared, kept, published));
-      survey_.of_branches.merge(needs);
-    }
-    return {};
-  }
-
-  Status AddTags(const ObjectIds& tips, const ObjectId& kept, const ObjectIds& published) {
-    if (tips.empty()) return {};
-    DOCEX_ASSIGN(const ObjectIds commits,
-                 trunks_.project.empty() ? ObjectIds() : PeelToCommits(store_.git(), tips));
-    DOCEX_ASSIGN(const ObjectIds shared, SharedWithTrunk(store_.git(), commits, trunks_.project));
-    DOCEX_TRY(AddOutsideTrunk(tips, shared, kept, published));
-    return {};
-  }
-
-  // Returns what these alone need, whether or not it is at risk.
-  Result<NeededBlobs> AddAll(const Range& range) {
-    DOCEX_ASSIGN(const Census census, Count(range));
-    NeededBlobs needs = AllNeeds(store_, census);
-    survey_.needs.insert(needs.begin(), needs.end());
-    return needs;
-  }
-
- private:
-  Result<NeededBlobs> AddOutsideTrunk(const ObjectIds& tips, const ObjectIds& shared,
-                                      const ObjectId& kept, const ObjectIds& published) {
-    const ObjectIds trunk = Union(shared, IfAny(kept));
-    DOCEX_TRY(AddTrunk(shared, Union(published, IfAny(kept)), trunk));
-    // Published commits count too: a new one may drop what they kept in their trees.
-    DOCEX_ASSIGN(const Census census, Count({tips, trunk}));
-    DOCEX_ASSIGN(NeededBlobs needs, AtRiskOnBranches(store_, census, {tips, trunk}));
-    survey_.needs.insert(needs.begin(), needs.end());
-    return needs;
-  }
-
-  Result<Census> Count(Range range) {
-    range.exclude.insert(trusted_.begin(), trusted_.end());
-    DOCEX_ASSIGN(Census census, TakeCensus(store_, range));
-    survey_.newer.insert(census.newer.begin(), census.newer.end());
-    return census;
-  }
-
-  VersionStore& store_;
-  const Trunks& trunks_;
-  ObjectIds trusted_;
-  Survey survey_;
-};
-
-std::string NoteName(const Remote& remote) {
-  return "checked-" + ToHex(Sha256(AsBytes(remote.url()))).substr(0, 16);
-}
-
-// When a shallow clone is deepened, the same tips stand for more history.
-std::string BoundaryLine(const Repository& repository) {
-  return ToHex(Sha256(AsBytes(Lines(ShallowEdge(repository))))) + "\n";
+Result<ObjectId> FindFloor(const Git& git, const ObjectIds& commits) {
+  if (commits.size() == 1) return *commits.begin();
+  if (commits.size() > kMaxTipsWithFloor) return ObjectId();
+  Words command{"merge-base", "--octopus"};
+  command.insert(command.end(), commits.begin(), commits.end());
+  DOCEX_ASSIGN(const Completed found, git.Try(command));
+  return ObjectId(FirstLine(found.output));
 }
 
 }  // namespace
 
-ObjectIds PushedTips(const std::vector<RefUpdate>& updates) {
-  ObjectIds tips;
-  for (const RefUpdate& update : updates) {
-    if (!update.local_id.empty() && !HoldsBases(update.remote_ref)) tips.insert(update.local_id);
+Status Survey::AddByRule(const ObjectIds& tips, const ObjectId& default_tip) {
+  if (tips.empty()) return {};
+  if (default_tip.empty()) return AddAll(tips, {});
+  PushFacts facts;
+  DOCEX_ASSIGN(facts.tips, PeelToCommits(git_, tips));
+  if (facts.tips != tips) {
+    // A tag of a tree or a blob has no history to count on.
+    DOCEX_ASSIGN(const ObjectIds others, WithoutCommits(git_, tips));
+    DOCEX_TRY(AddAll(others, {}));
   }
-  return tips;
-}
+  if (facts.tips.empty()) return {};
+  DOCEX_ASSIGN(const ObjectId floor, FindFloor(git_, Union(facts.tips, {default_tip})));
+  DOCEX_ASSIGN(const NeededBlobs inherited, NeedsBehind(floor, Which::kLacking));
+  facts.inherited = IdsOf(inherited);
+  DOCEX_ASSIGN(facts.commits, ListCommitChanges(git_, {facts.tips, Existing({floor})}));
 
-Result<std::string> MainRefOf(const Remote& remote, const std::vector<RefUpdate>& updates) {
-  DOCEX_ASSIGN(const Trunk project, FindTrunk(remote.repository()));
-  return GuessMainRef(remote, project, updates);
-}
-
-Result<std::string> TrunkRefOf(const Remote& remote, const std::vector<RefUpdate>& updates) {
-  DOCEX_ASSIGN(const Trunks trunks, FindTrunks(remote, updates));
-  return trunks.ref;
-}
-
-Result<bool> RewritesTrunk(const Remote& remote, const std::vector<RefUpdate>& updates,
-                           const PushOptions& options) {
-  DOCEX_ASSIGN(const Trunks trunks, FindTrunks(remote, updates));
-  const RefUpdate* update = FindUpdate(updates, trunks.ref);
-  if (update == nullptr || update->creates()) return false;
-  if (update->local_id.empty()) return true;
-  // Over a commit that we lack, git refuses the push by itself, unless it is forced.
-  if (remote.tips().contains(update->remote_id)) return !trunks.forward;
-  const std::string section = fmt::format("remote.{}.", remote.name());
-  return options.may_force || options.mirror || remote.repository().Config(section + "push");
-}
-
-Result<Survey> SurveyPush(VersionStore& store, const Remote& remote,
-                          const std::vector<RefUpdate>& updates) {
-  DOCEX_ASSIGN(const Trunks trunks, FindTrunks(remote, updates));
-  const ObjectIds published = Union(remote.tips(), IfAny(trunks.before));
-  Tips tips, old_tips;
-  for (const RefUpdate& update : updates) {
-    const std::string& ref = update.remote_ref;
-    if (update.local_id.empty() || HoldsBases(ref) || ref == trunks.ref) continue;
-    tips.Add(ref, update.local_id);
-    if (published.contains(update.remote_id)) old_tips.Add(ref, update.remote_id);
-  }
-  Surveyor surveyor(store, trunks);
-  DOCEX_TRY(surveyor.AddTrunk(IfAny(trunks.after), IfAny(trunks.before), IfAny(trunks.after)));
-  DOCEX_TRY(surveyor.AddTags(tips.tags, trunks.after, published));
-  // The host may refuse the trunk's new commits, and still take a branch that has them.
-  const ObjectId& kept = trunks.before.empty() ? trunks.after : trunks.before;
-  Survey& survey = surveyor.survey();
-  survey.trunk = IfAny(kept);
-  DOCEX_TRY(surveyor.AddBranches(tips.branches, kept, published));
-  if (!survey.of_branches.empty()) {
-    Surveyor earlier(store, trunks);
-    DOCEX_TRY(earlier.AddBranches(old_tips.branches, kept, published));
-    survey.old_needs = IdsOf(earlier.survey().needs);
-  }
-  return survey;
-}
-
-Result<Survey> SurveyRemote(VersionStore& store, const Remote& remote,
-                            const std::vector<RefUpdate>& updates, const ObjectIds& trusted) {
-  DOCEX_ASSIGN(const Trunks trunks, FindTrunks(remote, updates));
-  std::map<std::string, ObjectId> refs;
-  for (const auto& [ref, id] : remote.refs()) refs[ref] = remote.FindLastKnown(ref);
-  for (const RefUpdate& update : updates) {
-    if (!HoldsBases(update.remote_ref)) refs[update.remote_ref] = update.local_id;
-  }
-  refs.erase(trunks.ref);
-  Tips tips;
-  for (const auto& [ref, id] : refs) tips.Add(ref, id);
-
-  Surveyor surveyor(store, trunks, trusted);
-  DOCEX_TRY(surveyor.AddTrunk(IfAny(trunks.after), {}, IfAny(trunks.after)));
-  DOCEX_TRY(surveyor.AddTags(tips.tags, trunks.after, {}));
-  DOCEX_TRY(surveyor.AddBranches(tips.branches, trunks.after, {}));
-  Survey& survey = surveyor.survey();
-  if (updates.empty()) {
-    survey.old_needs = IdsOf(survey.needs);
-  } else if (!survey.needs.empty()) {
-    DOCEX_ASSIGN(const Census old, TakeCensus(store, {.include = remote.LikelyTips()}));
-    survey.old_needs = IdsOf(AllNeeds(store, old));
-  }
-  return survey;
-}
-
-Result<Survey> SurveyRewrite(VersionStore& store, Remote& remote,
-                             const std::vector<RefUpdate>& updates) {
-  const Repository& repository = store.repository();
-  const bool is_whole = !repository.is_shallow() && !repository.is_partial();
-  if (is_whole && remote.TracksEveryBranch()) DOCEX_TRY(remote.FetchEverything(false));
-  DOCEX_ASSIGN(Survey survey, SurveyRemote(store, remote, updates));
-  DOCEX_ASSIGN(const Trunks trunks, FindTrunks(remote, updates));
-  const bool sees_all = std::ranges::all_of(remote.refs(), [&](const auto& ref) {
-    return !ref.first.starts_with("refs/heads/") || FindUpdate(updates, ref.first) != nullptr ||
-           (is_whole && remote.tips().contains(ref.second));
-  });
-  if (sees_all || trunks.before.empty()) return survey;
-
-  // A branch that this clone cannot read may need any of the versions that the trunk loses.
-  DOCEX_ASSIGN(const Census dropped, TakeCensus(store, {{trunks.before}, IfAny(trunks.after)}));
-  NeededBlobs needs = AllNeeds(store, dropped);
-  for (const auto& [blob, version] : dropped.versions)
-    needs.emplace(blob, Need{blob, version.path});
-  survey.old_needs.merge(IdsOf(needs));
-  survey.needs.merge(needs);
-  survey.keeps_dropped = !dropped.versions.empty();
-  return survey;
-}
-
-Result<Survey> SurveyAllNeeds(VersionStore& store, const Remote& remote,
-                              const std::vector<RefUpdate>& updates, const ObjectIds& trusted) {
-  const ObjectIds published = remote.LikelyTips();
-  const Trunks none;
-  Surveyor surveyor(store, none);
-  Survey& survey = surveyor.survey();
-  DOCEX_ASSIGN(const NeededBlobs pushed, surveyor.AddAll({PushedTips(updates), published}));
-  DOCEX_TRY(surveyor.AddAll({published, trusted}));
-  survey.old_needs = Difference(IdsOf(survey.needs), IdsOf(pushed));
-  return survey;
-}
-
-// The note is the boundary's line, the needs, a blank line and the tips.
-Result<Checked> ReadChecked(Remote& remote) {
-  Repository& repository = remote.repository();
-  const std::string note = ReadNote(repository, NoteName(remote));
-  const std::string boundary = BoundaryLine(repository);
-  if (!note.starts_with(boundary)) return Checked();
-  Checked checked;
-  bool in_needs = true;
-  for (const std::string_view line : Split(std::string_view(note).substr(boundary.size()), '\n')) {
-    const ObjectId id(line);
-    if (id.empty()) {
-      in_needs = false;
-    } else if (in_needs) {
-      checked.needs.insert(id);
-    } else if (const Result<bool> has = repository.objects().Has(id); has.ok() && *has) {
-      checked.tips.insert(id);
+  Census census;
+  NeededBlobs needs = inherited;
+  for (const CommitChanges& commit : facts.commits) {
+    for (const Entry& file : commit.added) {
+      DOCEX_TRY(census.Add(store_, file.id, file.path));
+      const auto version = census.versions.find(file.id);
+      if (version == census.versions.end()) continue;
+      AddNeeds(file.id, version->second, needs);
+      ObjectIds own = version->second.Needs();
+      if (!own.empty()) facts.needs[file.id] = std::move(own);
     }
   }
-  DOCEX_ASSIGN(const ObjectIds held,
-               remote.SeesAllBases() ? remote.Holding(checked.needs) : remote.Listed());
-  return std::ranges::includes(held, checked.needs) ? checked : Checked();
+  newer_.merge(census.newer);
+  DOCEX_ASSIGN(const BlobPaths in_default,
+               FindInHistory(git_, {{default_tip}, Existing({floor})}, IdsOf(needs)));
+  DOCEX_ASSIGN(const ObjectIds sealed, FindSealedParts(git_, {facts.tips, {default_tip}}, census));
+  facts.lasting = Union(IdsOf(in_default), sealed);
+  DOCEX_ASSIGN(const ObjectIds listed,
+               NotBehind(floor, inherited, ApplyRule(facts), *facts.tips.begin()));
+  Add(std::move(needs), listed);
+  return {};
 }
 
-void WriteChecked(const Remote& remote, const Checked& checked) {
-  const Repository& repository = remote.repository();
-  WriteNote(repository, NoteName(remote),
-            BoundaryLine(repository) + Lines(checked.needs) + "\n" + Lines(checked.tips));
+Status Survey::AddAll(const ObjectIds& tips, const ObjectId& main) {
+  DOCEX_ASSIGN(const ObjectIds commits, PeelToCommits(git_, tips));
+  const ObjectId floor = !main.empty() || commits.empty() ? main : *commits.begin();
+  DOCEX_ASSIGN(NeededBlobs needs, NeedsBehind(floor, Which::kAll));
+  DOCEX_ASSIGN(const Census census, Count({tips, Existing({floor})}));
+  needs.merge(AllNeeds(census));
+  Add(needs, IdsOf(needs));
+  return {};
+}
+
+// The default branch will not have a dropped blob, so the rule's second half settles it.
+Status Survey::AddDropped(const ObjectIds& tips, const ObjectId& default_tip,
+                          const Range& dropped) {
+  const Range rest{tips, Existing({default_tip})};
+  DOCEX_ASSIGN(const NeededBlobs inherited, NeedsBehind(default_tip, Which::kLacking));
+  DOCEX_ASSIGN(const Census census, Count(rest));
+  NeededBlobs needs = inherited;
+  needs.merge(AllNeeds(census));
+  AddPartsOfBases(store_, needs);
+  ObjectIds at_stake = IdsOf(needs);
+  if (!dropped.include.empty()) {
+    DOCEX_ASSIGN(const BlobPaths found, FindInHistory(git_, dropped, at_stake));
+    at_stake = IdsOf(found);
+  }
+  if (at_stake.empty()) return {};
+  DOCEX_ASSIGN(const ObjectIds sealed, FindSealedParts(git_, rest, census));
+  at_stake = Difference(std::move(at_stake), Difference(sealed, IdsOf(inherited)));
+  DOCEX_ASSIGN(at_stake, NotBehind(default_tip, inherited, std::move(at_stake)));
+  Add(std::move(needs), at_stake);
+  return {};
+}
+
+// What the versions in the history of `commit` need: all of it, or what that history lacks.
+Result<NeededBlobs> Survey::NeedsBehind(const ObjectId& commit, Which which) {
+  if (commit.empty()) return NeededBlobs();
+  const HistoryNotes notes(store_.repository(), which == Which::kAll ? "needs" : "lacks");
+  DOCEX_ASSIGN(const HistoryNotes::Note earlier, notes.FindNearest(commit));
+  if (earlier.commit == commit) return earlier.needs;
+  const Range since{{commit}, Existing({earlier.commit})};
+  DOCEX_ASSIGN(const Census census, Count(since));
+  HistoryNotes::Note note{commit, earlier.needs};
+  note.needs.merge(AllNeeds(census));
+  if (which == Which::kLacking) {
+    std::erase_if(note.needs,
+                  [&](const auto& need) { return census.versions.contains(need.first); });
+    DOCEX_ASSIGN(const BlobPaths found, FindInHistory(git_, since, IdsOf(note.needs)));
+    DOCEX_ASSIGN(const ObjectIds lacking,
+                 NotBehind(earlier.commit, earlier.needs,
+                           Difference(IdsOf(note.needs), IdsOf(found)), commit));
+    std::erase_if(note.needs, [&](const auto& need) { return !lacking.contains(need.first); });
+  }
+  if (census.absent.empty() && census.newer.empty()) notes.Write(note);
+  return note.needs;
+}
+
+// Those of `blobs` that are not in the history of `commit`, which is known to lack `lacking`.
+// Most are files of that commit that `later` has replaced, so it looks at those first.
+Result<ObjectIds> Survey::NotBehind(const ObjectId& commit, const NeededBlobs& lacking,
+                                    ObjectIds blobs, const ObjectId& later) {
+  ObjectIds sought = Difference(blobs, IdsOf(lacking));
+  if (sought.empty() || commit.empty()) return blobs;
+  const auto strike = [&](const ObjectId& blob) {
+    return sought.erase(blob) > 0 && blobs.erase(blob) > 0;
+  };
+  // The history has all that a version in it needs, unless that is lacking. So the search ends at
+  // the nearest base, and does not go back to the file's first version.
+  const auto meet = [&](const ObjectId& blob) {
+    if (const StoredHeader* header = strike(blob) ? store_.FindHeader(blob) : nullptr) {
+      for (const ObjectId& base : header->chain) strike(base);
+    }
+    return !sought.empty();
+  };
+  if (!later.empty() && !store_.repository().is_partial()) {
+    DOCEX_ASSIGN(const std::vector<Entry> replaced, ListDifferences(git_, later, commit));
+    if (!std::ranges::all_of(replaced, meet, &Entry::id)) return blobs;
+  }
+  DOCEX_TRY(
+      WalkBlobs(git_, {.include = {commit}}, [&](const FoundBlob& blob) { return meet(blob.id); }));
+  return blobs;
+}
+
+Result<Census> Survey::Count(const Range& range) {
+  DOCEX_ASSIGN(Census census, TakeCensus(store_, git_, range));
+  newer_.insert(census.newer.begin(), census.newer.end());
+  return census;
+}
+
+// A base takes its parts along, so that it never depends on a history.
+void Survey::Add(NeededBlobs needs, const ObjectIds& chosen) {
+  std::erase_if(needs, [&](const auto& need) { return !chosen.contains(need.first); });
+  AddPartsOfBases(store_, needs);
+  needs_.merge(needs);
 }
 
 }  // namespace docex

@@ -12,16 +12,19 @@ add_library(docex_filter STATIC
   sealed_parts.cpp
   skipped_files.cpp
   store/cache.cpp
+  store/census.cpp
   store/fetch.cpp
   store/folder_lock.cpp
   store/keep.cpp
+  store/local_needs.cpp
+  store/needs.cpp
   store/places.cpp
   store/rebuilder.cpp
-  store/remote_notes.cpp
   store/scratch.cpp
   store/scratch_repository.cpp
   store/settings.cpp
   store/sketch_notes.cpp
+  store/tracked_paths.cpp
   store/trunk.cpp
   store/version_store.cpp
   text_merge.cpp

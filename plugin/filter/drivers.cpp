@@ -30,18 +30,31 @@ constexpr std::string_view kInnerLabel = "Temporary merge branch ";
 struct Side {
   Input blob;
   std::optional<Input> rebuilt;
+  std::optional<Digest> pointed_to;
 
+  // A pointer's own text, until its file is fetched.
   ByteView file() const { return rebuilt ? rebuilt->view() : blob.view(); }
-  bool operator==(const Side& other) const { return std::ranges::equal(file(), other.file()); }
+  Digest digest() const { return pointed_to ? *pointed_to : Sha256(file()); }
+  bool operator==(const Side& other) const {
+    if (pointed_to || other.pointed_to) return digest() == other.digest();
+    return std::ranges::equal(file(), other.file());
+  }
 };
 
 // A damaged blob stands for itself, as it does in a checkout.
-Status Rebuild(VersionStore& store, Side& side) {
+Status Rebuild(VersionStore& store, const PointerReader& pointers, Side& side) {
+  side.pointed_to = pointers.digest(side.blob.view());
   if (!IsStoredBlob(side.blob.view())) return {};
   const Result<StoredBlob> stored = DecodeStoredBlob(side.blob.view());
   Result<Input> file = stored.ok() ? store.Rebuild(*stored) : stored.error();
   if (!file.ok()) return file.error().fault == Fault::kCorrupt ? Status() : file.error();
   side.rebuilt = *std::move(file);
+  return {};
+}
+
+Status Fetch(const PointerReader& pointers, Side& side) {
+  if (!side.pointed_to) return {};
+  DOCEX_ASSIGN(side.rebuilt, pointers.fetch(side.blob.view()));
   return {};
 }
 
@@ -81,7 +94,13 @@ Result<bool> MergeByLines(VersionStore& store, const MergeRequest& request,
   return merged.clean;
 }
 
-Result<bool> Take(const Side& side, const MergeRequest& request) {
+// Git LFS no longer restores a pointer at this path, so its file is stored in its place if it can
+// be.
+Result<bool> Take(VersionStore& store, const MergeRequest& request, const PointerReader& pointers,
+                  Side& side) {
+  if (side.pointed_to && !IsGitsOwnFile(request.path) && Fetch(pointers, side).ok()) {
+    DOCEX_ASSIGN(side.blob, Encoder(store).Encode(request.path, {}, side.file(), side.digest()));
+  }
   DOCEX_TRY(ReplaceFile(request.ours, side.blob.view()));
   return true;
 }
@@ -92,7 +111,8 @@ constexpr size_t kMaxTextSize = size_t{1023} << 20;
 
 }  // namespace
 
-Result<bool> Merge(VersionStore& store, const MergeRequest& request) {
+Result<bool> Merge(VersionStore& store, const MergeRequest& request,
+                   const PointerReader& pointers) {
   Side ancestor, ours, theirs;
   DOCEX_ASSIGN(ancestor.blob, Input::Open(request.ancestor));
   DOCEX_ASSIGN(ours.blob, Input::Open(request.ours));
@@ -102,15 +122,18 @@ Result<bool> Merge(VersionStore& store, const MergeRequest& request) {
   if (inner && rename(request.ancestor.c_str(), request.ours.c_str()) != 0) {
     return SystemError("replace", request.ours);
   }
-  DOCEX_TRY(Rebuild(store, ours));
-  DOCEX_TRY(Rebuild(store, theirs));
+  DOCEX_TRY(Rebuild(store, pointers, ours));
+  DOCEX_TRY(Rebuild(store, pointers, theirs));
   // Different blobs can hold the same content, which git cannot see.
-  if (ours == theirs) return Take(ours, request);
-  DOCEX_TRY(Rebuild(store, ancestor));
+  if (ours == theirs) return Take(store, request, pointers, ours);
+  DOCEX_TRY(Rebuild(store, pointers, ancestor));
   // An empty ancestor may be none at all, and then a side that added an empty file has changed.
   if (!ancestor.file().empty()) {
-    if (ancestor == theirs) return Take(ours, request);
-    if (ancestor == ours) return Take(theirs, request);
+    if (ancestor == theirs) return Take(store, request, pointers, ours);
+    if (ancestor == ours) return Take(store, request, pointers, theirs);
+  }
+  for (Side* side : {&ours, &theirs, &ancestor}) {
+    if (IsText(ours.file()) && IsText(theirs.file())) DOCEX_TRY(Fetch(pointers, *side));
   }
   if (IsText(ancestor.file()) && IsText(ours.file()) && IsText(theirs.file())) {
     return MergeByLines(store, request, LabelsFor(request, inner), ancestor, ours, theirs);

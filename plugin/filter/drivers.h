@@ -2,6 +2,7 @@
 #pragma once
 
 #include "docex/bytes.h"
+#include "docex/digest.h"
 #include "plugin/filter/store/version_store.h"
 
 namespace docex {
@@ -23,9 +24,16 @@ struct MergeRequest {
   std::optional<MergeLabels> labels;  // git tells them from version 2.44 on.
 };
 
+// A branch from before a path moved to docex has Git LFS pointers there.
+struct PointerReader {
+  // That of the file which `blob` points to. Nothing if it is no pointer.
+  std::function<std::optional<Digest>(ByteView blob)> digest;
+  std::function<Result<Input>(ByteView blob)> fetch;
+};
+
 // Leaves the result's blob in `ours`, and returns whether the merge was clean. A conflict in text
 // has git's markers. Two plain sides give a plain result.
-Result<bool> Merge(VersionStore& store, const MergeRequest& request);
+Result<bool> Merge(VersionStore& store, const MergeRequest& request, const PointerReader& pointers);
 
 // Whether git would compare and merge it by lines.
 bool IsText(ByteView file);

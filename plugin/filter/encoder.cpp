@@ -97,12 +97,12 @@ Result<Input> Encoder::EncodeWhole(ByteView file) {
 Result<Encoder::Trial> Encoder::Try(ByteView file, std::optional<ByteView> base) {
   std::optional<Input> whole;
   if (base) {
-    DOCEX_ASSIGN(const std::optional<Input> summary, SummarizeOver(*base, 0, file, whole));
-    if (summary) return Trial{summary->view().size(), /*uses_base=*/true};
+    DOCEX_ASSIGN(std::optional<Input> summary, SummarizeOver(*base, 0, file, whole));
+    if (summary) return Trial{*std::move(summary), /*uses_base=*/true};
   } else {
     DOCEX_ASSIGN(whole, MakeSummary(file, std::nullopt));
   }
-  return Trial{whole->view().size()};
+  return Trial{*std::move(whole)};
 }
 
 // The chain of a version stored against `nearest`, or against one of its bases. Empty if it cannot

@@ -30,7 +30,7 @@ class Encoder {
   StoredHeader Describe(ByteView file, const Digest& digest, bool* unpacked = nullptr) const;
   // How a file would be stored over this content. It writes nothing.
   struct Trial {
-    uint64_t summary_size = 0;
+    Input summary;
     bool uses_base = false;
   };
   Result<Trial> Try(ByteView file, std::optional<ByteView> base);

@@ -13,6 +13,7 @@ target_link_libraries(docex_git PUBLIC docex_cli docex_io)
 
 # Apart, so that programs that do not need libgit2 do not pay for loading it.
 add_library(docex_repository STATIC
+  blob_starts.cpp
   loose_blobs.cpp
   object_editor.cpp
   object_store.cpp

@@ -29,20 +29,20 @@ Result<std::optional<std::string>> AttributeReader::Value(const std::string& pat
   return field;
 }
 
-Result<std::set<std::string>> PathsWithFilter(const Git& git, const std::set<std::string>& paths,
-                                              std::string_view name,
-                                              const std::vector<std::string>& options) {
+Result<std::set<std::string>> PathsWithValue(const Git& git, const std::set<std::string>& paths,
+                                             const std::string& attribute, std::string_view value,
+                                             const std::vector<std::string>& options) {
   std::set<std::string> chosen;
   if (paths.empty()) return chosen;
   std::string questions;
   for (const std::string& path : paths) questions += path + '\0';
-  std::vector<std::string> command{"check-attr", "--stdin", "-z", "filter"};
+  std::vector<std::string> command{"check-attr", "--stdin", "-z", attribute};
   command.insert(command.begin() + 1, options.begin(), options.end());
   // By default git would write each answer by itself.
   DOCEX_ASSIGN(const std::string answers, git.With("GIT_FLUSH", "0").Run(command, questions));
   const std::vector<std::string_view> fields = Split(answers, '\0');
   for (size_t i = 0; i + kAnswerFields <= fields.size(); i += kAnswerFields) {
-    if (fields[i + 2] == name) chosen.emplace(fields[i]);
+    if (fields[i + 2] == value) chosen.emplace(fields[i]);
   }
   return chosen;
 }

@@ -23,9 +23,16 @@ class AttributeReader {
   StreamReader answers_;
 };
 
-// Those of `paths` that have `filter=<name>`. `options` are those of `git check-attr`.
-Result<std::set<std::string>> PathsWithFilter(const Git& git, const std::set<std::string>& paths,
-                                              std::string_view name,
-                                              const std::vector<std::string>& options = {});
+// Those of `paths` whose attribute has this value. `options` are those of `git check-attr`.
+Result<std::set<std::string>> PathsWithValue(const Git& git, const std::set<std::string>& paths,
+                                             const std::string& attribute, std::string_view value,
+                                             const std::vector<std::string>& options = {});
+
+inline Result<std::set<std::string>> PathsWithFilter(const Git& git,
+                                                     const std::set<std::string>& paths,
+                                                     std::string_view name,
+                                                     const std::vector<std::string>& options = {}) {
+  return PathsWithValue(git, paths, "filter", name, options);
+}
 
 }  // namespace docex

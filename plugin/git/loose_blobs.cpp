@@ -10,6 +10,7 @@
 #include <array>
 
 #include "docex/wire.h"
+#include "plugin/git/blob_starts.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
 
@@ -24,11 +25,6 @@ constexpr size_t kSeveralBlobs = 8;
 constexpr uint64_t kManyBytes = 32 << 20;
 
 std::string ObjectHeader(ByteView blob) { return fmt::format("blob {}{}", blob.size(), '\0'); }
-
-std::string LoosePath(const Repository& repository, const ObjectId& id) {
-  return fmt::format("{}/{}/{}", repository.objects_dir(), id.hex().substr(0, 2),
-                     id.hex().substr(2));
-}
 
 // A zlib stream (RFC 1950) of stored blocks (RFC 1951, 3.2.4).
 Bytes StoredStream(ByteView header, ByteView content) {
@@ -76,7 +72,7 @@ void WriteUndeflated(const Repository& repository, const ObjectId& id, ByteView 
       repository.Config("extensions.compatobjectformat")) {
     return;
   }
-  const std::string path = LoosePath(repository, id);
+  const std::string path = LoosePath(repository.objects_dir(), id);
   if (Exists(path) || !MakeDirectories(path.substr(0, path.rfind('/'))).ok()) return;
   Result<Output> file = Output::Create(path, Output::Durability::kCache);
   if (!file.ok() || !file->Write(StoredStream(AsBytes(ObjectHeader(blob)), blob)).ok()) return;
@@ -92,7 +88,7 @@ void PackUndeflated(const Repository& repository, const ObjectIds& blobs) {
   uint64_t bytes = 0;
   for (const ObjectId& id : blobs) {
     struct stat file {};
-    if (stat(LoosePath(repository, id).c_str(), &file) != 0) continue;
+    if (stat(LoosePath(repository.objects_dir(), id).c_str(), &file) != 0) continue;
     if (static_cast<size_t>(file.st_size) < kLeastWritten) continue;
     loose.insert(id);
     bytes += file.st_size;
@@ -107,7 +103,7 @@ void PackUndeflated(const Repository& repository, const ObjectIds& blobs) {
               Lines(loose));
   if (!packed.ok()) return;
   // Not `git prune-packed`, which also removes folders that a writer may be about to use.
-  for (const ObjectId& id : loose) unlink(LoosePath(repository, id).c_str());
+  for (const ObjectId& id : loose) unlink(LoosePath(repository.objects_dir(), id).c_str());
 }
 
 }  // namespace docex

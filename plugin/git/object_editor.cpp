@@ -6,12 +6,14 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 
 #include "docex/digest.h"
 
 namespace docex {
 namespace {
 
+constexpr size_t kMaxPreloadedBytes = 128 << 20;
 constexpr size_t kMaxWaitingBytes = 32 << 20;
 // As git does for a fetch: fewer objects than this are kept loose, and not as a pack of their own.
 constexpr size_t kLeastPackedObjects = 100;
@@ -40,7 +42,36 @@ Status PutPackEntry(std::string& pack, int type, std::string_view content) {
 
 }  // namespace
 
+Status ObjectEditor::Preload(const Range& range) {
+  DOCEX_ASSIGN(const std::string ids,
+               git_.Run({"rev-list", "--objects", "--no-object-names", "--filter=blob:none",
+                         "--missing=allow-any", "--stdin"},
+                        Lines(range.include) + Lines(range.exclude, "^")));
+  DOCEX_ASSIGN(Process reader, Process::Start(git_.Prepare({"cat-file", "--batch", "--buffer"})));
+  size_t at = preloaded_.size();
+  const Sink keep = [this](ByteView piece) -> Status {
+    if (preloaded_.size() + piece.size() > kMaxPreloadedBytes) return Error{Fault::kUsage, ""};
+    preloaded_ += AsText(piece);
+    return {};
+  };
+  // Read asks git for whatever did not come.
+  if (!reader.Communicate(AsBytes(ids), keep, {}).ok()) reader.Terminate();
+  // Each is a line with its id, type and size, then its content and a newline.
+  for (size_t end = 0; (end = preloaded_.find('\n', at)) != std::string::npos;) {
+    const std::vector<std::string_view> words =
+        Split(std::string_view(preloaded_).substr(at, end - at), ' ');
+    const size_t size = words.size() == 3 ? std::strtoull(words[2].data(), nullptr, 10) : SIZE_MAX;
+    if (size >= preloaded_.size() - end - 1) break;
+    places_[ObjectId(words[0])] = {end + 1, size};
+    at = end + size + 2;
+  }
+  return {};
+}
+
 Result<std::string> ObjectEditor::Read(const ObjectId& id) {
+  if (const auto place = places_.find(id); place != places_.end()) {
+    return preloaded_.substr(place->second.first, place->second.second);
+  }
   if (const auto found = waiting_.find(id); found != waiting_.end()) return found->second.content;
   if (!reader_) {
     DOCEX_ASSIGN(ObjectReader reader, ObjectReader::Start(git_));

@@ -2,7 +2,9 @@
 // New objects wait in memory, and go to git as one pack.
 #pragma once
 
-#include "plugin/git/object_id.h"
+#include <unordered_map>
+
+#include "plugin/git/listing.h"
 #include "plugin/git/object_reader.h"
 
 namespace docex {
@@ -31,6 +33,9 @@ class ObjectEditor {
   ObjectEditor(Git git, std::string object_format)
       : git_(std::move(git)), object_format_(std::move(object_format)) {}
 
+  // Takes the commits and trees of `range` into memory, up to a limit, which spares Read a question
+  // to git for each.
+  Status Preload(const Range& range);
   // For objects that fit in memory. It also reads those that are still waiting.
   Result<std::string> Read(const ObjectId& id);
   // `type` is as git names it. Other programs see the object only after Flush.
@@ -55,6 +60,8 @@ class ObjectEditor {
   Git git_;
   std::string object_format_;
   std::optional<ObjectReader> reader_;
+  std::string preloaded_;
+  std::unordered_map<ObjectId, std::pair<size_t, size_t>> places_;  // Starts and sizes in that.
   std::map<ObjectId, Waiting> waiting_;
   size_t waiting_bytes_ = 0;
 };

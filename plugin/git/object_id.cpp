@@ -25,6 +25,11 @@ ObjectIds IdsOf(const BlobPaths& blobs) {
   return ids;
 }
 
+ObjectIds Existing(ObjectIds ids) {
+  ids.erase(ObjectId());
+  return ids;
+}
+
 ObjectIds Union(ObjectIds a, const ObjectIds& b) {
   a.insert(b.begin(), b.end());
   return a;

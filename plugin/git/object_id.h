@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <compare>
 #include <map>
 #include <optional>
 #include <set>
@@ -21,7 +22,10 @@ class ObjectId {
   // The empty id, which names no object.
   ObjectId() = default;
   // For digits that git or our own code has written. Anything else goes through Parse.
-  explicit ObjectId(std::string_view hex) : hex_(hex) {}
+  explicit ObjectId(std::string_view hex) : hex_(hex) {
+    for (size_t i = 0; i < sizeof lead_; ++i)
+      lead_ = lead_ << 8 | (i < hex.size() ? uint8_t(hex[i]) : 0);
+  }
   // Nothing unless `text` is a full id in lower case.
   static std::optional<ObjectId> Parse(std::string_view text);
   // As the constructor, but the row of zeros by which git says "no object" gives the empty id.
@@ -38,9 +42,14 @@ class ObjectId {
   std::string Short() const { return hex_.substr(0, 12); }
 
   bool operator==(const ObjectId&) const = default;
-  auto operator<=>(const ObjectId& other) const { return hex_ <=> other.hex_; }
+  std::strong_ordering operator<=>(const ObjectId& other) const {
+    return lead_ != other.lead_ ? lead_ <=> other.lead_ : hex_ <=> other.hex_;
+  }
 
  private:
+  // The first digits again. They settle most comparisons in a large set without a visit to the
+  // heap.
+  uint64_t lead_ = 0;
   std::string hex_;
 };
 
@@ -49,6 +58,8 @@ using ObjectList = std::vector<ObjectId>;  // Where the order matters.
 using BlobPaths = std::map<ObjectId, std::string>;
 
 ObjectIds IdsOf(const BlobPaths& blobs);
+// Those of `ids` that are not empty.
+ObjectIds Existing(ObjectIds ids);
 ObjectIds Union(ObjectIds a, const ObjectIds& b);
 ObjectIds Difference(ObjectIds a, const ObjectIds& b);
 

@@ -16,6 +16,15 @@ Result<bool> ObjectStore::Has(const ObjectId& id) {
   return !object.type.empty();
 }
 
+Result<ObjectIds> ObjectStore::Present(const ObjectIds& ids) {
+  ObjectIds present;
+  for (const ObjectId& id : ids) {
+    DOCEX_ASSIGN(const bool has, Has(id));
+    if (has) present.insert(present.end(), id);
+  }
+  return present;
+}
+
 Result<std::optional<uint64_t>> ObjectStore::BlobSize(const ObjectId& id) {
   DOCEX_ASSIGN(const Description object, Describe(id));
   return object.type == "blob" ? std::optional(object.size) : std::nullopt;
@@ -31,12 +40,6 @@ Result<bool> ObjectStore::HasTag(const ObjectId& id) {
   return object.type == "tag";
 }
 
-Result<uint64_t> ObjectStore::RequireSize(const ObjectId& id) {
-  DOCEX_ASSIGN(const std::optional<uint64_t> size, BlobSize(id));
-  if (!size) return Error{Fault::kIo, "this repository does not have blob " + id.hex()};
-  return *size;
-}
-
 // git streams a packed blob only above this threshold.
 Git ObjectStore::Streaming() const {
   Invocation base = git_.Prepare({"-c", "core.bigFileThreshold=1"});
@@ -44,10 +47,21 @@ Git ObjectStore::Streaming() const {
   return Git(std::move(base));
 }
 
+// libgit2 1.5 never returns from a loose object that is cut short, as a crash can leave one.
+Result<Bytes> ObjectStore::ReadWhole(const ObjectId& id, uint64_t size) {
+  if (!starts_.IsOnlyLoose(id)) return ReadSmall(id);
+  // Asking for more makes it read to the stream's checksum.
+  std::optional<Bytes> content = starts_.Read(id, size + 1);
+  if (content && content->size() == size) return *std::move(content);
+  DOCEX_ASSIGN(const std::string from_git, git_.Run({"cat-file", "blob", id}));
+  return Bytes(from_git.begin(), from_git.end());
+}
+
 Result<Input> ObjectStore::Load(const ObjectId& id, const std::string& spool_directory) {
-  DOCEX_ASSIGN(const uint64_t whole, RequireSize(id));
-  if (whole <= kSmallBlob) {
-    DOCEX_ASSIGN(Bytes content, ReadSmall(id));
+  DOCEX_ASSIGN(const std::optional<uint64_t> whole, BlobSize(id));
+  if (!whole) return Error{Fault::kIo, "this repository does not have blob " + id.hex()};
+  if (*whole <= kSmallBlob) {
+    DOCEX_ASSIGN(Bytes content, ReadWhole(id, *whole));
     return Input(std::move(content));
   }
   if (!large_reader_) {
@@ -62,25 +76,24 @@ Result<Input> ObjectStore::Load(const ObjectId& id, const std::string& spool_dir
   return Error{Fault::kIo, "git cannot read blob " + id.hex()};
 }
 
-Result<Bytes> ObjectStore::Peek(const ObjectId& id, size_t size) {
-  DOCEX_ASSIGN(const uint64_t whole, RequireSize(id));
-  if (whole <= size && whole <= kSmallBlob) return ReadSmall(id);
-  if (std::optional<Bytes> start = ReadStart(id, std::min<uint64_t>(size, whole))) {
-    return *std::move(start);
-  }
-  if (whole <= kSmallBlob) {
-    DOCEX_ASSIGN(Bytes content, ReadSmall(id));
+Result<std::optional<Bytes>> ObjectStore::Peek(const ObjectId& id, size_t size) {
+  if (std::optional<Bytes> start = starts_.Read(id, size)) return start;
+  DOCEX_ASSIGN(const std::optional<uint64_t> whole, BlobSize(id));
+  if (!whole) return std::optional<Bytes>();
+  size = std::min<uint64_t>(size, *whole);
+  if (*whole <= kSmallBlob) {
+    DOCEX_ASSIGN(Bytes content, ReadWhole(id, *whole));
     content.resize(size);
-    return content;
+    return std::optional(std::move(content));
   }
   // A long-lived git would send all of it.
   DOCEX_ASSIGN(Process reader, Process::Start(Streaming().Prepare({"cat-file", "blob", id})));
 
   Bytes start;
   StreamReader in(reader.output().get(), "git cat-file");
-  DOCEX_TRY(in.Copy(std::min<uint64_t>(size, whole), AppendTo(start)));
+  DOCEX_TRY(in.Copy(size, AppendTo(start)));
   reader.Terminate();
-  return start;
+  return std::optional(std::move(start));
 }
 
 }  // namespace docex

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "plugin/git/blob_starts.h"
 #include "plugin/git/command.h"
 #include "plugin/git/object_id.h"
 #include "plugin/git/object_reader.h"
@@ -19,19 +20,23 @@ using Tree = std::map<std::string, TreeEntry>;
 class ObjectStore {
  public:
   // Null if libgit2 cannot open the repository, as when it uses SHA-256.
-  static std::unique_ptr<ObjectStore> OnLibgit2(Git git, const std::string& common_dir);
-  static std::unique_ptr<ObjectStore> OnPlumbing(Git git, bool partial_clone);
+  static std::unique_ptr<ObjectStore> OnLibgit2(Git git, const std::string& objects_dir,
+                                                const std::string& common_dir);
+  static std::unique_ptr<ObjectStore> OnPlumbing(Git git, const std::string& objects_dir,
+                                                 bool partial_clone);
   virtual ~ObjectStore() = default;
 
   Result<bool> Has(const ObjectId& id);
+  Result<ObjectIds> Present(const ObjectIds& ids);
   // Nothing if it is absent, or is no blob.
   Result<std::optional<uint64_t>> BlobSize(const ObjectId& id);
   Result<bool> HasBlob(const ObjectId& id);
   Result<bool> HasTag(const ObjectId& id);
   // A blob's content; a large one is spooled in `spool_directory`.
   Result<Input> Load(const ObjectId& id, const std::string& spool_directory);
-  // At least the first `size` bytes of a blob, or all that it has, without inflating a large one.
-  Result<Bytes> Peek(const ObjectId& id, size_t size);
+  // The first `size` bytes of a blob, or all that it has, without inflating a large one. Nothing if
+  // it is absent, or is no blob.
+  Result<std::optional<Bytes>> Peek(const ObjectId& id, size_t size);
 
   // For trees of ordinary files and folders only.
   virtual Result<Tree> ReadTree(const ObjectId& id) = 0;
@@ -48,18 +53,18 @@ class ObjectStore {
     uint64_t size = 0;
   };
 
-  explicit ObjectStore(Git git) : git_(std::move(git)) {}
+  ObjectStore(Git git, const std::string& objects_dir)
+      : git_(std::move(git)), starts_(objects_dir) {}
   const Git& git() const { return git_; }
 
  private:
   virtual Result<Description> Describe(const ObjectId& id) = 0;
   virtual Result<Bytes> ReadSmall(const ObjectId& id) = 0;
-  // The first `size` bytes, which the blob has. Nothing if they cannot be read by themselves.
-  virtual std::optional<Bytes> ReadStart(const ObjectId& /*id*/, size_t /*size*/) { return {}; }
-  Result<uint64_t> RequireSize(const ObjectId& id);
+  Result<Bytes> ReadWhole(const ObjectId& id, uint64_t size);
   Git Streaming() const;
 
   Git git_;
+  BlobStarts starts_;
   std::optional<ObjectReader> large_reader_;
 };
 

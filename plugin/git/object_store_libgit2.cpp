@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 #include <git2.h>
+#include <sys/resource.h>
 
 #include <array>
 #include <csignal>
@@ -62,12 +63,18 @@ bool StartLibrary() {
   // As in git itself, a read does not hash the object again.
   git_libgit2_opts(GIT_OPT_ENABLE_STRICT_HASH_VERIFICATION, 0);
   git_libgit2_opts(GIT_OPT_ENABLE_STRICT_OBJECT_CREATION, 0);
+  // By default it keeps every pack open. Our pipes and spools need descriptors too.
+  if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {
+    git_libgit2_opts(GIT_OPT_SET_MWINDOW_FILE_LIMIT,
+                     std::clamp<size_t>(files.rlim_cur / 4, 2, 4096));
+  }
   return true;
 }
 
 class Libgit2Store : public ObjectStore {
  public:
-  explicit Libgit2Store(Git git) : ObjectStore(std::move(git)) {}
+  Libgit2Store(Git git, const std::string& objects_dir)
+      : ObjectStore(std::move(git), objects_dir) {}
 
   bool Open(const std::string& common_dir) {
     static const bool started = StartLibrary();
@@ -143,31 +150,15 @@ class Libgit2Store : public ObjectStore {
     return Bytes(data, data + git_odb_object_size(object.get()));
   }
 
-  // libgit2 streams only loose objects.
-  std::optional<Bytes> ReadStart(const ObjectId& id, size_t size) override {
-    const git_oid oid = ToOid(id);
-    Handle<git_odb_stream, git_odb_stream_free> stream;
-    size_t whole = 0;
-    git_object_t type{};
-    if (git_odb_open_rstream(stream.out(), &whole, &type, objects_.get(), &oid) != 0) return {};
-    Bytes start(size);
-    for (size_t done = 0; done < size;) {
-      const int got =
-          git_odb_stream_read(stream.get(), reinterpret_cast<char*>(&start[done]), size - done);
-      if (got <= 0) return {};
-      done += got;
-    }
-    return start;
-  }
-
   Handle<git_repository, git_repository_free> repository_;
   Handle<git_odb, git_odb_free> objects_;
 };
 
 }  // namespace
 
-std::unique_ptr<ObjectStore> ObjectStore::OnLibgit2(Git git, const std::string& common_dir) {
-  auto store = std::make_unique<Libgit2Store>(std::move(git));
+std::unique_ptr<ObjectStore> ObjectStore::OnLibgit2(Git git, const std::string& objects_dir,
+                                                    const std::string& common_dir) {
+  auto store = std::make_unique<Libgit2Store>(std::move(git), objects_dir);
   if (!store->Open(common_dir)) return nullptr;
   return store;
 }

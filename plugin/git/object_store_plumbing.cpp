@@ -9,8 +9,8 @@ namespace {
 
 class PlumbingStore : public ObjectStore {
  public:
-  PlumbingStore(Git git, bool partial_clone)
-      : ObjectStore(std::move(git)), partial_clone_(partial_clone) {}
+  PlumbingStore(Git git, const std::string& objects_dir, bool partial_clone)
+      : ObjectStore(std::move(git), objects_dir), partial_clone_(partial_clone) {}
 
   Result<Tree> ReadTree(const ObjectId& id) override {
     DOCEX_ASSIGN(const std::vector<Entry> entries, ListTree(git(), id, {}));
@@ -85,8 +85,9 @@ class PlumbingStore : public ObjectStore {
 
 }  // namespace
 
-std::unique_ptr<ObjectStore> ObjectStore::OnPlumbing(Git git, bool partial_clone) {
-  return std::make_unique<PlumbingStore>(std::move(git), partial_clone);
+std::unique_ptr<ObjectStore> ObjectStore::OnPlumbing(Git git, const std::string& objects_dir,
+                                                     bool partial_clone) {
+  return std::make_unique<PlumbingStore>(std::move(git), objects_dir, partial_clone);
 }
 
 }  // namespace docex

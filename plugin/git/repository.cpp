@@ -15,10 +15,16 @@ namespace {
 
 using Question = std::vector<std::string>;
 
+// git dies if it cannot make core.hooksPath absolute, so this goes first, and we do that ourselves.
+const Question kHooksQuestion{"--git-path", "hooks"};
+
 // Asks all at once, and one by one only if a newline in a path makes the answers ambiguous.
 Result<std::vector<std::string>> RevParse(const std::vector<Question>& questions) {
-  std::vector<std::string> command{"rev-parse", "--path-format=absolute"};
-  for (const Question& words : questions) command.insert(command.end(), words.begin(), words.end());
+  std::vector<std::string> command{"rev-parse"};
+  for (const Question& words : questions) {
+    if (words != kHooksQuestion) command.emplace_back("--path-format=absolute");
+    command.insert(command.end(), words.begin(), words.end());
+  }
   DOCEX_ASSIGN(const Completed parsed, Git().Try(command));
   if (parsed.exit_code != 0) {
     return Error{Fault::kRefused,
@@ -41,6 +47,15 @@ std::string CurrentDirectory() {
   return error ? "." : path.string();
 }
 
+std::string HooksFolderFrom(const std::string& answer) {
+  // So git answers for an empty setting, with which it runs no hook of the repository's.
+  if (answer == "./") return "/dev/null";
+  std::error_code error;
+  const std::filesystem::path path = std::filesystem::path(CurrentDirectory()) / answer / ".";
+  const std::filesystem::path resolved = std::filesystem::weakly_canonical(path, error);
+  return ((error ? path.lexically_normal() : resolved) / "").parent_path();
+}
+
 }  // namespace
 
 Result<Repository> Repository::Open() {
@@ -51,10 +66,12 @@ Result<Repository> Repository::Open() {
     ShareBelow(repository.common_dir_, *sharing);
   }
   if (repository.SuitsLibgit2()) {
-    repository.objects_ = ObjectStore::OnLibgit2(repository.git_, repository.common_dir_);
+    repository.objects_ =
+        ObjectStore::OnLibgit2(repository.git_, repository.objects_dir_, repository.common_dir_);
   }
   if (!repository.objects_) {
-    repository.objects_ = ObjectStore::OnPlumbing(repository.git_, repository.is_partial());
+    repository.objects_ =
+        ObjectStore::OnPlumbing(repository.git_, repository.objects_dir_, repository.is_partial());
   }
   return repository;
 }
@@ -71,19 +88,19 @@ bool Repository::SuitsLibgit2() const {
 }
 
 Status Repository::Locate() {
-  DOCEX_ASSIGN(const std::vector<std::string> answers, RevParse({{"--git-common-dir"},
+  DOCEX_ASSIGN(const std::vector<std::string> answers, RevParse({kHooksQuestion,
                                                                  {"--git-path", "index"},
-                                                                 {"--git-path", "hooks"},
+                                                                 {"--git-common-dir"},
                                                                  {"--show-object-format"},
                                                                  {"--is-shallow-repository"},
                                                                  {"--is-inside-work-tree"},
                                                                  {"--git-dir"},
                                                                  {"--git-path", "objects"},
                                                                  {"--show-prefix"}}));
-  common_dir_ = answers[0];
+  common_dir_ = answers[2];
   objects_dir_ = answers[7];
   index_file_ = answers[1];
-  hooks_dir_ = answers[2];
+  hooks_dir_ = HooksFolderFrom(answers[0]);
   object_format_ = answers[3];
   shallow_ = answers[4] == "true";
   base_.environment["GIT_NO_REPLACE_OBJECTS"] = "1";
@@ -109,8 +126,16 @@ Git Repository::GitWith(const std::vector<std::string>& options,
   return Git(std::move(invocation));
 }
 
+Git Repository::GitAsPushed() const { return git_.With("GIT_GRAFT_FILE", "/dev/null/none"); }
+
+Result<std::string> AskHooksFolder() {
+  DOCEX_ASSIGN(const std::vector<std::string> answer, RevParse({kHooksQuestion}));
+  return HooksFolderFrom(answer[0]);
+}
+
 Result<Git> CreateThrowawayRepository(const std::string& folder,
-                                      const std::vector<std::string>& options) {
+                                      const std::vector<std::string>& options,
+                                      const std::string& object_format) {
   Invocation base{.arguments = options, .directory = folder};
   for (char** entry = environ; *entry != nullptr; ++entry) {
     const std::string name(*entry, std::strcspn(*entry, "="));
@@ -120,7 +145,8 @@ Result<Git> CreateThrowawayRepository(const std::string& folder,
   base.environment["GIT_CONFIG_GLOBAL"] = "/dev/null";
   base.environment["GIT_CONFIG_NOSYSTEM"] = "1";
   Git git(std::move(base));
-  DOCEX_TRY(git.Run({"init", "--quiet", "--bare", "--template="}));
+  DOCEX_TRY(
+      git.Run({"init", "--quiet", "--bare", "--template=", "--object-format=" + object_format}));
   return git;
 }
 

@@ -16,6 +16,8 @@ class Repository {
   // git(), with options before each command and more in its environment.
   Git GitWith(const std::vector<std::string>& options,
               const decltype(Invocation::environment)& environment = {}) const;
+  // git(), without grafts either: it sees the parents that a server will.
+  Git GitAsPushed() const;
   ObjectStore& objects() { return *objects_; }
 
   // These paths are absolute. Linked worktrees share the first two.
@@ -30,6 +32,8 @@ class Repository {
   const std::string& object_format() const { return object_format_; }
   bool is_shallow() const { return shallow_; }
   bool is_partial() const { return config_.IsPartialClone(); }
+  // Whether it has every object behind its refs.
+  bool is_whole() const { return !is_shallow() && !is_partial(); }
 
   // As GitConfig gives them.
   std::optional<std::string> Config(const std::string& key) const { return config_.Find(key); }
@@ -54,9 +58,13 @@ class Repository {
   GitConfig config_;
 };
 
+// Repository::hooks_dir as it is now, after a change of the configuration.
+Result<std::string> AskHooksFolder();
+
 // Makes a bare repository in the empty `folder`, out of reach of the user's settings and of the
 // variables that describe the user's repository. `options` go before each command.
 Result<Git> CreateThrowawayRepository(const std::string& folder,
-                                      const std::vector<std::string>& options = {});
+                                      const std::vector<std::string>& options = {},
+                                      const std::string& object_format = "sha1");
 
 }  // namespace docex

@@ -1,4 +1,5 @@
 add_executable(git-docex
+  called_by_git/bystander.cpp
   called_by_git/drivers.cpp
   called_by_git/filter_process.cpp
   called_by_git/locks.cpp
@@ -10,17 +11,31 @@ add_executable(git-docex
   files/status.cpp
   files/unpacked_archive.cpp
   lfs_pointers.cpp
+  lock_service.cpp
+  lockable_files.cpp
   main.cpp
   migrate/attribute_edits.cpp
-  migrate/backup.cpp
+  migrate/attribute_plan.cpp
+  migrate/base_finder.cpp
+  migrate/blobs.cpp
+  migrate/checkouts.cpp
   migrate/command.cpp
   migrate/conversions.cpp
   migrate/estimate.cpp
+  migrate/goal.cpp
+  migrate/info.cpp
+  migrate/inventory.cpp
   migrate/lfs_objects.cpp
+  migrate/line_index.cpp
   migrate/migration.cpp
-  migrate/patterns.cpp
+  migrate/oracle.cpp
+  migrate/plain_git.cpp
+  migrate/proof.cpp
+  migrate/report.cpp
   migrate/selection.cpp
   migrate/tree_converter.cpp
+  migrate/tree_reader.cpp
+  migrate/undo.cpp
   setup/attributes_file.cpp
   setup/env.cpp
   setup/install.cpp
@@ -34,6 +49,8 @@ add_executable(git-docex
   upkeep/push.cpp
   upkeep/remotes.cpp
   upkeep/seal.cpp
+  upkeep/unconverted.cpp
 )
-target_link_libraries(git-docex PRIVATE docex_history docex_lfs nlohmann_json::nlohmann_json)
+target_link_libraries(git-docex PRIVATE
+  docex_history docex_hooks docex_lfs nlohmann_json::nlohmann_json)
 add_dependencies(programs git-docex)

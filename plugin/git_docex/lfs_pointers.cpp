@@ -12,8 +12,8 @@
 namespace docex {
 namespace {
 
-// As Git LFS specifies.
-constexpr uint64_t kMaxPointerSize = 1024;
+using lfs::kMaxPointerSize;
+
 // Room for the header too, if the pointer itself was stored.
 constexpr uint64_t kMaxPointerBlobSize = 2 * kMaxPointerSize;
 constexpr size_t kMaxNamed = 10;
@@ -33,20 +33,6 @@ std::optional<Input> ReadSmallVersion(VersionStore& store, const ObjectId& blob)
   }
   Result<Input> content = store.ContentOf(blob);
   return content.ok() ? std::optional(*std::move(content)) : std::nullopt;
-}
-
-std::string Describe(const std::set<std::string>& paths) {
-  std::string text = fmt::format("git has a Git LFS pointer in place of {}:\n",
-                                 FormatCount(paths.size(), "tracked file"));
-  size_t named = 0;
-  for (const std::string& path : paths) {
-    if (named++ == kMaxNamed) break;
-    text += fmt::format("    {}\n", path);
-  }
-  if (paths.size() > kMaxNamed) text += "    and more, which `git docex status` lists\n";
-  return text +
-         "  To convert: `git docex checkout`, which asks Git LFS for the files, then\n"
-         "  `git add --renormalize .` and commit. Or: `git docex migrate import --no-rewrite`.";
 }
 
 }  // namespace
@@ -77,15 +63,22 @@ std::set<std::string> PathsOf(const std::vector<Entry>& entries) {
   return paths;
 }
 
-void WarnOfLfsPointers(const std::set<std::string>& paths) {
-  if (!paths.empty()) Tell("warning: " + Describe(paths));
+std::string DescribeLfsPointers(const std::set<std::string>& paths) {
+  std::string text = fmt::format("git has a Git LFS pointer in place of {}:\n",
+                                 FormatCount(paths.size(), "tracked file"));
+  size_t named = 0;
+  for (const std::string& path : paths) {
+    if (named++ == kMaxNamed) break;
+    text += fmt::format("    {}\n", path);
+  }
+  if (paths.size() > kMaxNamed) text += "    and more, which `git docex status` lists\n";
+  return text +
+         "  To convert: `git docex checkout`, which asks Git LFS for the files, then\n"
+         "  `git add --renormalize .` and commit. Or: `git docex migrate import --no-rewrite`.";
 }
 
-Status CheckForLfsPointers(VersionStore& store) {
-  if (store.repository().work_tree().empty()) return {};
-  DOCEX_ASSIGN(const std::vector<Entry> tracked, ListTrackedFiles(store.repository()));
-  const std::set<std::string> paths = PathsOf(FindLfsPointers(store, tracked));
-  return paths.empty() ? Status() : Error{Fault::kIo, Describe(paths)};
+void WarnOfLfsPointers(const std::set<std::string>& paths) {
+  if (!paths.empty()) Tell("warning: " + DescribeLfsPointers(paths));
 }
 
 Result<Input> FetchFromLfs(VersionStore& store, const std::string& path, ByteView pointer) {

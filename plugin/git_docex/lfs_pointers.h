@@ -14,10 +14,10 @@ bool HoldsLfsPointer(const std::string& path);
 std::vector<Entry> FindLfsPointers(VersionStore& store, const std::vector<Entry>& entries);
 std::set<std::string> PathsOf(const std::vector<Entry>& entries);
 
-// Names them, and says how to convert them. Silent if there are none.
+// Names them, and says how to convert them.
+std::string DescribeLfsPointers(const std::set<std::string>& paths);
+// Silent if there are none.
 void WarnOfLfsPointers(const std::set<std::string>& paths);
-// Fails in the same words if the index has any at a tracked path.
-Status CheckForLfsPointers(VersionStore& store);
 
 // The file that `pointer` stands for, through git-lfs, checked against the pointer's digest.
 Result<Input> FetchFromLfs(VersionStore& store, const std::string& path, ByteView pointer);

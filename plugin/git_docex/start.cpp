@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 #include <sys/statvfs.h>
 
+#include "hooks/install/installation.h"
+#include "plugin/cli/program.h"
+
 namespace docex {
 namespace {
 
@@ -37,6 +40,11 @@ bool IsFilterInstalled(const Repository& repository) {
 Status RequireFilter(const Repository& repository) {
   if (IsFilterInstalled(repository)) return {};
   return Error{Fault::kRefused, "the filter is not installed; run `git docex install`"};
+}
+
+void EnsureHook(const Repository& repository) {
+  const Status installed = InstallHook(repository);
+  if (!installed.ok()) Tell("warning: " + installed.error().message);
 }
 
 Status RequireWorkTree(const Repository& repository) {

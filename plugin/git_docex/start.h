@@ -11,7 +11,7 @@ namespace docex {
 std::function<Status()> WithStore(std::function<Status(VersionStore&)> body);
 
 // What `git docex install` sets.
-inline constexpr std::array<std::pair<const char*, const char*>, 5> kDriverConfig{{
+inline constexpr std::array<std::pair<const char*, const char*>, 7> kDriverConfig{{
     {"filter.docex.process", "git-docex filter-process"},
     // Without it git takes a failure for "store the file as it is".
     {"filter.docex.required", "true"},
@@ -21,10 +21,16 @@ inline constexpr std::array<std::pair<const char*, const char*>, 5> kDriverConfi
     // those.
     {"merge.docex.driver",
      "DOCEX_BASE=%S DOCEX_OURS=%X DOCEX_THEIRS=%Y git-docex merge-driver -- %O %A %B %L %P"},
+    // After `git docex push --rebuild`, a local branch may need what that branch used to hold.
+    {"gc.refs/remotes/*/docex-bases.reflogExpire", "never"},
+    {"gc.refs/remotes/*/docex-bases.reflogExpireUnreachable", "never"},
 }};
 
 bool IsFilterInstalled(const Repository& repository);
 Status RequireFilter(const Repository& repository);
+// For a command that is about to write history or the index itself. The filter installs the hook
+// too, but a bare clone never runs that.
+void EnsureHook(const Repository& repository);
 Status RequireWorkTree(const Repository& repository);
 
 }  // namespace docex

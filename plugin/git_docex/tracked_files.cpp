@@ -8,13 +8,15 @@
 
 namespace docex {
 
+bool MayBeFiltered(const Entry& entry) {
+  return entry.is_file() && !IsGitsOwnFile(entry.path) && !IsSealedPart(entry.path);
+}
+
 Result<std::vector<Entry>> ListTrackedFiles(const Repository& repository) {
   DOCEX_ASSIGN(std::vector<Entry> entries, ListIndex(repository.git()));
   std::set<std::string> paths;
   for (const Entry& entry : entries) {
-    if (entry.is_file() && !IsGitsOwnFile(entry.path) && !IsSealedPart(entry.path)) {
-      paths.insert(entry.path);
-    }
+    if (MayBeFiltered(entry)) paths.insert(entry.path);
   }
   DOCEX_ASSIGN(paths, PathsWithFilter(repository.git(), paths, kDriverName));
   std::erase_if(entries, [&](const Entry& entry) { return !paths.contains(entry.path); });

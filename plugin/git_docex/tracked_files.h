@@ -6,6 +6,8 @@
 
 namespace docex {
 
+// Whether the filter would store the entry, if its path were tracked.
+bool MayBeFiltered(const Entry& entry);
 // The index's files at paths with the filter.
 Result<std::vector<Entry>> ListTrackedFiles(const Repository& repository);
 

@@ -1,136 +1,209 @@
 #include "plugin/history/ref_moves.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <filesystem>
 
-#include "plugin/filter/store/scratch.h"
+#include "plugin/cli/program.h"
+#include "plugin/filter/store/keep.h"
+#include "plugin/history/obstacles.h"
+#include "plugin/history/other_gits.h"
 #include "plugin/io/directory.h"
 
 namespace docex {
 namespace {
 
-Status UpdateRefs(const Git& git, const std::vector<RefMove>& moves, const std::string& reason) {
-  // Without "start" and "commit", git would carry out a list that our death had cut short.
-  std::string script = "start\n";
-  for (const auto& [ref, from, to] : moves) {
-    if (to.empty()) {
-      script += fmt::format("delete {} {}\n", ref, from);
-    } else {
-      script += fmt::format("{} {} {}{}\n", from.empty() ? "create" : "update", ref, to,
-                            from.empty() ? "" : " " + from.hex());
-    }
-  }
-  DOCEX_TRY(git.Run({"update-ref", "-m", reason, "--stdin"}, script + "commit\n"));
-  return {};
+constexpr const char* kUndoReason = "docex migrate undo";
+
+RefMoves Reversed(RefMoves moves) {
+  for (RefMove& move : moves) std::swap(move.from, move.to);
+  return moves;
 }
 
-const RefMove* FindCheckedOut(const Repository& repository, const std::vector<RefMove>& moves) {
-  if (repository.work_tree().empty()) return nullptr;
-  const auto move = std::ranges::find(moves, CurrentRef(repository), &RefMove::ref);
-  return move == moves.end() ? nullptr : &*move;
+std::set<std::string> NamesOf(const RefMoves& moves) {
+  std::set<std::string> names;
+  for (const RefMove& move : moves) names.insert(move.ref);
+  return names;
 }
 
-Status CheckOut(const Git& git, const std::set<std::string>& paths) {
-  if (paths.empty()) return {};
-  std::string list;
-  for (const std::string& path : paths) list += path + '\0';
-  DOCEX_TRY(git.Run({"checkout-index", "--force", "--index", "-z", "--stdin"}, list));
-  return {};
+// git does not sync loose objects, and one sync for all is much quicker than one for each.
+Status SyncObjects(const Repository& repository) {
+  const Descriptor folder(open(repository.objects_dir().c_str(), O_RDONLY | O_CLOEXEC));
+  return syncfs(folder.get()) == 0 ? Status() : SystemError("sync", repository.objects_dir());
 }
 
-// The index is at `move.to` already.
-Status UpdateWorkFiles(const Repository& repository, const RefMove& move) {
-  const Git& git = repository.git();
-  DOCEX_ASSIGN(const std::string listing, git.Run({"diff-tree", "-r", "-z", "--no-renames",
-                                                   "--name-status", move.from, move.to}));
-  const std::vector<std::string_view> fields = Split(listing, '\0');
-  std::set<std::string> attributes, added, changed;
-  for (size_t i = 0; i + 1 < fields.size(); i += 2) {
-    const std::string path(fields[i + 1]);
-    const std::filesystem::path file = repository.WorkFile(path);
-    if (fields[i] == "D") {
-      unlink(file.c_str());
-      rmdir(file.parent_path().c_str());
-    } else if (fields[i] == "A" || Exists(file)) {
-      (file.filename() == ".gitattributes" ? attributes
-       : fields[i] == "A"                  ? added
-                                           : changed)
-          .insert(path);
-    }
-  }
-  // These say how to write the others.
-  DOCEX_TRY(CheckOut(git, attributes));
-  DOCEX_TRY(CheckOut(git, added));
-  // It reads each changed file, and finds that it has the new blob's content.
-  DOCEX_TRY(git.Try({"update-index", "-q", "--refresh"}));
-  DOCEX_ASSIGN(const std::string differing, git.Run({"diff-files", "-z", "--name-only"}));
-  std::set<std::string> stale;
-  for (const std::string_view path : Split(differing, '\0')) {
-    if (changed.contains(std::string(path))) stale.emplace(path);
-  }
-  return CheckOut(git, stale);
+Status RequireObjects(const Repository& repository, const RefMover::Step& step) {
+  std::string revisions = Lines(step.needs);
+  for (const RefMove& move : step.moves) revisions += fmt::format("{}\n^{}\n", move.to, move.from);
+  Words command{"rev-list", "--objects", "--quiet", "--stdin"};
+  if (repository.is_partial()) command.emplace_back("--missing=allow-promisor");
+  DOCEX_ASSIGN(const Completed walked, repository.git().Try(command, revisions));
+  if (walked.exit_code == 0) return {};
+  return Error{Fault::kIo, fmt::format("the new history lacks an object, so nothing was changed: "
+                                       "{}\n  If `git gc` ran meanwhile, try again.",
+                                       FirstLine(walked.errors))};
+}
+
+Status ExplainUnfinished(const Status& written) {
+  if (written.ok()) return {};
+  return Error{written.error().fault,
+               written.error().message +
+                   "\n  The refs have moved, but the work tree has not. Mend that, and run the "
+                   "same command again."};
 }
 
 }  // namespace
 
-std::string CurrentRef(const Repository& repository) {
-  const Result<std::string> ref = repository.git().RunForLine({"symbolic-ref", "--quiet", "HEAD"});
-  return ref.ok() ? *ref : "HEAD";
-}
-
-Status RequireCleanWorkTree(const Repository& repository) {
-  if (repository.work_tree().empty()) return {};
-  const Git& git = repository.git();
-  DOCEX_ASSIGN(const std::string git_dir, git.RunForLine({"rev-parse", "--absolute-git-dir"}));
-  for (const char* mark :
-       {"MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD", "rebase-merge", "rebase-apply"}) {
-    if (Exists(git_dir + "/" + mark)) {
+Result<RefMover> RefMover::Open(Repository& repository) {
+  FolderLock lock(repository.common_dir() + "/refs", FolderLock::Mode::kIfFree);
+  if (lock.is_busy()) {
+    return Error{Fault::kRefused,
+                 "another docex is rewriting history here; try again when it has ended"};
+  }
+  DOCEX_ASSIGN(Backup backup, Backup::Read(repository));
+  if (backup.unfinished) {
+    const std::string& folder = backup.unfinished->work_tree;
+    if (folder != repository.work_tree() && !folder.empty() && Exists(folder + "/.git")) {
       return Error{Fault::kRefused,
-                   "a merge, a rebase or the like is under way; finish or abort it first "
-                   "(`git status` says how)"};
+                   fmt::format("a rewrite was interrupted in '{}'; run it again there", folder)};
     }
   }
-  DOCEX_ASSIGN(const std::string changes,
-               git.Run({"status", "--porcelain", "--untracked-files=no", "--ignore-submodules"}));
-  if (changes.empty()) return {};
-  return Error{Fault::kRefused,
-               "the work tree has uncommitted changes; commit or stash them first"};
+  if (lock.is_held()) {
+    DOCEX_TRY(
+        RemoveAbandonedLocks(repository, backup.unfinished ? backup.steps.back() : RefMoves()));
+  }
+  return RefMover(repository, std::move(lock), std::move(backup));
 }
 
-Status RequireNoFileInTheWay(const Repository& repository, const std::vector<RefMove>& moves) {
-  const RefMove* move = FindCheckedOut(repository, moves);
-  if (move == nullptr) return {};
-  DOCEX_TRY(repository.git().Try({"update-index", "-q", "--refresh"}));
-  DOCEX_TRY(repository.git().Run({"read-tree", "--dry-run", "-m", "-u", move->from, move->to}));
-  return {};
+Result<RefMover> RefMover::Start(Repository& repository) {
+  DOCEX_ASSIGN(RefMover mover, Open(repository));
+  if (mover.backup_.unfinished) {
+    DOCEX_ASSIGN(const Position position, mover.Locate());
+    DOCEX_TRY(position.any_unmoved ? mover.TakeBack() : mover.Complete());
+    Tell(position.any_unmoved ? "took back a rewrite that was interrupted"
+                              : "completed a rewrite that was interrupted");
+  }
+  DOCEX_TRY(RequireCleanWorkTree(repository));
+  return mover;
 }
 
-Status MoveRefs(const Repository& repository, const std::vector<RefMove>& moves,
-                const std::string& reason) {
-  const Git& git = repository.git();
-  const RefMove* checked_out = FindCheckedOut(repository, moves);
-  if (checked_out == nullptr) return UpdateRefs(git, moves, reason);
-  const auto& [ref, from, to] = *checked_out;
-  DOCEX_TRY(RequireNoFileInTheWay(repository, moves));
-  // The index goes first, since it can be put back even on a full disk.
-  DOCEX_ASSIGN(const Scratch scratch, Scratch::Create(repository));
-  const std::string old_index = scratch.path() + "/index";
-  std::error_code no_links;
-  std::filesystem::create_hard_link(repository.index_file(), old_index, no_links);
-  if (no_links) std::filesystem::copy_file(repository.index_file(), old_index, no_links);
-  DOCEX_TRY(git.Run({"read-tree", "-m", from, to}));
-  if (Status moved = UpdateRefs(git, moves, reason); !moved.ok()) {
-    rename(old_index.c_str(), repository.index_file().c_str());
+Status RefMover::Move(const Step& step) {
+  backup_.steps.push_back(step.moves);
+  DOCEX_ASSIGN(std::optional<WorkTreeMove> files, Begin(step.moves, step.undoable));
+  const auto move_refs = [&]() -> Status {
+    DOCEX_TRY(Keep(*repository_, step.needs));
+    // Only a collection that began before the backup named the new commits can still harm them.
+    DOCEX_TRY(WaitForGarbageCollection(*repository_));
+    DOCEX_TRY(RequireObjects(*repository_, step));
+    DOCEX_TRY(SyncObjects(*repository_));
+    return UpdateRefs(repository_->git(), step.moves, step.reason);
+  };
+  if (Status moved = move_refs(); !moved.ok()) {
+    if (const Status back = TakeBack(); !back.ok()) Tell("warning: " + back.error().message);
     return moved;
   }
-  const Status written = UpdateWorkFiles(repository, *checked_out);
-  if (written.ok()) return {};
-  return Error{Fault::kIo, written.error().message +
-                               "\n  The history is rewritten. Mend that, and finish with "
-                               "`git restore :/`."};
+  if (files) DOCEX_TRY(ExplainUnfinished(files->Apply()));
+  return Close(step.undoable);
+}
+
+Result<RefMoves> RefMover::Undo(Repository& repository,
+                                const std::function<Status(const RefMoves&)>& prepare) {
+  DOCEX_ASSIGN(RefMover mover, Open(repository));
+  Backup& backup = mover.backup_;
+  if (backup.steps.empty()) return Error{Fault::kRefused, "there is no migration to undo here"};
+  DOCEX_ASSIGN(const Position position, mover.Locate());
+  if (position.moved_on && !(backup.unfinished && position.any_unmoved)) {
+    return Error{Fault::kRefused,
+                 fmt::format("'{}' has moved since the migration, and undoing that would lose the "
+                             "new commits.\n  Its old value is {}.",
+                             position.moved_on->ref, position.moved_on->from)};
+  }
+  DOCEX_TRY(backup.RestoreTags());
+  DOCEX_TRY(prepare(position.back));
+  if (backup.unfinished) {
+    DOCEX_TRY(mover.TakeBack());
+    return position.back;
+  }
+  DOCEX_TRY(RequireCleanWorkTree(repository));
+  DOCEX_ASSIGN(std::optional<WorkTreeMove> files, mover.Begin(position.back, /*lasting=*/true));
+  DOCEX_TRY(UpdateRefs(repository.git(), position.back, kUndoReason));
+  if (files) DOCEX_TRY(ExplainUnfinished(files->Apply()));
+  DOCEX_TRY(mover.Close(/*keep=*/false));
+  return position.back;
+}
+
+Result<RefMover::Position> RefMover::Locate() const {
+  DOCEX_ASSIGN(Refs now, ListMovableRefs(*repository_));
+  Position position;
+  for (const RefMove& move : backup_.steps.back()) {
+    const ObjectId& value = now[move.ref];
+    if (value == move.from) {
+      position.any_unmoved = true;
+    } else if (value == move.to || (value.empty() && move.ref != "HEAD")) {
+      position.back.push_back({move.ref, value, move.from});
+    } else if (!value.empty()) {
+      position.moved_on = move;
+    }
+  }
+  return position;
+}
+
+// Nothing if the moves leave this work tree alone.
+Result<std::optional<WorkTreeMove>> RefMover::PrepareWorkTree(const RefMoves& moves) const {
+  const auto move = std::ranges::find(moves, CurrentRef(*repository_), &RefMove::ref);
+  if (repository_->work_tree().empty() || move == moves.end()) return std::optional<WorkTreeMove>();
+  // If the branch never got there, `git gc` may have taken that commit.
+  DOCEX_ASSIGN(const ObjectId from, Resolve(repository_->git(), move->from.hex() + "^{commit}"));
+  if (from.empty()) return std::optional<WorkTreeMove>();
+  DOCEX_ASSIGN(WorkTreeMove files, WorkTreeMove::Prepare(*repository_, from, move->to));
+  return std::optional(std::move(files));
+}
+
+// Makes the last checks, and marks the last step as unfinished.
+Result<std::optional<WorkTreeMove>> RefMover::Begin(const RefMoves& moves, bool lasting) {
+  DOCEX_TRY(RefuseRefsInUse(*repository_, NamesOf(moves)));
+  DOCEX_ASSIGN(std::optional<WorkTreeMove> files, PrepareWorkTree(moves));
+  if (files) DOCEX_TRY(files->RequireNothingInTheWay());
+  backup_.unfinished = {lasting, files ? repository_->work_tree() : ""};
+  DOCEX_TRY(backup_.Save());
+  return files;
+}
+
+// For an interrupted step whose refs are at their `to`, as far as the user has not moved them on.
+Status RefMover::MendWorkTree(const RefMoves& moves) const {
+  const auto move = std::ranges::find(moves, CurrentRef(*repository_), &RefMove::ref);
+  DOCEX_ASSIGN(const ObjectId head, Resolve(repository_->git(), "HEAD"));
+  if (move == moves.end() || move->to != head) return {};
+  DOCEX_ASSIGN(std::optional<WorkTreeMove> files, PrepareWorkTree({*move}));
+  return files ? files->Apply() : Status();
+}
+
+Status RefMover::Complete() {
+  DOCEX_TRY(MendWorkTree(backup_.steps.back()));
+  return Close(backup_.unfinished->lasting);
+}
+
+Status RefMover::TakeBack() {
+  DOCEX_ASSIGN(const Position position, Locate());
+  if (!position.back.empty()) {
+    DOCEX_TRY(RefuseRefsInUse(*repository_, NamesOf(position.back)));
+    DOCEX_TRY(backup_.RestoreTags());
+    DOCEX_TRY(UpdateRefs(repository_->git(), position.back, kUndoReason));
+  }
+  if (position.moved_on) {
+    Tell(fmt::format("warning: '{}' has new commits, and stays where it is",
+                     position.moved_on->ref));
+  }
+  DOCEX_TRY(MendWorkTree(Reversed(backup_.steps.back())));
+  return Close(/*keep=*/false);
+}
+
+Status RefMover::Close(bool keep) {
+  if (!keep) backup_.steps.pop_back();
+  backup_.unfinished.reset();
+  return backup_.Save();
 }
 
 }  // namespace docex

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "plugin/filter/store/places.h"
+#include "plugin/history/signing.h"
 
 namespace docex {
 namespace {
@@ -41,6 +41,14 @@ ObjectText Parse(std::string_view text) {
   return object;
 }
 
+OldCommit CommitOf(const ObjectId& id, const ObjectText& object) {
+  OldCommit commit{id, ObjectId(object.Value("tree"))};
+  for (const auto& [name, value] : object.fields) {
+    if (name == "parent") commit.parents.emplace_back(value);
+  }
+  return commit;
+}
+
 bool IsSignature(const ObjectText::Field& field) { return field.name.starts_with("gpgsig"); }
 
 // A tag's signature is the last block of its message.
@@ -58,24 +66,19 @@ std::string DateOf(std::string_view person) {
   return fmt::format("@{}", person.substr(std::min(person.rfind('>') + 2, person.size())));
 }
 
-// Only git knows how to sign with the user's key.
-Result<ObjectId> WriteSigned(const Repository& repository, const ObjectText& old,
-                             const ObjectId& tree, const ObjectList& parents) {
-  const std::string_view author = old.Value("author");
-  const size_t open = std::min(author.find('<'), author.size());
-  const std::string_view encoding = old.Value("encoding");
-  const Git git = repository.GitWith(
-      {"-c", fmt::format("i18n.commitEncoding={}", encoding.empty() ? "UTF-8" : encoding)},
-      {{"GIT_AUTHOR_NAME", std::string(author.substr(0, open))},
-       {"GIT_AUTHOR_EMAIL", std::string(author.substr(open, author.rfind('>') - open))},
-       {"GIT_AUTHOR_DATE", DateOf(author)},
-       {"GIT_COMMITTER_DATE", DateOf(old.Value("committer"))}});
-  std::vector<std::string> command{"commit-tree", "--gpg-sign", tree};
-  for (const ObjectId& parent : parents) command.insert(command.end(), {"-p", parent});
-  return git.RunForId(command, old.rest.substr(old.rest.empty() ? 0 : 1));
+// The user, at the time of the old committer.
+Result<std::string> NewCommitter(const Repository& repository, std::string_view old) {
+  return repository.git()
+      .With("GIT_COMMITTER_DATE", DateOf(old))
+      .RunForLine({"var", "GIT_COMMITTER_IDENT"});
 }
 
 }  // namespace
+
+Result<OldCommit> ReadCommit(ObjectEditor& editor, const ObjectId& id) {
+  DOCEX_ASSIGN(const std::string text, editor.Read(id));
+  return CommitOf(id, Parse(text));
+}
 
 Rewriter::Rewriter(Repository& repository, bool sign)
     : repository_(repository), sign_(sign), editor_(repository.git(), repository.object_format()) {}
@@ -97,18 +100,11 @@ ObjectId Rewriter::CopyOf(const ObjectId& id) const {
 Status Rewriter::Copy(const ObjectId& id, const NewTree& new_tree) {
   DOCEX_ASSIGN(const std::string text, editor_.Read(id));
   const ObjectText object = Parse(text);
-  OldCommit old{id, ObjectId(object.Value("tree"))};
+  const OldCommit old = CommitOf(id, object);
   ObjectList parents;
-  for (const auto& [name, value] : object.fields) {
-    if (name == "parent") parents.push_back(CopyOf(old.parents.emplace_back(value)));
-  }
+  for (const ObjectId& parent : old.parents) parents.push_back(CopyOf(parent));
   DOCEX_ASSIGN(const ObjectId tree, new_tree(old));
   if (tree == old.tree && parents == old.parents) return {};
-  if (sign_) {
-    DOCEX_TRY(editor_.Flush());
-    DOCEX_ASSIGN(copies_[id], WriteSigned(repository_, object, tree, parents));
-    return {};
-  }
 
   std::string copy = fmt::format("tree {}\n", tree);
   for (const ObjectId& parent : parents) copy += fmt::format("parent {}\n", parent);
@@ -121,11 +117,23 @@ Status Rewriter::Copy(const ObjectId& id, const NewTree& new_tree) {
         copies_.contains(ObjectId(Parse(field.value).Value("object").substr(0, id.hex().size())));
     if (IsSignature(field) || stale_tag) {
       was_signed = true;
+    } else if (sign_ && field.name == "committer") {
+      DOCEX_ASSIGN(const std::string committer, NewCommitter(repository_, field.value));
+      copy += fmt::format("committer {}\n", committer);
     } else {
       copy += fmt::format("{} {}\n", field.name, field.value);
     }
   }
-  if (was_signed) unsigned_now_.push_back(id);
+  if (sign_) {
+    DOCEX_ASSIGN(const ObjectId carrier,
+                 SignInACommit(repository_, copy + std::string(object.rest)));
+    DOCEX_ASSIGN(const std::string carried, editor_.Read(carrier));
+    for (const ObjectText::Field& field : Parse(carried).fields) {
+      if (IsSignature(field)) copy += fmt::format("{} {}\n", field.name, field.value);
+    }
+  } else if (was_signed) {
+    unsigned_now_.push_back(id);
+  }
   DOCEX_ASSIGN(copies_[id], editor_.Write("commit", copy.append(object.rest)));
   return {};
 }
@@ -162,17 +170,6 @@ Result<ObjectId> CommitTree(const Repository& repository, const ObjectId& tree,
       {"commit-tree", SignsCommits(repository) ? "--gpg-sign" : "--no-gpg-sign", "-p", parent,
        tree},
       message);
-}
-
-Status RefuseShallowEdge(const Repository& repository, const Range& range) {
-  if (!repository.is_shallow()) return {};
-  const ObjectIds edge = ShallowEdge(repository);
-  DOCEX_ASSIGN(const ObjectList commits, ListCommits(repository.git(), range));
-  if (std::ranges::none_of(commits, [&](const ObjectId& id) { return edge.contains(id); })) {
-    return {};
-  }
-  return Error{Fault::kRefused,
-               "this shallow clone lacks some of the commits; run `git fetch --unshallow` first"};
 }
 
 }  // namespace docex

@@ -14,6 +14,8 @@ struct OldCommit {
   ObjectList parents;
 };
 
+Result<OldCommit> ReadCommit(ObjectEditor& editor, const ObjectId& id);
+
 class Rewriter {
  public:
   // A signature does not survive a change of what it signs. With `sign`, each copy of a commit is
@@ -52,8 +54,5 @@ bool SignsCommits(const Repository& repository);
 // A new commit by the user, signed if so. It changes no ref.
 Result<ObjectId> CommitTree(const Repository& repository, const ObjectId& tree,
                             const ObjectId& parent, std::string_view message);
-
-// Fails if `range` reaches the edge of a shallow clone, behind which it may go on.
-Status RefuseShallowEdge(const Repository& repository, const Range& range);
 
 }  // namespace docex

@@ -2,9 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "hooks/survey/needs.h"
 #include "plugin/filter/encoder.h"
 #include "plugin/filter/sealed_parts.h"
+#include "plugin/filter/store/needs.h"
+#include "plugin/history/obstacles.h"
 
 namespace docex {
 namespace {
@@ -102,12 +103,47 @@ Result<ObjectIds> SealedPartsIn(const Git& git, const Range& range) {
 
 // All that the versions need, in one request.
 Result<Census> TakeCensusWithNeeds(VersionStore& store, const Range& range) {
-  DOCEX_ASSIGN(Census census, TakeFullCensus(store, range));
+  DOCEX_ASSIGN(Census census, TakeFullCensus(store, store.git(), range));
   DOCEX_TRY(RefuseUnreadable(store, census));
   std::vector<const StoredHeader*> headers;
   for (const auto& [blob, version] : census.versions) headers.push_back(version.header);
   DOCEX_TRY(store.FetchNeeds(headers));
   return census;
+}
+
+// Of the versions and all that they need, those that the history of `trunk` has or needs too. It
+// stops looking once every version's own base and parts are found, so the rest may be incomplete.
+Result<ObjectIds> FindSafeInTrunk(VersionStore& store, const Census& census,
+                                  const ObjectIds& trunk) {
+  // How many of the trunk's versions of a file are asked what they need.
+  constexpr int kMaxWitnesses = 8;
+  ObjectIds sought;
+  ObjectIds of_interest = IdsOf(AllNeeds(census));
+  std::map<std::string, int> witnesses_left;
+  for (const auto& [blob, version] : census.versions) {
+    sought.merge(version.DirectNeeds());
+    of_interest.insert(blob);
+    if (!version.header->chain.empty()) witnesses_left[version.path] = kMaxWitnesses;
+  }
+  ObjectIds safe;
+  const auto note = [&](const ObjectId& blob) {
+    if (of_interest.contains(blob)) safe.insert(blob);
+    sought.erase(blob);
+  };
+  if (sought.empty()) return safe;
+  DOCEX_TRY(WalkBlobs(store.git(), {.include = trunk}, [&](const FoundBlob& blob) {
+    note(blob.id);
+    // What a version in the trunk needs has been seen to already. So a shallow clone need not see
+    // a base, if it sees a version that lists it. One that is being judged cannot vouch for itself.
+    const auto left = witnesses_left.find(blob.path);
+    if (left != witnesses_left.end() && !census.versions.contains(blob.id) && left->second-- > 0) {
+      if (const StoredHeader* header = store.FindHeader(blob.id)) {
+        for (const ObjectId& base : header->chain) note(base);
+      }
+    }
+    return !sought.empty();
+  }));
+  return safe;
 }
 
 // The version stays as it is, with those of its parts that are not `safe` beside it.
@@ -180,9 +216,11 @@ class BranchSealer {
 Result<ObjectId> SealBranch(VersionStore& store, Rewriter& rewriter, const ObjectId& head,
                             const ObjectId& trunk, const Progress& progress) {
   const Range branch{{head}, {trunk}};
-  DOCEX_TRY(RefuseShallowEdge(store.repository(), branch));
+  DOCEX_TRY(RefuseAlteredCommits(store.repository(), branch));
   DOCEX_ASSIGN(const Census census, TakeCensusWithNeeds(store, branch));
-  DOCEX_ASSIGN(ObjectIds safe, FindSafeInTrunk(store, census, {trunk}));
+  // A base in the trunk's later commits would not be in the branch's own history.
+  DOCEX_ASSIGN(const ObjectIds shared, SharedWithTrunk(store.git(), {head}, trunk));
+  DOCEX_ASSIGN(ObjectIds safe, FindSafeInTrunk(store, census, shared));
   DOCEX_ASSIGN(ObjectIds droppable, SealedPartsIn(store.git(), branch));
   BranchSealer versions(store, rewriter.editor(), trunk, std::move(safe));
   TreeSealer trees(rewriter.editor(), census, std::move(droppable));

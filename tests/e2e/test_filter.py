@@ -9,6 +9,7 @@ import tarfile
 import pytest
 
 from tests.support import repos
+from tests.support.archives import prose
 from tests.support.repos import FILE, NO_DOCEX
 from tests.support.samples import KIB, MIB, edit, random_bytes, versions
 from tests.support.sandbox import PROJECT
@@ -19,12 +20,20 @@ FIRST_LINE = b"docex stored file: to see its content, install docex and run 'git
 TRICKY = b"".join(random_bytes(40, i) + b"\r\n$Id$\n$Id: x $\r\xff$\xff" for i in range(500))
 
 
+def demo_figures(box, *file):
+    lines = box.run(PROJECT / "tests" / "demo.sh", *file).stdout.decode().splitlines()
+    return [int(line.split()[-2]) for line in lines[-8:]]
+
+
 def test_demo(box):
-    lines = box.run(PROJECT / "tests" / "demo.sh").stdout.decode().splitlines()
-    figures = [int(line.split()[-2]) for line in lines[-8:]]
-    size, _, _, push, pull, archive, inside, plain = figures
+    size, _, _, push, pull, _, inside, _ = demo_figures(box)
+    assert 0 < push < 8000 and 0 < pull < 8000 and 0 < inside < 8000 and size > MIB
+
+
+def test_the_demo_beats_plain_git_inside_an_archive(box):
+    """On a file of our own: in some, gzip's bits fall back into step, and git finds a delta."""
+    *_, archive, inside, plain = demo_figures(box, box.write("sample", prose(MIB)))
     assert 0 < inside < 8000 and plain > archive // 2
-    assert 0 < push < 8000 and 0 < pull < 8000 and size > MIB
 
 
 def test_an_edit_is_a_summary_and_an_unrelated_file_is_whole(work):

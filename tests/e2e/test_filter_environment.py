@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import repos
 from tests.support.repos import FILE, FIRST_BASES
-from tests.support.samples import versions
+from tests.support.samples import random_bytes, versions
 
 V = versions(3)
 
@@ -108,3 +108,54 @@ def test_settings_come_from_wherever_git_reads_them(box, work, remote, source):
     assert len(linked.blob()) < 16 * 1024
     linked.git("push")
     assert remote.clone("clone", "--branch=topic").read() == V[0]
+
+
+@pytest.mark.parametrize("path", ["", "/dev/null/hooks", ".gitattributes/hooks"])
+def test_a_hooks_path_that_is_no_folder_stops_nothing(work, path):
+    work.commit(V[0])
+    work.commit(V[1])
+    work.git("-c", f"core.hooksPath={path}", "checkout", "HEAD~")
+    assert work.read() == V[0]
+    work.git("config", "core.hooksPath", path)
+    work.commit(V[2])
+    work.git("docex", "fsck")
+    assert work.is_clean() and "hook = " in work.git("docex", "env")
+
+
+def test_more_packs_than_descriptors(box, work):
+    work.git("config", "gc.auto", "0")
+    work.git("config", "maintenance.auto", "false")
+    files = {f"{seed}.bin": versions(2, 3000, seed=seed) for seed in range(70)}
+    for step in (0, 1):
+        for name, history in files.items():
+            work.write(history[step], name)
+        work.commit_all()
+    for name in files:
+        blob = work.run("rev-parse", f"HEAD~:{name}").stdout
+        work.run("pack-objects", ".git/objects/pack/pack", stdin=blob)
+        (work.path / name).unlink()
+    work.git("prune-packed")
+    work.drop_cache()
+    script = "ulimit -n 60 && git restore . && git docex fsck && git push"
+    box.run("sh", "-c", script, cwd=work.path)
+    assert all(work.read(name) == history[1] for name, history in files.items())
+
+
+@pytest.mark.parametrize("object_format", ["sha1", "sha256"])
+@pytest.mark.parametrize("index", ["1", "2", "2,64"], ids=["old", "usual", "large offsets"])
+def test_headers_are_read_from_every_kind_of_pack(box, remote, object_format, index):
+    work = repos.project(box, remote, "other", f"--object-format={object_format}")
+    work.commit(V[0], "whole.bin")
+    # Its first bytes differ, and the rest makes git store one of the two as a delta.
+    work.commit(V[0][:-1], "twin.bin")
+    work.git("docex", "detach", "twin.bin")
+    work.git("config", "docex.maxBlobSize", "4k")
+    work.write(random_bytes(300_000), "parts.bin")
+    work.commit(V[1])
+    loose = work.git("docex", "ls-files", "--json")
+    assert [work.info(name)["form"] for name in ("twin.bin", FILE)] == ["whole", "summary"]
+    work.git("repack", "-adf")
+    for pack in work.path.glob(".git/objects/pack/*.pack"):
+        pack.with_suffix(".idx").unlink()
+        work.git("index-pack", f"--index-version={index}", pack)
+    assert work.git("docex", "ls-files", "--json") == loose

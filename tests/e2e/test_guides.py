@@ -199,7 +199,8 @@ def coming_from_lfs(reader, box):
     work.git("lfs", "track", "*.bin")
     for content in V:
         work.commit(content)
-    work.git("push")
+    work.git("tag", "v1")
+    work.git("push", "origin", "main", "v1")
     in_lfs = server.git("rev-parse", "main")
 
     assert "4.0 times smaller" in reader.run("See what you would gain", work.path)
@@ -212,7 +213,8 @@ def coming_from_lfs(reader, box):
     reader.run("Undoing it", bare.path)
     assert "backup" not in bare.git("for-each-ref")
 
-    server.git("update-ref", "refs/heads/main", in_lfs)
+    for ref in ("refs/heads/main", "refs/tags/v1"):
+        server.git("update-ref", ref, in_lfs)
     reader.run("Or keep the history as it is", work.path)
     assert server.clone("kept").info()["form"] == "whole"
     reader.run("The way back", work.path)
@@ -287,8 +289,9 @@ def patch_tool(reader, box):
 @follows("docs/inside.md")
 def inside(reader, box):
     text = archives.prose(256 * KIB)
-    box.write("old.tar.gz", gzip.compress(archives.tar({"a": text})))
-    new = box.write("new.tar.gz", gzip.compress(archives.tar({"a": b"!" + text[1:]}))).read_bytes()
+    box.write("old.tar.gz", gzip.compress(archives.tar({"a": text}), mtime=0))
+    new = gzip.compress(archives.tar({"a": b"!" + text[1:]}), mtime=0)
+    box.write("new.tar.gz", new)
     assert "unpacked" in reader.run("Zip, gzip, Office, PDF and PNG files")
     assert box.read("rebuilt.tar.gz") == new and len(box.read("update.dx")) < KIB
     (box.root / "rebuilt.tar.gz").unlink()
@@ -425,9 +428,10 @@ def purge(reader, server, work):
     purged = work.git("rev-parse", f"HEAD:{FILE}")
     work.commit(new)
     work.git("push")
-    work.git("docex", "detach", FILE)
     work.git("reset", "--soft", "HEAD~2")
     work.commit_all()
+    work.git("docex", "migrate", "import", "--everything", "--again")
+    work.git("update-ref", "-d", "refs/docex-backup")
     work.git("push", "--force")
     work.git("docex", "push", "--rebuild")
     work.git("fetch")

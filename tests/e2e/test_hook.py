@@ -51,6 +51,21 @@ def test_squash_merge_on_the_server(work, remote):
     assert fresh(remote).read() == fresh(remote.clone("fork.git", "--mirror")).read() == V[2]
 
 
+@pytest.mark.parametrize("kind", ["blob:none", "tree:0"])
+def test_a_partial_clone_moves_versions_that_it_has_never_seen(box, work, remote, kind):
+    remote.git("config", "uploadpack.allowFilter", "true")
+    for step in (0, 1):
+        work.commit(V[step], "deep/down/old.bin", amend=step == 1)
+    work.git("rm", "-r", "deep")
+    work.commit(V[2])
+    work.git("push")
+    clone, second = remote.clone("clone", f"--filter={kind}"), repos.bare(box, "second.git")
+    clone.commit(V[3])
+    clone.git("push")
+    clone.git("push", second.url, "main")
+    assert second.content("main~2", "deep/down/old.bin") == V[1]
+
+
 @pytest.mark.parametrize("options", [(), ("--single-branch",), ("--filter=blob:none",)])
 def test_moving_to_a_second_remote(box, work, remote, options):
     remote.git("config", "uploadpack.allowFilter", "true")
@@ -227,13 +242,13 @@ def test_the_next_push_restores_a_lost_branch(work, remote, loss):
     work.commit(V[2], amend=True)
     work.git("push", "--force")
     clone = remote.clone("clone")
-    clone.git("push")
     remote.git("update-ref", *(["-d", BASES] if loss == "deleted" else [BASES, BASES + "~"]))
     remote.git("gc", "--prune=now")
     clone.git("fetch", "--prune")
     clone.collect_garbage()
-    if loss == "rewound":
-        clone.commit(b"unrelated", "readme")
+    clone.drop_cache()
+    for content in versions(2, seed=1):
+        clone.commit(content, "unrelated.bin")
     clone.git("push")
     assert fresh(remote).read() == V[2]
 
@@ -350,8 +365,8 @@ class TestBytes:
         assert all(clone.read(name) == history[2] for name, history in histories.items())
         clone.collect_garbage()
         wire.take()
-        clone.commit(histories["f0.bin"][3], "f0.bin", amend=True)
-        clone.git("push", "--force")
+        clone.commit(histories["f0.bin"][3], "f0.bin")
+        clone.git("push")
         assert wire.take_bytes() < 12 * KIB
         assert unneeded not in clone.git("cat-file", "--batch-all-objects", "--batch-check")
         clone.git("fsck")

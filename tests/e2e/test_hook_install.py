@@ -8,7 +8,7 @@ import pytest
 from tests.support import repos
 from tests.support.repos import NO_DOCEX
 from tests.support.samples import random_bytes
-from tests.support.sandbox import git_is_at_least
+from tests.support.sandbox import GIT, git_is_at_least
 
 # In parts, so that each is lost unless the hook runs.
 V = [random_bytes(40_000, seed) for seed in range(3)]
@@ -262,3 +262,63 @@ def test_an_older_git_shares_the_repository(box, work, remote):
     for git in ("git", "/usr/bin/git"):
         done = box.run(git, "push", "--dry-run", cwd=work.path)
         assert done.stderr.count(b"would add") == 1
+
+
+@pytest.fixture
+def needy(work, remote):
+    """A server whose main branch cannot be checked out without its branch of bases."""
+    work.git("push")
+    work.commit(V[0])
+    work.git("push")
+    remote.git("config", "uploadpack.allowFilter", "true")
+    return remote
+
+
+@pytest.mark.skipif(not CONFIGURED, reason="git has hooks in its configuration from 2.54 on")
+@pytest.mark.parametrize(
+    "options",
+    ["--bare", "--mirror", "--no-checkout"]
+    + [f"--bare --single-branch {more}" for more in ("", "--filter=blob:none", "--filter=tree:0")],
+)
+@pytest.mark.parametrize("has_left", [False, True])
+def test_a_clone_that_never_ran_the_filter_has_the_hook(box, work, needy, options, has_left):
+    if has_left:
+        work.git("rm", ".gitattributes", "a.bin")
+        work.commit_all()
+        work.git("push")
+    clone, moved = needy.clone("clone", *options.split()), repos.bare(box, "moved.git")
+    clone.git("push", moved.url, "main")
+    assert moved.content("main" + "~" * has_left) == V[0]
+    box.git(".", "docex", "uninstall")
+    assert "hook" not in box.git(".", "config", "--global", "--list")
+
+
+@pytest.mark.parametrize("place", ["configuration", "shared folder"])
+def test_a_repository_without_docex_is_left_alone(box, work, remote, place):
+    if place == "shared folder":
+        write_hook(work, f"#!/bin/sh\nexec {CALL}\n".encode(), "../hooks/pre-push")
+        box.git(".", "config", "--global", "core.hooksPath", box.root / "hooks")
+    logins = repos.Logins(box)
+    plain = remote.clone("plain", url=remote.ssh_url)
+    plain.commit(b"*.bin -text\n", ".gitattributes")
+    plain.commit(V[0])
+    for refspec in ("main", "main:topic", "+main~:topic", ":topic"):
+        assert logins.of(plain, "push", "origin", refspec) == 1
+    assert not list(plain.path.glob(".git/docex*"))
+    if place == "configuration":
+        box.run(GIT, "push", "origin", "main:more", cwd=plain.path, env={"PATH": "/usr/bin:/bin"})
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "migrate import --everything --include=*.dat",
+        "migrate export --everything --include=*.dat",
+        "seal --standalone",
+    ],
+)
+def test_a_command_that_writes_history_installs_the_hook(box, needy, command):
+    clone, moved = needy.clone("clone.git", "--bare"), repos.bare(box, "moved.git")
+    clone.git("docex", *command.split())
+    clone.git("push", moved.url, "main")
+    assert "(installed)" in clone.git("docex", "env") and moved.content("main") == V[0]

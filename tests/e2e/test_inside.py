@@ -122,8 +122,8 @@ def test_two_gibibytes_in_little_memory(box):
 
 
 def test_a_bomb_is_plain_bytes(box):
-    inner = gzip.compress(bytes(8 * MIB)) * 512
-    info = update(box, gzip.compress(inner), gzip.compress(b"x" + inner))
+    inner = gzip.compress(bytes(8 * MIB), mtime=0) * 512
+    info = update(box, gzip.compress(inner, mtime=0), gzip.compress(b"x" + inner, mtime=0))
     assert info["scheme"] != "inside"
 
 

@@ -14,7 +14,8 @@ V = versions(4)
 
 class LockService(BaseHTTPRequestHandler):
     def do_POST(self):
-        self.rfile.read(int(self.headers["Content-Length"]))
+        request = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        self.server.last = self.path, request["ref"]["name"]
         self.server.asked += 1
         locks = {
             whose: [{"id": path, "path": path, "owner": {"name": "Ada"}} for path in paths]
@@ -96,3 +97,73 @@ def test_a_host_without_locks(work, service):
     work.commit(V[1])
     assert "cannot ask" in work.says("-c", "lfs.locksverify=true", "push", expect=1)
     assert "warning: cannot ask" in work.says("push")
+
+
+@pytest.mark.parametrize("key", ["remote.pushDefault", "branch.main.pushRemote"])
+def test_it_asks_the_pushed_remote_about_the_pushed_branch(work, remote, service, key):
+    url = work.git("config", "lfs.url")
+    work.git("config", "--unset", "lfs.url")
+    work.git("remote", "add", "fork", remote.url)
+    for name in ("origin", "fork"):
+        work.git("config", f"remote.{name}.lfsurl", url + name)
+    work.git("config", key, "fork")
+    work.commit(V[1])
+    assert "locked by Ada" in work.says("push", "origin", "main:topic", expect=1)
+    assert service.last == ("/origin/locks/verify", "refs/heads/topic")
+
+
+def test_the_pushed_commits_say_what_is_lockable(work, remote, service):
+    work.commit(V[1])
+    work.git("switch", "--detach", "HEAD~2")
+    assert "locked by Ada" in work.says("push", "origin", "main", expect=1)
+    mirror = work.clone("mirror.git", "--bare", "--config=lfs.url=" + work.git("config", "lfs.url"))
+    mirror.git("docex", "install")
+    assert "locked by Ada" in mirror.says("push", remote.url, "main", expect=1)
+
+
+def test_locksverify_for_the_hosts_url_counts(work, service):
+    key = f"lfs.{work.git('config', 'lfs.url')}.locksverify"
+    work.commit(V[1])
+    work.git("config", "lfs.http://elsewhere.invalid/.locksverify", "false")
+    assert "locked by Ada" in work.says("push", expect=1)
+    work.git("config", key, "true")
+    locks, service.locks = service.locks, {}
+    assert "cannot ask" in work.says("push", expect=1)
+    work.git("config", key, "false")
+    service.locks = locks
+    work.git("push")
+    work.git("config", "--unset", key)
+    work.git("config", "--file=.lfsconfig", "lfs.locksverify", "false")
+    work.commit(V[2])
+    work.git("push")
+
+
+def test_with_locksverify_a_lock_on_any_tracked_file_counts(work, service):
+    service.locks["theirs"] = ["notes.txt"]
+    work.commit(b"text", "notes.txt")
+    assert "locked by Ada" in work.says("-c", "lfs.locksverify=true", "push", expect=1)
+    service.locks = {}
+    work.git("-c", "lfs.locksverify=true", "push")
+
+
+def is_writable(repo):
+    return bool((repo.path / FILE).stat().st_mode & 0o200)
+
+
+def test_a_file_that_we_have_not_locked_is_read_only(box, work, remote, service):
+    work.git("push")
+    box.git(".", "lfs", "install", "--skip-repo")
+    clone = remote.clone("clone", "--config=lfs.url=" + work.git("config", "lfs.url"))
+    assert not is_writable(clone)
+    clone.commit(V[1], "mine.bin")
+    clone.git("push")
+    clone.git("checkout", "--", ".")
+    assert service.asked > 0 and not is_writable(clone)
+
+    assert is_writable(work)
+    work.git("docex", "install")
+    assert not is_writable(work)
+    work.git("docex", "track", "--not-lockable", "*.bin")
+    assert is_writable(work)
+    work.git("docex", "track", "--lockable", "*.bin")
+    assert not is_writable(work)

@@ -162,6 +162,37 @@ def test_seal_signs_anew_or_says_that_it_did_not(box, theirs, signs):
     assert theirs.git("log", WHO_WHEN_WHY) == log
 
 
+@pytest.mark.parametrize("signer", ["ssh", "ssh, by a command", "openpgp"])
+def test_a_signed_seal_keeps_every_header_as_it_was(box, theirs, signer):
+    if signer == "openpgp":
+        user = "docex tests <tests@example.invalid>"
+        box.run("gpg", "--batch", "--passphrase=", "--quick-generate-key", user, "ed25519")
+    else:
+        box.run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", "key")
+        allowed = box.write("allowed", b"* " + box.read("key.pub"))
+        theirs.git("config", "gpg.format", "ssh")
+        theirs.git("config", "gpg.ssh.allowedSignersFile", allowed)
+        theirs.git("config", "user.signingKey", box.root / "key")
+    if signer.endswith("command"):
+        own = box.write("my signer", b'#!/bin/sh\ntouch ~/signed; exec ssh-keygen "$@"\n')
+        own.chmod(0o755)
+        theirs.git("config", "gpg.ssh.program", own)
+    add_new_file(theirs)
+    text = theirs.run("cat-file", "commit", "HEAD").stdout
+    text = text.replace(b"author docex tests", b"author Sam Jr.")
+    text = text.replace(b"\n\n", b"\nx-id 1\n 2\n\n")
+    odd = theirs.run("hash-object", "-t", "commit", "-w", "--stdin", stdin=text).stdout.strip()
+    theirs.git("reset", odd)
+    try:
+        theirs.git("-c", "commit.gpgSign=true", "docex", "seal")
+        assert (box.home / "signed").exists() == signer.endswith("command")
+        theirs.git("verify-commit", "HEAD", "HEAD~")
+    finally:
+        box.run("gpgconf", "--kill", "all")
+    sealed = theirs.run("cat-file", "commit", "HEAD").stdout
+    assert text[text.index(b"author"):text.index(b"\n\n")] in sealed
+
+
 def test_seal_changes_nothing_when_it_refuses(theirs):
     add_large_file(theirs)
     head = theirs.git("rev-parse", "HEAD")

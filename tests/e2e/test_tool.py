@@ -288,7 +288,7 @@ def test_long_work_shows_a_bar_on_a_terminal_only(box, large):
 
 
 def test_help_and_version(box):
-    assert box.run("docex", "--version").stdout.startswith(b"docex 1.")
+    assert box.run("docex", "--version").stdout.startswith(b"docex 1.2.")
     for command in ([], ["summarize"], ["apply"], ["inspect"]):
         assert b"Examples:" in box.run("docex", *command, "--help").stdout
         assert box.run("docex", "help", *command).stdout == box.run("docex", *command, "-h").stdout

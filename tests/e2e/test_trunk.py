@@ -21,7 +21,6 @@ def trunk(work):
 @pytest.fixture
 def logins(box, work, remote):
     work.git("remote", "set-url", "origin", remote.ssh_url)
-    work.drop_cache()
     return repos.Logins(box)
 
 
@@ -83,7 +82,7 @@ def test_a_copy_outlives_the_file_that_it_was_stored_against(work, remote, trunk
     work.commit(NEW[0], "first.bin")
     work.commit(NEW[1], "copy.bin")
     work.git("push")
-    assert work.info("copy.bin")["depth"] == 1 and not remote.has(BASES)
+    assert work.info("copy.bin")["depth"] == 1
     work.git("rm", "first.bin")
     work.commit_all()
     work.git("push")
@@ -127,6 +126,27 @@ def test_a_host_that_allows_few_refs(work, remote, trunk, ref):
     assert fresh(remote).read() == V[2]
 
 
+@pytest.mark.parametrize("option", ["--depth=1", "--filter=blob:none", "--filter=tree:0"])
+def test_a_thin_clone_on_a_host_that_allows_few_refs(work, remote, logins, trunk, option):
+    remote.git("config", "uploadpack.allowFilter", "true")
+    for content in V[1:4]:
+        work.commit(content)
+        work.git("push")
+    clone = remote.clone("clone", option)
+    work.commit(b"the default branch moves on", "notes.md")
+    work.git("push")
+    reject_pushes(remote, "refs/heads/main | */docex-*")
+    for step in (4, 5):
+        clone.commit(V[step], amend=step == 5)
+        assert clone.says("push", "--quiet", "--force", "origin", "HEAD:feature/x") == ""
+    clone.git("remote", "set-url", "origin", remote.ssh_url)
+    assert logins.of(clone, "push", "origin", "HEAD:feature/y") <= 4
+    assert clone.git("rev-parse", "--is-shallow-repository") == str(option == "--depth=1").lower()
+    squash_merge(remote, "feature/x")
+    remote.git("branch", "-D", "feature/x", "feature/y")
+    assert fresh(remote).read() == V[5]
+
+
 def test_a_fork_that_is_behind_needs_no_branch_of_bases(box, work, remote, trunk):
     fork = remote.clone("fork.git", "--bare")
     work.commit(V[1])
@@ -167,20 +187,17 @@ def test_rewriting_the_trunk_keeps_what_other_branches_need(work, remote, trunk,
     assert fresh(remote).read() == V[1]
 
 
-def test_the_next_push_makes_up_for_a_rewrite_without_the_hook(work, remote, logins, trunk):
+def test_a_branchs_next_version_makes_up_for_a_rewrite_without_the_hook(work, remote, trunk):
     work.git("switch", "--create", "topic")
     work.commit(V[1])
     work.git("push")
     remote.git("update-ref", "refs/heads/main", "main~")
-    work.git("fetch")
-    work.git("switch", "--create", "unrelated", "--no-track", "origin/main")
-    work.commit(b"text", "notes.md")
+    remote.run("docex", "check", "topic", expect=1)
+    work.commit(V[2])
     work.git("push")
-    work.commit(b"more text", "notes.md")
-    assert logins.of(work, "push") == 1
     squash_merge(remote, "topic")
     remote.git("branch", "-D", "topic")
-    assert fresh(remote).read() == V[1]
+    assert fresh(remote).read() == V[2]
 
 
 def test_a_version_that_is_forced_off_the_trunk_is_gone(work, remote, trunk):
@@ -211,38 +228,53 @@ def test_a_new_server_behind_an_old_name_gets_the_parts(box, work, remote):
 
 
 class TestConnections:
-    def test_an_ordinary_push_makes_only_gits_own(self, work, logins):
-        work.git("config", "docex.maxBlobSize", "16k")
-        work.git("push")
-        work.commit(V[0])
-        assert logins.of(work, "push") == 2
+    def test_only_a_push_that_may_concern_bases_asks(self, work, logins, trunk):
         work.commit(V[1])
         work.commit(V[2])
-        work.git("tag", "-m", "release", "v1")
-        assert logins.of(work, "push", "--follow-tags") == logins.of(work, "push") == 1
+        assert logins.of(work, "push") == 2
+        assert logins.of(work, "push") == 1
+        for name, content in (("notes.md", b"text"), ("whole.bin", NEW[0])):
+            work.commit(content, name)
+            work.drop_cache()
+            assert logins.of(work, "push") == 1
         work.git("switch", "--create", "topic")
         for amend in (False, True):
             work.commit(V[3 + amend], amend=amend)
-            assert logins.of(work, "push", "--force") == 1
-        assert logins.of(work, "push", "origin", ":topic") == 1
+            assert logins.of(work, "push", "--force") == 2
+        assert logins.of(work, "push", "origin", ":topic") == 2
 
-    def test_a_dependent_branch_asks_only_for_what_is_new(self, work, logins, trunk):
+    def test_a_dependent_branch_writes_only_what_is_new(self, work, logins, trunk):
         work.git("switch", "--create", "topic")
         counts = []
         for content in NEW:
             work.commit(content, "new.bin")
             counts.append(logins.of(work, "push"))
-        assert counts == [1, 2, 1, 1]
+        assert counts == [2, 3, 2, 2]
 
-    def test_a_shallow_clone_inherits_the_trunks_safety(self, work, remote, logins, trunk):
-        work.git("config", "docex.keepBases", "always")
-        for content in V[1:12]:
+    @pytest.mark.parametrize("allow", ["true", "false"])
+    def test_a_default_branch_that_has_moved_is_looked_at(self, work, remote, logins, trunk, allow):
+        remote.git("config", "uploadpack.allowFilter", allow)
+        other = remote.clone("other")
+        theirs = other.commit(NEW[0], "theirs.bin")
+        other.git("push")
+        work.git("switch", "--create", "topic")
+        work.commit(V[1])
+        assert logins.of(work, "push") == 3
+        assert not remote.has(BASES) and not work.has(theirs)
+        assert "promisor" not in work.git("config", "--list")
+
+    def test_a_shallow_clone_lists_what_it_cannot_see(self, work, remote, logins, trunk):
+        for content in V[1:4]:
             work.commit(content)
-        work.git("-c", "docex.keepBases=auto", "push")
+            work.git("push")
         clone = remote.clone("clone", "--depth=1", url=remote.ssh_url)
-        clone.commit(V[12])
-        assert clone.info()["base"] not in (None, work.info()["blob"])
-        assert logins.of(clone, "push") == 1 and fresh(remote).read() == V[12]
+        clone.commit(V[4])
+        assert clone.says("push", "--quiet", "origin", "main:topic") == ""
+        assert trunk in remote.git("rev-list", "--objects", BASES)
+        listed = remote.git("rev-parse", BASES)
+        clone.commit(V[5])
+        clone.git("push", "origin", "main:topic")
+        assert remote.git("rev-parse", BASES) == listed
 
 
 class TestBytes:
@@ -258,6 +290,26 @@ class TestBytes:
         assert wire.take_bytes() < MIB + 16 * KIB
         remote.clone("clone", url=remote.ssh_url)
         assert wire.take_bytes() < MIB + 16 * KIB
+
+    def test_a_colleagues_large_file_is_not_downloaded(self, work, remote, wire, trunk):
+        remote.git("config", "uploadpack.allowFilter", "true")
+        other = remote.clone("other")
+        other.commit(random_bytes(MIB, 5), "theirs.bin")
+        other.git("push")
+        work.commit(V[1])
+        wire.take()
+        work.git("push", "origin", "main:topic")
+        # git itself sends our history again, since it knows none of the remote's tips.
+        assert wire.take_bytes() < len(V[0]) + 8000
+
+    def test_a_rewritten_history_travels_once(self, work, remote, wire, trunk):
+        work.git("switch", "--orphan", "new")
+        work.git("docex", "track", "*.bin")
+        for content in versions(3, MIB):
+            work.commit(content)
+        wire.take()
+        work.git("push", "--force", "origin", "new:main", "new~:refs/heads/old")
+        assert wire.take_bytes() < MIB + 16 * KIB and not remote.has(BASES)
 
     def test_a_branchs_new_file_is_not_sent_again_for_its_first_edit(self, work, wire, trunk):
         work.git("switch", "--create", "topic")

@@ -30,6 +30,8 @@ OFFLINE_MODE = true
 [database]
 DB_TYPE = sqlite3
 SQLITE_JOURNAL_MODE = WAL
+; In milliseconds. The default is short for a busy machine.
+SQLITE_TIMEOUT = 60000
 [security]
 INSTALL_LOCK = true
 PASSWORD_HASH_ALGO = pbkdf2_v1
@@ -60,9 +62,10 @@ def wait_until(condition: Callable[[], bool], what: str) -> None:
 
 
 class Gitea:
-    def __init__(self, port: int, tokens: dict[str, str]) -> None:
+    def __init__(self, port: int, tokens: dict[str, str], run: Callable[..., str]) -> None:
         self.port = port
         self.tokens = tokens
+        self._run = run
 
     def url(self, repository: str, user: str) -> str:
         """For git, with the login of `user`. `repository` is OWNER/NAME."""
@@ -99,6 +102,8 @@ class Gitea:
         self.api(ADMIN, "POST", "/admin/cron/git_gc_repos")
 
     def delete_all_repositories(self) -> None:
+        # Queued work goes by a repository's name, and would reach the next test's.
+        self._run("manager", "flush-queues")
         for repository in self.api(ADMIN, "GET", "/repos/search?limit=50")["data"]:
             self.api(ADMIN, "DELETE", f"/repos/{repository['full_name']}")
 
@@ -138,7 +143,7 @@ def serve(program: Path) -> Iterator[Gitea]:
             tokens[name] = said.split("Access token was successfully created...")[1].split()[0]
         with subprocess.Popen([*command, "web"], stdout=subprocess.DEVNULL, **options) as server:
             try:
-                gitea = Gitea(port, tokens)
+                gitea = Gitea(port, tokens, run)
                 wait_until(lambda: server.poll() is not None or gitea.is_up(), "Gitea starts")
                 yield gitea
             finally:

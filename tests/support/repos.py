@@ -123,10 +123,11 @@ def reject_pushes(remote: Repo, pattern: str) -> None:
     remote.write(script.encode(), "hooks/update").chmod(0o755)
 
 
-def squash_merge(server: Repo, revision: str) -> None:
-    """What a host's button does, for a branch that is up to date with main."""
-    squashed = server.git("commit-tree", "-p", "main", "-m", "squash", f"{revision}^{{tree}}")
-    server.git("update-ref", "refs/heads/main", squashed)
+def squash_merge(server: Repo, revision: str, target: str = "main") -> None:
+    """What a host's button does, for a branch that is up to date with `target`."""
+    ref = f"refs/heads/{target}"
+    squashed = server.git("commit-tree", "-p", ref, "-m", "squash", f"{revision}^{{tree}}")
+    server.git("update-ref", ref, squashed)
 
 
 class Logins:
@@ -150,3 +151,15 @@ def counting_wire(box: Sandbox) -> Wire:
     wire = Wire(box.root / "wire.log")
     box.env |= {"GIT_SSH_COMMAND": wire.command(), "GIT_SSH_VARIANT": "ssh"}
     return wire
+
+
+def alone(server: Repo, ref: str) -> Repo:
+    """A new server with only `ref`, as a tag, and the refs that hold bases."""
+    copy = Repo(server.box, "alone.git")
+    shutil.rmtree(copy.path, ignore_errors=True)
+    server.box.git(".", "init", "--bare", "--template=", copy.path)
+    wanted = f"{ref}:refs/tags/alone", f"{BASES}*:{BASES}*", f"{FIRST_BASES}*:{FIRST_BASES}*"
+    # With no FETCH_HEAD, docex has nowhere to fetch a missing base from.
+    options = "--no-tags", "--no-write-fetch-head", "--no-auto-maintenance"
+    copy.git("fetch", *options, server.url, *wanted)
+    return copy

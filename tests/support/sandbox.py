@@ -53,6 +53,9 @@ class Sandbox:
             "GIT_EDITOR": "true",
             # Or what git prints would depend on how busy the machine is.
             "GIT_PROGRESS_DELAY": "3600",
+            # Or ids, sizes and the order of commits would depend on when a second ends.
+            "GIT_AUTHOR_DATE": "1900000000 +0000",
+            "GIT_COMMITTER_DATE": "1900000000 +0000",
         }
 
     def write(self, name: str | Path, content: bytes) -> Path:

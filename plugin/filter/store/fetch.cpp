@@ -195,12 +195,8 @@ Status BlobFetcher::CopyHere(const Git& from, const ObjectIds& blobs) {
 }
 
 Result<ObjectIds> BlobFetcher::Absent(const ObjectIds& blobs) {
-  ObjectIds absent;
-  for (const ObjectId& id : blobs) {
-    DOCEX_ASSIGN(const bool has, repository_.objects().Has(id));
-    if (!has) absent.insert(id);
-  }
-  return absent;
+  DOCEX_ASSIGN(const ObjectIds present, repository_.objects().Present(blobs));
+  return Difference(blobs, present);
 }
 
 }  // namespace docex

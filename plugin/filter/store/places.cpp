@@ -22,8 +22,10 @@ std::string ReadNote(const Repository& repository, const std::string& name) {
 }
 
 void WriteNote(const Repository& repository, const std::string& name, std::string_view text) {
-  if (!MakeDirectories(StateDirectory(repository)).ok()) return;
-  static_cast<void>(ReplaceFile(StateDirectory(repository) + "/" + name, AsBytes(text)));
+  const std::string path = StateDirectory(repository) + "/" + name;
+  if (!MakeDirectories(path.substr(0, path.rfind('/'))).ok()) return;
+  Result<Output> file = Output::Create(path, Output::Durability::kCache);
+  if (file.ok() && file->Write(AsBytes(text)).ok()) static_cast<void>(file->Commit());
 }
 
 }  // namespace docex

@@ -23,13 +23,17 @@ inline bool HoldsBases(std::string_view ref) {
 // Keeps the bases here. Like refs/stash it has one level, so `push --mirror` does not publish it.
 inline constexpr const char* kKeepRef = "refs/docex-keep";
 
+// A commit whose parents are what refs were before each migration. It has one level too.
+inline constexpr const char* kBackupRef = "refs/docex-backup";
+
 // Holds only what can be made again. It may not exist yet.
 std::string StateDirectory(const Repository& repository);
 
 // The commits whose parents a shallow clone lacks.
 ObjectIds ShallowEdge(const Repository& repository);
 
-// A note only saves work, so neither of these fails. One that cannot be read is empty.
+// A note only saves work, so neither of these fails. One that cannot be read is empty, and a
+// crash may leave one damaged.
 std::string ReadNote(const Repository& repository, const std::string& name);
 void WriteNote(const Repository& repository, const std::string& name, std::string_view text);
 

@@ -1,7 +1,11 @@
 #include "plugin/filter/store/scratch.h"
 
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <chrono>
 #include <cstdlib>
+#include <filesystem>
 
 #include "plugin/filter/store/places.h"
 #include "plugin/io/output.h"
@@ -20,7 +24,11 @@ std::string ScratchRoot(const Repository& repository) {
 
 Result<Scratch> Scratch::Create(const Repository& repository) {
   RemoveAbandonedScratch(repository);
-  const std::string root = ScratchRoot(repository);
+  std::string root = ScratchRoot(repository);
+  if (access(repository.common_dir().c_str(), W_OK) != 0) {
+    std::error_code ignored;
+    root = std::filesystem::temp_directory_path(ignored);
+  }
   DOCEX_TRY(MakeDirectories(root));
   // Until it has its own lock, the new folder looks abandoned.
   const FolderLock no_sweep(root, FolderLock::Mode::kShared);
@@ -38,6 +46,13 @@ Result<std::string> Scratch::Write(const std::string& name, ByteView content) co
   DOCEX_ASSIGN(Output file, Output::Create(path, Output::Durability::kCache));
   DOCEX_TRY(file.Write(content));
   DOCEX_TRY(file.Commit());
+  return path;
+}
+
+Result<std::string> Scratch::WriteScript(const std::string& name,
+                                         const std::string& commands) const {
+  DOCEX_ASSIGN(std::string path, Write(name, AsBytes("#!/bin/sh\n" + commands + "\n")));
+  if (chmod(path.c_str(), 0700) != 0) return SystemError("make executable", path);
   return path;
 }
 

@@ -6,7 +6,7 @@
 
 namespace docex {
 
-// A new folder in the repository, removed when this is dropped.
+// A new folder in the repository, or in $TMPDIR if that is read-only. It goes when this is dropped.
 class Scratch {
  public:
   // Also removes those that killed processes left.
@@ -18,6 +18,8 @@ class Scratch {
   const std::string& path() const { return path_; }
   // Makes a file here, and returns its path.
   Result<std::string> Write(const std::string& name, ByteView content) const;
+  // The same for a program, given as commands for /bin/sh.
+  Result<std::string> WriteScript(const std::string& name, const std::string& commands) const;
 
  private:
   explicit Scratch(std::string path)

@@ -88,6 +88,19 @@ Result<Trunk> FindTrunk(const Repository& repository) {
   return Trunk();
 }
 
+Result<std::vector<std::string>> LikelyDefaultRefs(const Repository& repository) {
+  std::vector<std::string> refs;
+  DOCEX_ASSIGN(const Trunk trunk, FindTrunk(repository));
+  if (!trunk.tip.empty()) refs.push_back("refs/heads/" + trunk.branch);
+  // A bare clone has no remote-tracking branches, but its HEAD is that of its origin.
+  if (repository.work_tree().empty() && ConfiguredTrunkBranch(repository).empty()) {
+    const Result<std::string> head = repository.git().RunForLine({"symbolic-ref", "-q", "HEAD"});
+    if (head.ok() && !HoldsBases(*head)) refs.push_back(*head);
+  }
+  for (const std::string& name : TrunkBranchNames(repository)) refs.push_back("refs/heads/" + name);
+  return refs;
+}
+
 Result<ObjectIds> SharedWithTrunk(const Git& git, const ObjectIds& commits, const ObjectId& trunk) {
   if (trunk.empty() || commits.empty()) return ObjectIds();
   if (commits == ObjectIds{trunk}) return commits;

@@ -1,5 +1,6 @@
-// The trunk: the published history of the project's main branch. No amend, squash, rebase, fork or
-// deleted branch takes a blob out of it, so a version whose base is there needs nothing more.
+// The trunk: the published history of the project's main branch, as this clone knows it. No amend,
+// squash or deleted branch takes a blob out of it, so it is the best place for a base. It is a
+// guess: what a push has to keep is decided by what the remote says.
 #pragma once
 
 #include "plugin/git/repository.h"
@@ -28,6 +29,9 @@ std::vector<std::string> TrunkRemotes(const Repository& repository);
 std::string ConfiguredTrunkBranch(const Repository& repository);
 // What a trunk may be called where the remote's HEAD is unknown, the likeliest first.
 std::vector<std::string> TrunkBranchNames(const Repository& repository);
+
+// The refs that a remote without branches may get as its default from this clone, likeliest first.
+Result<std::vector<std::string>> LikelyDefaultRefs(const Repository& repository);
 
 // The commits at which the history of `commits` leaves the history of `trunk`. Together they hold
 // all of the trunk that comes along with `commits`.

@@ -10,7 +10,8 @@
 namespace docex {
 namespace {
 
-// Holds any header but one that lists hundreds of parts.
+// The first holds most headers, and the second any but one that lists hundreds of parts.
+constexpr size_t kShortPeek = 512;
 constexpr size_t kHeaderPeek = 16 << 10;
 
 // A push looks at each new blob several times, but a whole history may have millions.
@@ -49,17 +50,16 @@ Result<BlobInfo> VersionStore::Examine(const ObjectId& blob) {
     return BlobInfo{BlobKind::kStored, &known->second};
   }
   if (plain_.contains(blob)) return BlobInfo{BlobKind::kPlain};
-  DOCEX_ASSIGN(const bool present, repository_.objects().HasBlob(blob));
-  if (!present) return BlobInfo{BlobKind::kAbsent};
-  DOCEX_ASSIGN(const Bytes start, repository_.objects().Peek(blob, kHeaderPeek));
-  if (!IsStoredBlob(start)) {
-    if (plain_.size() < kMaxRememberedPlain) plain_.insert(blob);
-    return BlobInfo{BlobKind::kPlain};
-  }
-  Result<StoredHeader> header = DecodeStoredHeader(start);
-  if (!header.ok() && start.size() == kHeaderPeek) {
-    DOCEX_ASSIGN(const Bytes more, repository_.objects().Peek(blob, kMaxHeaderSize));
-    header = DecodeStoredHeader(more);
+  Result<StoredHeader> header = StoredHeader();
+  for (const size_t size : {kShortPeek, kHeaderPeek, kMaxHeaderSize}) {
+    DOCEX_ASSIGN(const std::optional<Bytes> start, repository_.objects().Peek(blob, size));
+    if (!start) return BlobInfo{BlobKind::kAbsent};
+    if (!IsStoredBlob(*start)) {
+      if (plain_.size() < kMaxRememberedPlain) plain_.insert(blob);
+      return BlobInfo{BlobKind::kPlain};
+    }
+    header = DecodeStoredHeader(*start);
+    if (header.ok() || start->size() < size) break;
   }
   if (header.ok()) return BlobInfo{BlobKind::kStored, &(headers_[blob] = *std::move(header))};
   const bool newer = header.error().fault == Fault::kUnknownVersion;
@@ -205,11 +205,11 @@ bool VersionStore::LooksInside(const ObjectId& blob) {
   const StoredHeader* header = FindHeader(blob);
   if (header == nullptr || header->chain.empty()) return false;
   const ObjectList& parts = header->parts;
-  const Result<Bytes> start =
-      repository_.objects().Peek(parts.empty() ? blob : parts[0], kHeaderPeek);
-  if (!start.ok() || start->size() < kPartLine.size()) return false;
-  if (!parts.empty()) return docex::LooksInside(ByteView(*start).subspan(kPartLine.size()));
-  const Result<Bytes> summary = DecodeSummaryStart(*start);
+  const auto peeked = repository_.objects().Peek(parts.empty() ? blob : parts[0], kHeaderPeek);
+  const ByteView start = peeked.ok() && *peeked ? ByteView(**peeked) : ByteView();
+  if (start.size() < kPartLine.size()) return false;
+  if (!parts.empty()) return docex::LooksInside(start.subspan(kPartLine.size()));
+  const Result<Bytes> summary = DecodeSummaryStart(start);
   return summary.ok() && docex::LooksInside(*summary);
 }
 

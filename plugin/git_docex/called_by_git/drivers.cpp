@@ -7,7 +7,9 @@
 #include "plugin/filter/drivers.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/lfs_pointers.h"
 #include "plugin/git_docex/start.h"
+#include "plugin/lfs/pointers.h"
 
 namespace docex {
 namespace {
@@ -30,7 +32,13 @@ std::optional<MergeLabels> LabelsFromEnvironment() {
 Status RunMergeDriver(VersionStore& store, MergeRequest request) {
   request.labels = LabelsFromEnvironment();
   const FolderLock lock = ShareKeepLock(store.repository());
-  const Result<bool> clean = Merge(store, request);
+  const PointerReader pointers{
+      [](ByteView blob) {
+        const std::optional<link::FileVersion> target = lfs::ParsePointer(AsText(blob));
+        return target ? ParseDigest(target->id) : std::nullopt;
+      },
+      [&](ByteView blob) { return FetchFromLfs(store, request.path, blob); }};
+  const Result<bool> clean = Merge(store, request, pointers);
   if (!clean.ok()) return clean.error().About("'" + request.path + "'");
   // git reports the conflict.
   return *clean ? Status() : Error{Fault::kIo, ""};

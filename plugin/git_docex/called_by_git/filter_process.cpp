@@ -4,33 +4,36 @@
 #include "plugin/cli/program.h"
 #include "plugin/filter/protocol.h"
 #include "plugin/filter/store/keep.h"
-#include "plugin/filter/store/remote_notes.h"
+#include "plugin/filter/store/local_needs.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/lfs_pointers.h"
+#include "plugin/git_docex/lockable_files.h"
 #include "plugin/git_docex/start.h"
 
 namespace docex {
 namespace {
 
 // A failure here must not stop a checkout.
-void PrepareRepository(Repository& repository) {
+void PrepareRepository(VersionStore& store) {
+  Repository& repository = store.repository();
   if (repository.work_tree().empty() || !MakeDirectories(StateDirectory(repository)).ok()) return;
-  if (const Status hooked = InstallHook(repository); !hooked.ok()) {
-    Tell("warning: " + hooked.error().message);
-  }
-  NoteRemotes(repository);
-  if (const Status kept = KeepFetched(repository); !kept.ok()) {
-    Tell("warning: " + kept.error().message);
+  EnsureHook(repository);
+  for (const Status& done : {KeepFetched(repository), KeepLocalNeeds(store)}) {
+    if (!done.ok()) Tell("warning: " + done.error().message);
   }
 }
 
 Status RunFilterProcess(VersionStore& store) {
   const FolderLock lock = ShareKeepLock(store.repository());
-  if (!store.is_read_only()) PrepareRepository(store.repository());
+  if (!store.is_read_only()) PrepareRepository(store);
   StreamReader in(STDIN_FILENO, "git");
   StreamWriter out(STDOUT_FILENO, "git");
   std::set<std::string> pointers;
+  bool checks_out = false;
   const CheckoutWatcher watcher = [&](const std::string& path, ByteView file) {
+    // In time for the hook that git runs after this very checkout.
+    if (!std::exchange(checks_out, true) && !store.is_read_only())
+      EnsureLfsHooks(store.repository());
     if (IsLfsPointer(file)) pointers.insert(path);
   };
   DOCEX_ASSIGN(const FilterOutcome outcome, ServeFilter(store, in, out, watcher));

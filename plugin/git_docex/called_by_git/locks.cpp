@@ -4,22 +4,28 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
+#include <algorithm>
 
 #include "plugin/cli/program.h"
 #include "plugin/filter/store/places.h"
-#include "plugin/git/command.h"
+#include "plugin/filter/store/tracked_paths.h"
+#include "plugin/git/attributes.h"
+#include "plugin/git/listing.h"
+#include "plugin/git_docex/lock_service.h"
+#include "plugin/git_docex/lockable_files.h"
 
 namespace docex {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
-// A quick look, which spares most pushes the rest.
-bool MayHaveLockableFiles(const Repository& repository) {
-  return repository.git()
-      .Run({"grep", "--quiet", "lockable", "--", ":(glob)**/.gitattributes"})
-      .ok();
+// The pushed branches; or if there is none, the first other ref, which speaks for the rest.
+std::vector<RefUpdate> PushedBranches(const std::vector<RefUpdate>& updates) {
+  std::vector<RefUpdate> pushed, branches;
+  for (const RefUpdate& update : updates) {
+    if (update.local_id.empty() || HoldsBases(update.remote_ref)) continue;
+    (update.remote_ref.starts_with("refs/heads/") ? branches : pushed).push_back(update);
+  }
+  if (branches.empty() && !pushed.empty()) branches.push_back(pushed.front());
+  return branches;
 }
 
 // The paths that the commits which the remote lacks change. A merge counts only for what it changes
@@ -41,65 +47,69 @@ Result<std::set<std::string>> ListChangedPaths(const Git& git, const std::string
   return std::set<std::string>(paths.begin(), paths.end());
 }
 
-Result<std::set<std::string>> KeepLockable(const Git& git, const std::set<std::string>& paths) {
-  std::string questions;
-  for (const std::string& path : paths) questions += path + '\0';
-  DOCEX_ASSIGN(const std::string answers,
-               git.Run({"check-attr", "--stdin", "-z", "filter", "lockable"}, questions));
-  // The path, the attribute and its value, for each of the two.
-  constexpr size_t kFields = 6;
-  const std::vector<std::string_view> fields = Split(answers, '\0');
-  std::set<std::string> lockable;
-  for (size_t i = 0; i + kFields <= fields.size(); i += kFields) {
-    if (fields[i + 2] == kDriverName && fields[i + 5] == "set") lockable.emplace(fields[i]);
+struct Guarded {
+  std::set<std::string> tracked;
+  std::set<std::string> lockable;  // Of those.
+};
+
+// By the attributes of any of `commits`, or of the work tree.
+Result<Guarded> FindGuarded(const Repository& repository, const ObjectIds& commits,
+                            const std::set<std::string>& paths) {
+  Guarded guarded;
+  const auto ask = [&](const Git& git, const Words& options) -> Status {
+    DOCEX_ASSIGN(auto tracked, PathsWithFilter(git, paths, kDriverName, options));
+    DOCEX_ASSIGN(auto lockable, PathsWithValue(git, tracked, "lockable", "set", options));
+    guarded.tracked.merge(tracked);
+    guarded.lockable.merge(lockable);
+    return {};
+  };
+  if (paths.empty()) return guarded;
+  if (!repository.work_tree().empty()) DOCEX_TRY(ask(repository.git(), {}));
+  for (const ObjectId& commit : commits) {
+    DOCEX_TRY(
+        WithIndexOf(repository, commit, [&](const Git& git) { return ask(git, {"--cached"}); }));
   }
-  return lockable;
+  return guarded;
 }
 
-// `name` is a JSON pointer. Empty if there is no such text.
-std::string TextAt(const Json& object, const char* name) {
-  const Json::json_pointer place(name);
-  return object.contains(place) && object[place].is_string() ? object[place].get<std::string>()
-                                                             : "";
-}
-
-// The owner of each lock that is not ours, by path.
-Result<std::map<std::string, std::string>> AskForOthersLocks(const Git& git,
-                                                             const std::string& remote) {
-  // With --json, git-lfs reports a failure as "no locks". So we ask without, and then read its
-  // cache.
-  std::vector<std::string> command{"lfs", "locks", "--verify", "--remote=" + remote};
-  DOCEX_ASSIGN(const Completed asked, git.Try(command));
-  if (asked.exit_code != 0) return Error{Fault::kIo, FirstLine(asked.errors)};
-  command.insert(command.end(), {"--cached", "--json"});
-  DOCEX_ASSIGN(const std::string cached, git.Run(command));
-  const Json answer = Json::parse(cached, nullptr, /*allow_exceptions=*/false);
-  if (!answer.is_object()) return Error{Fault::kIo, "cannot understand git lfs locks"};
-  std::map<std::string, std::string> owners;
-  for (const Json& lock : answer.value("theirs", Json::array())) {
-    owners[TextAt(lock, "/path")] = TextAt(lock, "/owner/name");
+// A host may keep the locks of each branch apart.
+Result<LockOwners> AskAboutEach(const LockService& service,
+                                const std::vector<RefUpdate>& branches) {
+  LockOwners owners;
+  for (const RefUpdate& branch : branches) {
+    DOCEX_ASSIGN(LockOwners found, service.OthersLocks(branch.remote_ref));
+    owners.merge(found);
   }
   return owners;
 }
 
 }  // namespace
 
-Status RespectLocks(const Repository& repository, const std::string& remote,
+Status RespectLocks(const Repository& repository, const HookCall& call,
                     const std::vector<RefUpdate>& updates) {
-  const std::optional<bool> verify = repository.ConfigFlag("lfs.locksverify");
-  if (verify == false || repository.work_tree().empty() || !MayHaveLockableFiles(repository)) {
-    return {};
+  const std::vector<RefUpdate> branches = PushedBranches(updates);
+  if (branches.empty()) return {};
+  ObjectIds tips;
+  for (const RefUpdate& branch : branches) tips.insert(branch.local_id);
+  // A tag may name a blob.
+  if (!branches[0].remote_ref.starts_with("refs/heads/")) {
+    DOCEX_ASSIGN(tips, PeelToCommits(repository.git(), tips));
   }
-  const Git& git = repository.git();
-  DOCEX_ASSIGN(const std::set<std::string> changed, ListChangedPaths(git, remote, updates));
-  DOCEX_ASSIGN(const std::set<std::string> lockable, KeepLockable(git, changed));
-  if (lockable.empty()) return {};
-  const Result<std::map<std::string, std::string>> owners = AskForOthersLocks(git, remote);
+  const LockService service(repository, call.remote, call.url);
+  const std::optional<bool> verify = service.MustVerify();
+  if (verify == false || (verify != true && !MentionsLockable(repository, tips))) return {};
+  DOCEX_ASSIGN(const std::set<std::string> changed,
+               ListChangedPaths(repository.git(), call.remote, updates));
+  DOCEX_ASSIGN(const Guarded guarded, FindGuarded(repository, tips, changed));
+  const std::set<std::string>& checked = verify == true ? guarded.tracked : guarded.lockable;
+  if (checked.empty()) return {};
+  const Result<LockOwners> owners = AskAboutEach(service, branches);
   if (!owners.ok()) {
+    // The setting may be meant for other repositories, whose hosts do have locks.
+    if (guarded.lockable.empty()) return {};
     const std::string trouble = fmt::format(
         "cannot ask for the locks on lockable files: {}\n  If the host has no locks, run `git "
-        "config "
-        "lfs.locksverify false`.",
+        "config lfs.locksverify false`.",
         owners.error().message);
     if (verify == true) return Error{Fault::kIo, trouble};
     Tell("warning: " + trouble);
@@ -107,7 +117,7 @@ Status RespectLocks(const Repository& repository, const std::string& remote,
   }
   std::string locked;
   for (const auto& [path, owner] : *owners) {
-    if (lockable.contains(path)) locked += fmt::format("\n    {} (locked by {})", path, owner);
+    if (checked.contains(path)) locked += fmt::format("\n    {} (locked by {})", path, owner);
   }
   if (locked.empty()) return {};
   return Error{Fault::kRefused,

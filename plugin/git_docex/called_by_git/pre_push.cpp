@@ -11,6 +11,7 @@
 #include "hooks/install/installation.h"
 #include "hooks/install/other_hooks.h"
 #include "plugin/git/running_command.h"
+#include "plugin/git_docex/called_by_git/bystander.h"
 #include "plugin/git_docex/called_by_git/locks.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/start.h"
@@ -39,13 +40,6 @@ bool ClaimPush(const Repository& repository, const HookCall& call) {
   return true;
 }
 
-// A hook in a folder that many repositories share also runs in those that never saw docex.
-Result<bool> IsBystander(Repository& repository) {
-  DOCEX_ASSIGN(const ObjectId kept, repository.objects().ReadRef(kKeepRef));
-  return kept.empty() && !Exists(StateDirectory(repository)) &&
-         !repository.hooks_dir().starts_with(repository.common_dir());
-}
-
 Status RunPrePush(VersionStore& store, const HookArguments& arguments) {
   Repository& repository = store.repository();
   DOCEX_ASSIGN(const Input input, Input::OpenArgument("-"));
@@ -57,11 +51,16 @@ Status RunPrePush(VersionStore& store, const HookArguments& arguments) {
   if (!claimed || (!arguments.configured && push_arguments && RunsFromConfiguration(repository))) {
     return {};
   }
-  DOCEX_TRY(UploadToLfs(repository, call));
-  DOCEX_ASSIGN(const bool bystander, IsBystander(repository));
-  if (bystander) return {};
+  const bool global = arguments.configured && !HasOwnCommand(repository);
+  if (global && FolderRunsDocex(repository.hooks_dir())) return {};
+  const bool shared =
+      !arguments.configured && !repository.hooks_dir().starts_with(repository.common_dir());
   DOCEX_ASSIGN(const std::vector<RefUpdate> updates, ParseRefUpdates(call.refs));
-  DOCEX_TRY(RespectLocks(repository, arguments.remote, updates));
+  DOCEX_ASSIGN(const bool bystander, global || shared ? IsBystander(repository, updates) : false);
+  // In a shared folder, our hook may stand in the place of Git LFS's.
+  if (!bystander || shared) DOCEX_TRY(UploadToLfs(repository, call));
+  if (bystander) return {};
+  DOCEX_TRY(RespectLocks(repository, call, updates));
   // Where the command line cannot be read, pushed remote-tracking refs give a mirror away.
   const bool mirror_like = std::ranges::any_of(updates, [](const RefUpdate& update) {
     return update.remote_ref.starts_with("refs/remotes/");
@@ -69,6 +68,10 @@ Status RunPrePush(VersionStore& store, const HookArguments& arguments) {
   PushOptions options =
       push_arguments ? ParsePushOptions(*push_arguments) : PushOptions{.mirror = mirror_like};
   options.mirror |= repository.ConfigFlag("remote." + arguments.remote + ".mirror").value_or(false);
+  if (const std::string key = "remote." + arguments.remote + ".push"; repository.Config(key)) {
+    options.may_force |= repository.git().Run({"config", "--get", "--", key, "^[+]"}).ok();
+  }
+  options.may_force |= options.mirror;
   Remote remote(repository, arguments.remote, arguments.url);
   return PrePush(store, remote, updates, options);
 }

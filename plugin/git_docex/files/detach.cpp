@@ -70,6 +70,7 @@ Status Detach(VersionStore& store, const Entry& entry) {
 Status RunDetach(VersionStore& store, const std::vector<std::string>& paths) {
   DOCEX_TRY(RequireWorkTree(store.repository()));
   DOCEX_TRY(RequireFilter(store.repository()));
+  EnsureHook(store.repository());
   const FolderLock lock = ShareKeepLock(store.repository());
   DOCEX_ASSIGN(const std::vector<Entry> tracked, ListTrackedFiles(store.repository()));
   std::vector<Entry> files;

@@ -7,6 +7,7 @@
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/start.h"
 #include "plugin/git_docex/tracked_files.h"
+#include "plugin/history/refs.h"
 
 namespace docex {
 namespace {
@@ -15,21 +16,58 @@ using Json = nlohmann::ordered_json;
 
 struct LsFilesArguments {
   std::optional<std::string> revision;
+  bool all = false;
+  bool size = false;  // Nothing reads it: sizes are shown in any case.
   bool json = false;
 };
 
-// Stored blobs wherever they are, and whatever the index has at a tracked path.
-Result<std::vector<Entry>> ListFiles(VersionStore& store, const LsFilesArguments& arguments) {
-  if (!arguments.revision && !store.repository().work_tree().empty()) {
-    return ListTrackedFiles(store.repository());
+struct Listed : Entry {
+  ObjectId commit;  // With --all, the first that has it.
+};
+
+bool IsStored(VersionStore& store, const Entry& file) {
+  if (!file.is_file()) return false;
+  const Result<BlobInfo> info = store.Examine(file.id);
+  return !info.ok() || (info->kind != BlobKind::kPlain && info->kind != BlobKind::kAbsent);
+}
+
+// Each stored blob once for each path that it has had, the oldest first.
+Result<std::vector<Listed>> ListHistory(VersionStore& store, const LsFilesArguments& arguments) {
+  Refs refs;
+  if (!arguments.revision) {
+    DOCEX_ASSIGN(refs, ListRefs(store.git(), {"refs/heads", "refs/tags", "refs/remotes"}));
   }
-  DOCEX_ASSIGN(std::vector<Entry> files,
-               ListTree(store.git(), arguments.revision.value_or("HEAD")));
-  std::erase_if(files, [&](const Entry& file) {
-    if (!file.is_file()) return true;
-    const Result<BlobInfo> info = store.Examine(file.id);
-    return info.ok() && (info->kind == BlobKind::kPlain || info->kind == BlobKind::kAbsent);
-  });
+  const std::string revision = arguments.revision.value_or("HEAD");
+  DOCEX_ASSIGN(const ObjectId tip, Resolve(store.git(), revision + "^{commit}"));
+  if (tip.empty() && arguments.revision) {
+    return Error{Fault::kUsage, fmt::format("'{}' names no commit", revision)};
+  }
+  Range range{Existing({tip})};
+  for (const auto& [ref, id] : refs) range.include.insert(id);
+  DOCEX_ASSIGN(const std::vector<CommitChanges> commits, ListCommitChanges(store.git(), range));
+  std::set<std::pair<ObjectId, std::string>> seen;
+  std::vector<Listed> files;
+  for (const CommitChanges& commit : commits) {
+    for (const Entry& file : commit.added) {
+      if (IsStored(store, file) && seen.emplace(file.id, file.path).second) {
+        files.push_back({file, commit.id});
+      }
+    }
+  }
+  return files;
+}
+
+// Stored blobs wherever they are, and whatever the index has at a tracked path.
+Result<std::vector<Listed>> ListFiles(VersionStore& store, const LsFilesArguments& arguments) {
+  if (arguments.all) return ListHistory(store, arguments);
+  const bool of_index = !arguments.revision && !store.repository().work_tree().empty();
+  DOCEX_ASSIGN(const std::vector<Entry> entries,
+               of_index ? ListTrackedFiles(store.repository())
+                        : ListTree(store.git(), arguments.revision.value_or("HEAD")));
+  std::vector<Listed> files;
+  for (const Entry& entry : entries) {
+    if (of_index || IsStored(store, entry)) files.push_back({entry});
+  }
   return files;
 }
 
@@ -48,23 +86,24 @@ Json ToJson(const Entry& file, const Footprint& footprint) {
 }
 
 Status RunLsFiles(VersionStore& store, const LsFilesArguments& arguments) {
-  DOCEX_ASSIGN(const std::vector<Entry> files, ListFiles(store, arguments));
+  constexpr const char* kRow = "{:>11} {:>11} {:>5}  {:<7}  {}{}\n";
+  DOCEX_ASSIGN(const std::vector<Listed> files, ListFiles(store, arguments));
   Json rows = Json::array();
-  std::string table;
-  for (const Entry& file : files) {
+  std::string table = fmt::format(kRow, "size", "stored", "depth", "form",
+                                  arguments.all ? "commit        " : "", "path");
+  for (const Listed& file : files) {
     const Footprint footprint = Measure(store, file.id);
     rows.push_back(ToJson(file, footprint));
-    table +=
-        fmt::format("{:>11} {:>11} {:>5}  {:<7}  {}\n", FormatSize(footprint.size),
-                    FormatSize(footprint.stored_size), footprint.depth, footprint.form, file.path);
+    if (arguments.all) rows.back()["commit"] = file.commit;
+    table += fmt::format(kRow, FormatSize(footprint.size), FormatSize(footprint.stored_size),
+                         footprint.depth, footprint.form,
+                         arguments.all ? file.commit.Short() + "  " : "", file.path);
   }
   if (arguments.json) {
     const Json document{{"files", rows}};
     return Print(document.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
   }
-  if (files.empty()) return {};
-  return Print(fmt::format("{:>11} {:>11} {:>5}  {:<7}  path\n{}", "size", "stored", "depth",
-                           "form", table));
+  return files.empty() ? Status() : Print(table);
 }
 
 }  // namespace
@@ -75,6 +114,9 @@ Command LsFilesCommand() {
       .name = "ls-files",
       .summary = "List tracked files with their size, stored size and chain depth",
       .options = {{"REVISION", &arguments->revision, "A commit to list instead of the index"},
+                  {"-a,--all", &arguments->all,
+                   "Every stored version in REVISION's history, or in all"},
+                  {"-s,--size", &arguments->size, "Changes nothing: sizes are always shown"},
                   {"--json", &arguments->json, "Print JSON, with sizes in bytes"}},
       .details =
           R"(Forms: summary (needs `depth` bases), inside (the same, of the unpacked file), whole

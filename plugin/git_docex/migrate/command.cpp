@@ -1,105 +1,28 @@
 // `git docex migrate` and its modes.
-#include <fmt/format.h>
-
-#include <nlohmann/json.hpp>
-
-#include "plugin/cli/program.h"
-#include "plugin/cli/units.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/migrate/estimate.h"
+#include "plugin/git_docex/migrate/info.h"
 #include "plugin/git_docex/migrate/migration.h"
+#include "plugin/git_docex/migrate/undo.h"
 #include "plugin/git_docex/start.h"
 
 namespace docex {
 namespace migrate {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
-struct InfoArguments {
-  SelectionArguments selection;
-  std::string top = "20";
-  bool json = false;
-};
-
-std::string AsJson(const std::vector<TypeEstimate>& types, size_t others) {
-  Json rows = Json::array();
-  for (const TypeEstimate& type : types) {
-    rows.push_back({{"pattern", type.pattern},
-                    {"files", type.files},
-                    {"versions", type.versions},
-                    {"measured_versions", type.measured},
-                    {"size", type.file_bytes},
-                    {"in_git", type.in_git},
-                    {"in_lfs", type.in_lfs},
-                    {"with_docex", type.with_docex ? Json(*type.with_docex) : Json()},
-                    {"helps", type.helps()}});
-  }
-  const Json document{{"types", rows}, {"other_types", others}};
-  return document.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
-}
-
-std::string Verdict(const TypeEstimate& type) {
-  if (!type.with_docex) return "could not be read";
-  if (type.measured == 0) return "stored by docex already";
-  const std::string sample =
-      type.measured < type.versions ? fmt::format(" (sample of {})", type.measured) : "";
-  if (!type.helps()) return "docex would not help" + sample;
-  const double gain = static_cast<double>(type.today()) / static_cast<double>(*type.with_docex);
-  return fmt::format("{:.1f} times smaller{}", gain, sample);
-}
-
-std::string AsTable(const std::vector<TypeEstimate>& types, size_t others) {
-  constexpr const char* kRow = "{:<12} {:>7} {:>8} {:>11} {:>11} {:>11}  {}\n";
-  const auto size = [](uint64_t bytes) { return bytes == 0 ? "-" : FormatSize(bytes); };
-  std::string table =
-      fmt::format(kRow, "type", "files", "versions", "in git", "in LFS", "with docex", "");
-  std::vector<std::string> worthwhile;
-  for (const TypeEstimate& type : types) {
-    table += fmt::format(kRow, type.pattern, FormatCount(type.files), FormatCount(type.versions),
-                         size(type.in_git), size(type.in_lfs), size(type.with_docex.value_or(0)),
-                         Verdict(type));
-    if (type.helps()) worthwhile.push_back(type.pattern);
-  }
-  if (others > 0) {
-    table += fmt::format("and {}; --top shows more\n", FormatCount(others, "smaller type"));
-  }
-  table += "\n\"in git\" is the room on this clone's disk, which `git gc` may lower.\n";
-  if (worthwhile.empty()) return table;
-  return table +
-         fmt::format(
-             "To convert those that gain: git docex migrate import --everything --include={}\n",
-             ShellQuote(fmt::format("{}", fmt::join(worthwhile, ","))));
-}
-
-Status RunInfo(VersionStore& store, const InfoArguments& arguments) {
-  Repository& repository = store.repository();
-  DOCEX_ASSIGN(const uint64_t top, ParseCount(arguments.top, "--top"));
-  DOCEX_ASSIGN(Range range, ChooseCommits(repository, arguments.selection));
-  DOCEX_ASSIGN(const FileChoice choice, ChooseFiles(repository, arguments.selection));
-  if (arguments.selection.everything) {
-    DOCEX_ASSIGN(const Refs tracked, ListRefs(store.git(), {"refs/remotes"}));
-    for (const auto& [ref, id] : tracked) range.include.insert(id);
-  }
-  if (repository.is_shallow()) Tell("warning: a shallow clone shows only part of the history");
-  size_t others = 0;
-  DOCEX_ASSIGN(const auto types, EstimateTypes(store, range, choice, top, others));
-  if (arguments.json) return Print(AsJson(types, others));
-  if (!types.empty()) return Print(AsTable(types, others));
-  return Print(
-      arguments.selection.everything
-          ? "No file matches.\n"
-          : "No file matches in these commits. For the whole history, add --everything.\n");
-}
-
 Command InfoCommand() {
   const auto arguments = std::make_shared<InfoArguments>();
   std::vector<Option> options = SelectionOptions(arguments->selection, /*with_above=*/true);
   options.push_back({"--top", &arguments->top, "Show this many types; by default 20", "N"});
   options.push_back({"--json", &arguments->json, "Print JSON, with sizes in bytes"});
+  options.push_back(
+      {"--unit", &arguments->unit, "Print every size in this unit, such as mb", "UNIT"});
+  options.push_back({"--pointers", &arguments->pointers,
+                     "Files in Git LFS: follow (the default), no-follow or ignore", "HOW"});
+  options.push_back({"--fixup", &arguments->fixup, "Only tracked files that were committed plain"});
+  options.push_back({"-y,--yes", &arguments->yes, "Changes nothing: it asks nothing"});
   return {
       .name = "info",
-      .summary = "Show what each type of file takes today, and what it would take with docex",
+      .summary = "Show what each type of file takes today, in plain git, and with docex",
       .options = options,
       .details =
           R"(It changes nothing. It summarizes up to 64 versions of each type, spread evenly over their
@@ -115,12 +38,17 @@ std::vector<Option> RewriteOptions(MigrationArguments& arguments, bool with_abov
   options.push_back({"--object-map", &arguments.object_map,
                      "Write a line OLD,NEW for each rewritten commit", "FILE"});
   options.push_back({"-y,--yes", &arguments.yes, "Do not ask before rewriting pushed commits"});
+  options.push_back(
+      {"-v,--verbose", &arguments.verbose, "List each file that is converted or left"});
   return options;
 }
 
 Command ImportCommand() {
   const auto arguments = std::make_shared<MigrationArguments>();
   std::vector<Option> options = RewriteOptions(*arguments, /*with_above=*/true);
+  options.push_back({"--again", &arguments->again,
+                     "Store the stored versions anew, each against its own history alone"});
+  options.push_back({"--fixup", &arguments->fixup, "The same as giving no --include or --above"});
   options.push_back({"--no-rewrite", &arguments->no_rewrite,
                      "Convert the current files, or the named ones, in one new commit"});
   options.push_back({"-m,--message", &arguments->message, "That commit's message", "TEXT"});
@@ -141,6 +69,8 @@ Command ExportCommand() {
   const auto arguments = std::make_shared<MigrationArguments>();
   std::vector<Option> options = RewriteOptions(*arguments, /*with_above=*/false);
   options.push_back({"--to-lfs", &arguments->to_lfs, "Make Git LFS files, and not plain ones"});
+  options.push_back({"--remote", &arguments->remote,
+                     "The remote to publish to; what is missing is fetched from any", "REMOTE"});
   return {
       .name = "export",
       .summary = "Turn stored versions into plain files or Git LFS files, throughout history",
@@ -158,7 +88,7 @@ Command MigrateCommand() {
       .summary = "Move a history from Git LFS or plain git to docex, or back",
       .details =
           R"(By default each mode takes the current branch's commits that no remote has. Refs move only
-once every version has been rebuilt and compared, and the old ones stay as a backup.)",
+once every new commit is proved to check out as the old one, and the old ones stay as a backup.)",
       .subcommands = {migrate::InfoCommand(),
                       migrate::ImportCommand(),
                       migrate::ExportCommand(),

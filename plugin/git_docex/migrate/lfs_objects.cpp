@@ -6,18 +6,13 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "hooks/survey/census.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
-#include "plugin/git/command.h"
+#include "plugin/git/object_editor.h"
 #include "plugin/lfs/pointers.h"
 
 namespace docex::migrate {
 namespace {
-
-// As Git LFS specifies.
-constexpr uint64_t kMaxPointerSize = 1024;
-constexpr uint64_t kLeastPointerSize = 100;
 
 // The user may have told Git LFS to leave some files out, or to fetch more than was asked.
 Git LfsGit(const Repository& repository, std::vector<std::string> options = {}) {
@@ -29,11 +24,11 @@ Git LfsGit(const Repository& repository, std::vector<std::string> options = {}) 
 }
 
 Result<Input> Checked(Input file, const LfsPointer& pointer) {
-  if (pointer.text.find("\next-") != std::string::npos) {
+  if (pointer.text.find("ext-") != std::string::npos) {
     return Error{Fault::kRefused,
                  "its Git LFS pointer names an extension; leave it out with --exclude"};
   }
-  if (ToHex(Sha256(file.view())) == pointer.digest) return file;
+  if (pointer.size == 0 || ToHex(Sha256(file.view())) == pointer.digest) return file;
   return Error{Fault::kIo, fmt::format("Git LFS object {} is damaged; `git lfs fsck` sets it aside",
                                        pointer.digest)};
 }
@@ -64,15 +59,6 @@ Result<Input> Download(const Git& git, const LfsPointer& pointer) {
 
 }  // namespace
 
-Result<std::optional<LfsPointer>> ReadLfsPointer(VersionStore& store, const ObjectId& blob) {
-  DOCEX_ASSIGN(const std::optional<uint64_t> size, store.repository().objects().BlobSize(blob));
-  if (size < kLeastPointerSize || size > kMaxPointerSize) return std::optional<LfsPointer>();
-  DOCEX_ASSIGN(const Input text, store.Load(blob));
-  const std::optional<link::FileVersion> target = lfs::ParsePointer(AsText(text.view()));
-  if (!target) return std::optional<LfsPointer>();
-  return std::optional(LfsPointer{target->id, target->size, std::string(AsText(text.view()))});
-}
-
 LfsObjects::LfsObjects(VersionStore& store) : store_(store) {
   const std::string storage = store.repository().Config("lfs.storage").value_or("lfs");
   folder_ = (storage.starts_with('/') ? "" : store.repository().common_dir() + "/") + storage;
@@ -87,23 +73,25 @@ bool LfsObjects::Has(const LfsPointer& pointer) const {
   return pointer.size == 0 || Exists(PathOf(pointer));
 }
 
-Status LfsObjects::Fetch(const std::vector<std::pair<FileVersion, LfsPointer>>& wanted) {
-  Folder pointers;
-  for (const auto& [version, pointer] : wanted) {
-    if (!Has(pointer)) pointers[pointer.digest] = {TreeItem::kFile, version.blob};
-  }
-  if (pointers.empty()) return {};
-  Tell(fmt::format("fetching {} through Git LFS", FormatCount(pointers.size(), "file")));
+Result<std::string> LfsObjects::Fetch(const std::vector<LfsPointer>& wanted) {
   // git-lfs fetches what a commit points to, so we make one that points to just these.
   Repository& repository = store_.repository();
   ObjectEditor editor(store_.git(), repository.object_format());
+  Folder pointers;
+  for (const LfsPointer& pointer : wanted) {
+    if (Has(pointer)) continue;
+    DOCEX_ASSIGN(ObjectId blob,
+                 editor.Write("blob", lfs::WritePointer(pointer.digest, pointer.size)));
+    pointers[pointer.digest] = {TreeItem::kFile, std::move(blob)};
+  }
+  if (pointers.empty()) return std::string();
+  Tell(fmt::format("fetching {} through Git LFS", FormatCount(pointers.size(), "file")));
   DOCEX_ASSIGN(const ObjectId tree, editor.WriteFolder(pointers));
   DOCEX_ASSIGN(const ObjectId commit,
                editor.Write("commit", fmt::format("tree {0}\nauthor {1}\ncommitter {1}\n\nLFS\n",
                                                   tree, "docex <> 0 +0000")));
   DOCEX_TRY(editor.Flush());
 
-  std::vector<std::string> missing;
   std::string trouble;
   std::vector<std::string> remotes = repository.Remotes();
   // `lfs.url` may name a server even so.
@@ -113,17 +101,9 @@ Status LfsObjects::Fetch(const std::vector<std::pair<FileVersion, LfsPointer>>& 
     if (fetched.exit_code != 0) {
       trouble += fmt::format("\nAsking '{}' failed: {}", remote, FirstLine(fetched.errors));
     }
-    missing.clear();
-    for (const auto& [version, pointer] : wanted) {
-      if (!Has(pointer)) missing.push_back(fmt::format("'{}' ({})", version.path, pointer.digest));
-    }
-    if (missing.empty()) return {};
+    if (std::ranges::all_of(wanted, [this](const LfsPointer& each) { return Has(each); })) break;
   }
-  return Error{Fault::kIo,
-               fmt::format("Git LFS cannot get these, so nothing was changed:{}{}\n"
-                           "Have someone who has them run `git lfs push --all`, or leave them out "
-                           "with --exclude.",
-                           Indented(missing), trouble)};
+  return trouble;
 }
 
 Result<Input> LfsObjects::Read(const LfsPointer& pointer) const {

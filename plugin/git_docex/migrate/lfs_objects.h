@@ -2,7 +2,6 @@
 #pragma once
 
 #include "plugin/filter/store/version_store.h"
-#include "plugin/git_docex/migrate/tree_converter.h"
 
 namespace docex::migrate {
 
@@ -12,16 +11,13 @@ struct LfsPointer {
   std::string text;
 };
 
-// Nothing if the blob is no pointer.
-Result<std::optional<LfsPointer>> ReadLfsPointer(VersionStore& store, const ObjectId& blob);
-
 class LfsObjects {
  public:
   explicit LfsObjects(VersionStore& store);
 
   bool Has(const LfsPointer& pointer) const;
-  // Downloads those that are not here, from any remote. Fails if one cannot be had.
-  Status Fetch(const std::vector<std::pair<FileVersion, LfsPointer>>& wanted);
+  // Downloads those that are not here, from any remote. Returns what went wrong, a line each.
+  Result<std::string> Fetch(const std::vector<LfsPointer>& wanted);
   // The file, checked against the pointer.
   Result<Input> Read(const LfsPointer& pointer) const;
   // As Read, but it downloads a file that is not here, and keeps no copy.

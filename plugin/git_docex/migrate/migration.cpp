@@ -1,72 +1,105 @@
 #include "plugin/git_docex/migrate/migration.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstring>
 
 #include "hooks/install/installation.h"
-#include "hooks/survey/census.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"
-#include "plugin/filter/store/trunk.h"
-#include "plugin/git_docex/migrate/backup.h"
+#include "plugin/git_docex/migrate/attribute_plan.h"
+#include "plugin/git_docex/migrate/proof.h"
+#include "plugin/git_docex/migrate/report.h"
+#include "plugin/git_docex/migrate/tree_converter.h"
 #include "plugin/git_docex/setup/attributes_file.h"
 #include "plugin/git_docex/start.h"
+#include "plugin/history/advice.h"
+#include "plugin/history/obstacles.h"
+#include "plugin/history/ref_moves.h"
 #include "plugin/io/output.h"
 
 namespace docex::migrate {
 namespace {
 
-constexpr size_t kMaxRefsInAdvice = 8;
+constexpr const char* kReason = "docex migrate";
 
-// git does not sync loose objects, and one sync for all is much quicker than one for each.
-Status SyncAndKeep(Repository& repository, const ObjectIds& needs) {
-  DOCEX_TRY(Keep(repository, needs));
-  const Descriptor folder(open(repository.common_dir().c_str(), O_RDONLY | O_CLOEXEC));
-  return syncfs(folder.get()) == 0 ? Status() : SystemError("sync", repository.common_dir());
+struct NewTrees {
+  std::map<ObjectId, ObjectId> by_commit;  // Empty if there is nothing to convert.
+  Tally tally;
+  Remarks remarks;
+  std::string report;  // To print once the refs have moved.
+};
+
+// Writes the new tree of each commit, and proves it.
+Result<NewTrees> ConvertCommits(VersionStore& store, ObjectEditor& editor,
+                                const std::vector<OldCommit>& commits, const Goal& goal,
+                                bool verbose) {
+  DOCEX_ASSIGN(const std::unique_ptr<Tools> tools, Tools::Create(store, editor));
+  DOCEX_ASSIGN(Inventory inventory, TakeInventory(*tools, commits));
+  NewTrees made;
+  DOCEX_ASSIGN(made.remarks, ChoosePaths(*tools, inventory, goal));
+  Checkouts checkouts(*tools);
+  ProgressBar bar(goal.imports() ? "importing" : "exporting");
+  DOCEX_ASSIGN(made.tally,
+               ConvertVersions(*tools, checkouts, inventory, goal, made.remarks, bar.callback()));
+  made.report =
+      (verbose ? ListConverted(inventory) : "") + DescribeRemarks(made.remarks, goal, verbose);
+  if (goal.imports() && made.tally.versions == 0 && !made.remarks.contains(Remark::kMended)) {
+    return made;
+  }
+  DOCEX_ASSIGN(std::vector<AttributeIds> plan, PlanAttributes(*tools, checkouts, inventory, goal));
+  TreeConverter converter(tools->trees, inventory, std::move(plan), goal.drops_sealed_parts());
+  ObjectList trees;
+  for (const Inventory::Commit& commit : inventory.commits) {
+    DOCEX_ASSIGN(trees.emplace_back(), converter.Convert(commit));
+    if (trees.back() != commit.tree) made.by_commit[commit.id] = trees.back();
+  }
+  DOCEX_TRY(Prove(*tools, checkouts, inventory, trees));
+  return made;
 }
 
-std::string Describe(const Tally& tally, bool imported) {
-  const std::string what = fmt::format("{} of {} in all", FormatCount(tally.versions, "version"),
-                                       FormatSize(tally.file_bytes));
-  return imported ? fmt::format("Stored {} as {}.\n", what, FormatSize(tally.new_bytes))
-                  : fmt::format("Restored {}.\n", what);
+Result<std::string> PublishAdvice(const Repository& repository, const MigrationArguments& arguments,
+                                  const RefMoves& moves) {
+  const std::string remote = arguments.remote.value_or(PushRemote(repository));
+  DOCEX_ASSIGN(const std::string command, PushCommand(repository, remote, moves));
+  return command.empty() ? "" : "To publish: " + command + "\n";
+}
+
+Status SayNothingToDo(const NewTrees& made, const Goal& goal, std::string_view unseen) {
+  const char* reason =
+      goal.again ? "each version is stored so already." : "no file is left to convert.";
+  const bool could_choose = goal.imports() && !goal.again && !goal.choice.is_explicit();
+  return Print(fmt::format("{}Nothing to do: {}{}\n{}", made.report, reason,
+                           could_choose ? " To choose plain files, add --include or --above." : "",
+                           DescribeNeed(made.remarks, goal, unseen)));
 }
 
 class Migration {
  public:
-  Migration(VersionStore& store, const MigrationArguments& arguments, bool importing)
+  Migration(VersionStore& store, const MigrationArguments& arguments, Goal goal)
       : store_(store),
         repository_(store.repository()),
         arguments_(arguments),
-        importing_(importing),
+        goal_(std::move(goal)),
         rewriter_(repository_, /*sign=*/false) {}
 
   Status Run() {
-    DOCEX_TRY(RequireCleanWorkTree(repository_));
-    DOCEX_ASSIGN(refs_, ListRefs(store_.git(), {"refs/heads", "refs/tags"}));
-    if (CurrentRef(repository_) == "HEAD") {
-      DOCEX_ASSIGN(refs_["HEAD"], Resolve(store_.git(), "HEAD"));
-    }
+    DOCEX_ASSIGN(RefMover mover, RefMover::Start(repository_));
+    DOCEX_ASSIGN(refs_, ListMovableRefs(repository_));
     DOCEX_ASSIGN(range_, ChooseCommits(repository_, arguments_.selection));
-    DOCEX_ASSIGN(FileChoice choice, ChooseFiles(repository_, arguments_.selection));
-    DOCEX_TRY(RefuseShallowEdge(repository_, range_));
-    DOCEX_ASSIGN(const ObjectList commits, ListCommits(store_.git(), range_));
-    if (commits.empty()) {
+    DOCEX_TRY(RefuseAlteredCommits(repository_, range_));
+    DOCEX_ASSIGN(commits_, ReadCommits(repository_, rewriter_.editor(), range_));
+    if (range_.include.empty()) return Print("Nothing to do: there is no branch yet.\n");
+    if (commits_.empty()) {
       return Print(
           "Nothing to do: a remote has all of these commits. To rewrite them too, add "
           "--everything.\n");
     }
-    DOCEX_TRY(RefuseOtherWorktrees({commits.begin(), commits.end()}));
-    DOCEX_ASSIGN(
-        const ObjectList unpushed,
-        ListCommits(store_.git(), {range_.include, range_.exclude, {"--not", "--remotes"}}));
-    const size_t published = commits.size() - unpushed.size();
+    DOCEX_TRY(RefuseBranchesInUse());
+    DOCEX_ASSIGN(const size_t published, CountPublished());
     DOCEX_TRY(Confirm(published));
     std::optional<Output> map;
     if (arguments_.object_map) {
@@ -75,53 +108,56 @@ class Migration {
     }
 
     const FolderLock lock = ShareKeepLock(repository_);
-    const auto conversion = importing_
-                                ? MakeImport(store_, rewriter_.editor(), choice)
-                                : MakeExport(store_, rewriter_.editor(), choice, arguments_.to_lfs);
-    DOCEX_TRY(conversion->Prepare(range_));
-    DOCEX_TRY(RewriteAll(*conversion, commits.size()));
-    if (rewriter_.copies().empty() || (importing_ && conversion->tally().versions == 0)) {
-      return Print(fmt::format("Nothing to do: these commits have no file to convert.{}\n",
-                               importing_ && !choice.is_explicit()
-                                   ? " To choose plain files, add --include or --above."
-                                   : ""));
+    DOCEX_ASSIGN(const NewTrees made,
+                 ConvertCommits(store_, rewriter_.editor(), commits_, goal_, arguments_.verbose));
+    if (made.by_commit.empty()) {
+      DOCEX_ASSIGN(const std::string unseen, FindUnseen());
+      return SayNothingToDo(made, goal_, unseen);
     }
+    DOCEX_TRY(rewriter_.Rewrite(range_, [&](const OldCommit& commit) -> Result<ObjectId> {
+      const auto tree = made.by_commit.find(commit.id);
+      return tree != made.by_commit.end() ? tree->second : commit.tree;
+    }));
     const size_t rewritten = rewriter_.copies().size();
-    if (map) DOCEX_TRY(WriteMap(commits, *map));
-    DOCEX_ASSIGN(const std::vector<RefMove> moves, PlanMoves());
+    if (map) DOCEX_TRY(WriteMap(*map));
+    DOCEX_ASSIGN(const RefMoves moves, PlanMoves());
     DOCEX_TRY(rewriter_.Finish());
-    DOCEX_TRY(RequireNoFileInTheWay(repository_, moves));
-    DOCEX_TRY(SyncAndKeep(repository_, conversion->needs()));
-    DOCEX_TRY(MoveRefsWithBackup(repository_, moves, "docex migrate"));
+    DOCEX_TRY(mover.Move({moves, kReason, /*undoable=*/true, made.tally.needs}));
     if (map) DOCEX_TRY(map->Commit());
-    WarnOfSignatures();
-    if (arguments_.selection.everything) DOCEX_TRY(WarnOfRemoteBranches());
-    return Print(fmt::format("{}Rewrote {}, and moved {}.\n{}",
-                             Describe(conversion->tally(), importing_),
-                             FormatCount(rewritten, "commit"), FormatCount(moves.size(), "ref"),
-                             Advice(moves, published > 0)));
+
+    WarnOfSignatures(repository_, rewriter_, refs_);
+    WarnOfNotes(repository_, rewriter_);
+    DOCEX_ASSIGN(const std::string publish, PublishAdvice(repository_, arguments_, moves));
+    DOCEX_ASSIGN(const std::string unseen, FindUnseen());
+    return Print(fmt::format(
+        "{}{}Rewrote {}, proved the checkout of each, and moved {}.\n{}"
+        "To undo: git docex migrate undo\n{}",
+        made.report, DescribeTally(made.tally, goal_), FormatCount(rewritten, "commit"),
+        FormatCount(moves.size(), "ref"), DescribeNeed(made.remarks, goal_, unseen), publish));
   }
 
  private:
-  // Moving its branch would leave such a work tree with the old attributes, and the old index.
-  Status RefuseOtherWorktrees(const ObjectIds& commits) const {
-    DOCEX_ASSIGN(const std::string listing,
-                 store_.git().Run(
-                     {"for-each-ref", "refs/heads", "--format=%(refname)%00%(worktreepath)%00"}));
-    const std::vector<std::string_view> fields = Split(listing, '\0');
-    const std::string current = CurrentRef(repository_);
-    for (size_t i = 0; i + 1 < fields.size(); i += 2) {
-      const auto ref = refs_.find(std::string(fields[i].substr(i == 0 ? 0 : 1)));
-      if (fields[i + 1].empty() || ref == refs_.end() || ref->first == current ||
-          !commits.contains(ref->second)) {
-        continue;
-      }
-      return Error{Fault::kRefused,
-                   fmt::format("{} is checked out in '{}'; run `git switch --detach` "
-                               "there first",
-                               ref->first, fields[i + 1])};
+  // The mover would refuse too, but only after all the work.
+  Status RefuseBranchesInUse() const {
+    ObjectIds commits;
+    for (const OldCommit& commit : commits_) commits.insert(commit.id);
+    std::set<std::string> names;
+    for (const auto& [ref, id] : refs_) {
+      if (commits.contains(id)) names.insert(ref);
     }
-    return {};
+    return RefuseRefsInUse(repository_, names);
+  }
+
+  // A clone with no remote-tracking refs, such as a bare one, cannot tell what its remote has.
+  Result<size_t> CountPublished() const {
+    DOCEX_ASSIGN(const Refs tracked, ListRefs(store_.git(), {"refs/remotes"}));
+    if (tracked.empty() && repository_.work_tree().empty() && !repository_.Remotes().empty()) {
+      return commits_.size();
+    }
+    DOCEX_ASSIGN(
+        const ObjectList unpushed,
+        ListCommits(store_.git(), {range_.include, range_.exclude, {"--not", "--remotes"}}));
+    return commits_.size() - unpushed.size();
   }
 
   Status Confirm(size_t published) const {
@@ -136,40 +172,19 @@ class Migration {
     return Error{Fault::kRefused, "nothing was changed"};
   }
 
-  // The trunk goes first. A version that a branch has too then gets its base in the trunk.
-  Status RewriteAll(Conversion& conversion, size_t total) {
-    ProgressBar bar(importing_ ? "importing" : "exporting");
-    size_t done = 0;
-    const auto convert = [&](const OldCommit& commit) {
-      bar.callback()(static_cast<double>(done++) / static_cast<double>(total));
-      return conversion.Convert(commit);
-    };
-    DOCEX_ASSIGN(const Trunk trunk, FindTrunk(repository_));
-    std::vector<std::string> names = TrunkBranchNames(repository_);
-    names.insert(names.begin(), trunk.branch);
-    Range rest = range_;
-    for (const std::string& name : names) {
-      const auto ref = refs_.find("refs/heads/" + name);
-      if (ref == refs_.end() || !range_.include.contains(ref->second)) continue;
-      DOCEX_TRY(rewriter_.Rewrite({{ref->second}, range_.exclude}, convert));
-      rest.exclude.insert(ref->second);
-      break;
-    }
-    return rewriter_.Rewrite(rest, convert);
-  }
-
-  Status WriteMap(const ObjectList& commits, Output& map) const {
+  Status WriteMap(Output& map) const {
     std::string lines;
-    for (const ObjectId& commit : commits) {
-      const auto copy = rewriter_.copies().find(commit);
-      if (copy != rewriter_.copies().end()) lines += fmt::format("{},{}\n", commit, copy->second);
+    for (const OldCommit& commit : commits_) {
+      const auto copy = rewriter_.copies().find(commit.id);
+      if (copy != rewriter_.copies().end())
+        lines += fmt::format("{},{}\n", commit.id, copy->second);
     }
     return map.Write(AsBytes(lines));
   }
 
   // Every branch and tag at a rewritten commit follows it.
-  Result<std::vector<RefMove>> PlanMoves() {
-    std::vector<RefMove> moves;
+  Result<RefMoves> PlanMoves() {
+    RefMoves moves;
     for (const auto& [ref, id] : refs_) {
       DOCEX_ASSIGN(const ObjectId moved, rewriter_.Translate(id));
       if (moved != id) moves.push_back({ref, id, moved});
@@ -178,114 +193,90 @@ class Migration {
     return Error{Fault::kUsage, "no local branch or tag is at these commits; make one first"};
   }
 
-  void WarnOfSignatures() const {
-    std::map<ObjectId, std::string> tags;
-    for (const auto& [ref, id] : refs_) {
-      if (ref.starts_with("refs/tags/")) tags[id] = ref.substr(ref.find('/', 5) + 1);
+  // What the refs have beyond the commits that were taken, such as a pull request or a stash.
+  Result<std::string> FindUnseen() {
+    if (arguments_.selection.everything) {
+      DOCEX_ASSIGN(const bool any, WarnOfRemoteBranches(repository_, range_, refs_));
+      if (any) return std::string("Some remote branches");
     }
-    std::vector<std::string> lines;
-    for (const ObjectId& id : rewriter_.unsigned_now()) {
-      const Result<bool> is_tag = repository_.objects().HasTag(id);
-      if (is_tag.ok() && *is_tag) {
-        lines.insert(lines.begin(), "tag " + (tags.contains(id) ? tags[id] : id));
-      } else {
-        lines.push_back("commit " + id.hex());
-      }
-    }
-    if (lines.empty()) return;
-    Tell("warning: the copies of these have lost their signatures:" + Indented(lines));
-  }
-
-  // A forced push would drop their commits, or leave them on the old history.
-  Status WarnOfRemoteBranches() const {
-    DOCEX_ASSIGN(const Refs tracked, ListRefs(store_.git(), {"refs/remotes"}));
+    DOCEX_ASSIGN(Refs all, ListRefs(store_.git(), {"refs"}));
+    std::erase_if(all, [](const auto& ref) {
+      return ref.first.starts_with("refs/docex-") || ref.first.starts_with("refs/notes/");
+    });
+    for (const auto& [ref, id] : refs_) all[ref] = id;
+    ObjectIds tips;
+    for (const auto& [ref, id] : all) tips.insert(id);
+    // The options stand for the HEAD of each work tree.
     DOCEX_ASSIGN(const ObjectList commits,
-                 ListCommits(store_.git(), {{}, range_.include, {"--remotes"}}));
-    const ObjectIds left_out(commits.begin(), commits.end());
-    std::vector<std::string> names;
-    for (const auto& [ref, id] : tracked) {
-      const std::string name = ref.substr(std::string_view("refs/remotes/").size());
-      const bool has_local =
-          refs_.contains("refs/heads" + name.substr(std::min(name.find('/'), name.size())));
-      if (left_out.contains(id) || !has_local) names.push_back(name);
+                 ListCommits(store_.git(), {tips, {}, {"--exclude=refs/*", "--all"}}));
+    ObjectIds unseen(commits.begin(), commits.end());
+    for (const OldCommit& commit : commits_) unseen.erase(commit.id);
+    for (const auto& [old, copy] : rewriter_.copies()) unseen.erase(copy);
+    for (const auto& [ref, id] : all) {
+      if (unseen.contains(id)) return fmt::format("Other commits, such as those of {},", ref);
     }
-    if (names.empty()) return {};
-    Tell(fmt::format(
-        "warning: these were not converted, since no local branch is up to date with them:{}\n"
-        "To convert all that a server has, undo this, and work in a `git clone --bare` of it.",
-        Indented(names)));
-    return {};
-  }
-
-  std::string Advice(const std::vector<RefMove>& moves, bool were_published) const {
-    const std::vector<std::string> remotes = repository_.Remotes();
-    const std::string remote = remotes.empty() ? "REMOTE" : Word(remotes.front());
-    std::string push =
-        fmt::format("git push {}{}", were_published || remotes.empty() ? "--force " : "", remote);
-    if (moves.size() > kMaxRefsInAdvice || arguments_.selection.everything) {
-      push = fmt::format("{0} --all && {0} --tags", push);
-    } else {
-      for (const RefMove& move : moves) push += " " + Word(move.ref);
-    }
-    return fmt::format(
-        "The old refs are kept under {}/. To undo: git docex migrate undo\n"
-        "To publish: {}\n",
-        kBackupRefs, push);
-  }
-
-  // Safe to paste into a shell.
-  static std::string Word(const std::string& text) {
-    const auto is_plain = [](unsigned char c) { return std::isalnum(c) || std::strchr("/._-", c); };
-    return std::ranges::all_of(text, is_plain) ? text : ShellQuote(text);
+    return std::string(unseen.empty() ? "" : "Other commits");
   }
 
   VersionStore& store_;
   Repository& repository_;
   const MigrationArguments& arguments_;
-  bool importing_;
+  Goal goal_;
   Rewriter rewriter_;
   Refs refs_;
   Range range_;
+  std::vector<OldCommit> commits_;
 };
 
-Status ImportInOneCommit(VersionStore& store, const MigrationArguments& arguments) {
+// As in Git LFS, the words after --no-rewrite are files.
+Status AddNamedFiles(const Repository& repository, const std::vector<std::string>& files,
+                     FileChoice& choice) {
+  for (const std::string& file : files) {
+    std::vector<Entry> named;
+    if (repository.work_tree().empty()) {
+      DOCEX_ASSIGN(named, ListTree(repository.git(), "HEAD"));
+      std::erase_if(named, [&](const Entry& entry) { return entry.path != file; });
+    } else {
+      DOCEX_ASSIGN(named, ListIndex(Git(), {"--full-name", "--", ":(literal)" + file}));
+    }
+    if (named.empty()) return Error{Fault::kUsage, fmt::format("git has no file '{}'", file)};
+    for (const Entry& entry : named) choice.include.push_back(PatternForFile(entry.path));
+  }
+  return {};
+}
+
+Status ImportInOneCommit(VersionStore& store, const MigrationArguments& arguments, Goal goal) {
+  constexpr std::string_view kUnseen = "Earlier commits";
   Repository& repository = store.repository();
   const SelectionArguments& selection = arguments.selection;
   if (selection.everything || arguments.object_map || !selection.include_refs.empty() ||
       !selection.exclude_refs.empty()) {
     return Error{Fault::kUsage, "--no-rewrite adds to the current branch, so it takes no refs"};
   }
-  DOCEX_TRY(RequireCleanWorkTree(repository));
-  DOCEX_ASSIGN(FileChoice choice, ChooseFiles(repository, selection));
+  if (goal.again) return Error{Fault::kUsage, "--again rewrites history, unlike --no-rewrite"};
+  DOCEX_ASSIGN(RefMover mover, RefMover::Start(repository));
   DOCEX_ASSIGN(const ObjectId head, Resolve(store.git(), "HEAD"));
   if (head.empty()) return Error{Fault::kRefused, "this branch has no commit yet"};
-  // As in Git LFS, the words after --no-rewrite are files.
-  for (const std::string& file : selection.branches) {
-    DOCEX_ASSIGN(const auto named, ListIndex(Git(), {"--full-name", "--", ":(literal)" + file}));
-    if (named.empty()) return Error{Fault::kUsage, fmt::format("git has no file '{}'", file)};
-    for (const Entry& entry : named) choice.paths.include.push_back(PatternForFile(entry.path));
-  }
-  DOCEX_ASSIGN(const ObjectId old_tree, Resolve(store.git(), head.hex() + "^{tree}"));
+  DOCEX_TRY(AddNamedFiles(repository, selection.branches, goal.choice));
 
   const FolderLock lock = ShareKeepLock(repository);
   ObjectEditor editor(store.git(), repository.object_format());
-  const auto conversion = MakeImport(store, editor, choice);
-  DOCEX_TRY(conversion->Prepare({.include = {head}, .options = {"--no-walk"}}));
+  DOCEX_ASSIGN(const OldCommit last, ReadCommit(editor, head));
   // A plain file that stays in the history is the best base for its own stored version.
-  DOCEX_ASSIGN(const ObjectId tree, conversion->Convert({head, old_tree, {head}}));
-  if (conversion->tally().versions == 0) {
-    return Print(
-        "Nothing to do: no file matches. To choose plain files, add --include or --above.\n");
-  }
+  const OldCommit next{.tree = last.tree, .parents = {head}};
+  DOCEX_ASSIGN(const NewTrees made, ConvertCommits(store, editor, {next}, goal, arguments.verbose));
+  if (made.by_commit.empty()) return SayNothingToDo(made, goal, kUnseen);
   DOCEX_TRY(editor.Flush());
   DOCEX_ASSIGN(const ObjectId commit,
-               CommitTree(repository, tree, head,
+               CommitTree(repository, made.by_commit.at(next.id), head,
                           arguments.message.value_or("Store large files with docex") + "\n"));
-  DOCEX_TRY(SyncAndKeep(repository, conversion->needs()));
-  DOCEX_TRY(MoveRefs(repository, {{CurrentRef(repository), head, commit}}, "docex migrate"));
-  return Print(
-      fmt::format("{}Added commit {}. To undo: git reset --keep {}\nTo publish: git push\n",
-                  Describe(conversion->tally(), true), commit.Short(), head.Short()));
+  const RefMove move{CurrentRef(repository), head, commit};
+  DOCEX_TRY(mover.Move({{move}, kReason, /*undoable=*/false, made.tally.needs}));
+  DOCEX_ASSIGN(const std::string publish, PublishAdvice(repository, arguments, {move}));
+  return Print(fmt::format("{}{}Added commit {}.\n{}To undo: {}\n{}", made.report,
+                           DescribeTally(made.tally, goal), commit.Short(),
+                           DescribeNeed(made.remarks, goal, kUnseen),
+                           ResetCommand(repository, move), publish));
 }
 
 }  // namespace
@@ -295,10 +286,17 @@ Status RunImport(VersionStore& store, const MigrationArguments& arguments) {
     return Error{Fault::kUsage, "--message goes with --no-rewrite"};
   }
   DOCEX_TRY(RequireFilter(store.repository()));
-  DOCEX_TRY(arguments.no_rewrite ? ImportInOneCommit(store, arguments)
-                                 : Migration(store, arguments, /*importing=*/true).Run());
+  Goal goal{.again = arguments.again};
+  DOCEX_ASSIGN(goal.choice, ChooseFiles(store.repository(), arguments.selection));
+  if (arguments.fixup && goal.choice.is_explicit()) {
+    return Error{Fault::kUsage,
+                 "--fixup takes the files that are tracked, so drop it, or --include and --above"};
+  }
   // A bare clone never runs the filter, which would see to this.
-  return InstallHook(store.repository());
+  Status hooked = InstallHook(store.repository());
+  DOCEX_TRY(arguments.no_rewrite ? ImportInOneCommit(store, arguments, goal)
+                                 : Migration(store, arguments, goal).Run());
+  return hooked;
 }
 
 Status RunExport(VersionStore& store, const MigrationArguments& arguments) {
@@ -307,13 +305,15 @@ Status RunExport(VersionStore& store, const MigrationArguments& arguments) {
     return Error{Fault::kRefused,
                  "Git LFS is not set up; install git-lfs, and run `git lfs install`"};
   }
-  return Migration(store, arguments, /*importing=*/false).Run();
-}
-
-Status RunUndo(VersionStore& store) {
-  DOCEX_TRY(RequireCleanWorkTree(store.repository()));
-  DOCEX_ASSIGN(const size_t restored, UndoLastMigration(store.repository()));
-  return Print(fmt::format("Put back {}.\n", FormatCount(restored, "ref")));
+  if (arguments.remote && std::ranges::count(repository.Remotes(), *arguments.remote) == 0) {
+    return Error{Fault::kUsage, fmt::format("there is no remote '{}'; `git remote` lists them",
+                                            *arguments.remote)};
+  }
+  Goal goal{.filter = arguments.to_lfs ? kLfsFilter : kNoFilter};
+  DOCEX_ASSIGN(goal.choice, ChooseFiles(repository, arguments.selection));
+  // Some files may stay with docex.
+  if (IsFilterInstalled(repository)) EnsureHook(repository);
+  return Migration(store, arguments, goal).Run();
 }
 
 }  // namespace docex::migrate

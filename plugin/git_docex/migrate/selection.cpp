@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include "plugin/cli/units.h"
-#include "plugin/git_docex/migrate/attribute_edits.h"
+#include "plugin/filter/store/trunk.h"
+#include "plugin/git_docex/setup/attributes_file.h"
+#include "plugin/history/refs.h"
 
 namespace docex::migrate {
 namespace {
@@ -43,6 +45,21 @@ Result<std::vector<std::string>> SplitPatterns(const Git& git,
   return patterns;
 }
 
+// Lines of a .gitattributes that give `filter` to what the patterns match.
+std::string LinesFor(const std::vector<std::string>& patterns, std::string_view filter) {
+  std::string lines;
+  for (std::string pattern : patterns) {
+    const bool only_folders = pattern.ends_with('/');
+    if (only_folders) pattern.pop_back();
+    if (pattern.starts_with('!')) pattern.insert(0, "\\");
+    if (!only_folders) lines += fmt::format("{} filter={}\n", QuotePattern(pattern), filter);
+    const char* any_folder =
+        pattern.find('/') == std::string::npos && !pattern.empty() ? "**/" : "";
+    lines += fmt::format("{} filter={}\n", QuotePattern(any_folder + pattern + "/**"), filter);
+  }
+  return lines;
+}
+
 }  // namespace
 
 std::vector<Option> SelectionOptions(SelectionArguments& arguments, bool with_above) {
@@ -53,27 +70,12 @@ std::vector<Option> SelectionOptions(SelectionArguments& arguments, bool with_ab
       {"-X,--exclude", &arguments.exclude, "Not these files", "PATTERNS"},
       {"--everything", &arguments.everything, "Take every branch and tag"},
       {"--include-ref", &arguments.include_refs, "Take this ref's commits", "REF"},
-      {"--exclude-ref", &arguments.exclude_refs, "Leave out this ref's commits", "REF"}};
+      {"--exclude-ref", &arguments.exclude_refs, "Leave out this ref's commits", "REF"},
+      {"--skip-fetch", &arguments.skip_fetch, "Changes nothing: docex never fetches refs first"}};
   if (with_above) {
     options.push_back({"--above", &arguments.above, "Only files larger than this", "SIZE"});
   }
   return options;
-}
-
-Result<Refs> ListRefs(const Git& git, const std::vector<std::string>& prefixes) {
-  std::vector<std::string> command{"for-each-ref", "--format=%(refname) %(objectname) %(symref)"};
-  command.insert(command.end(), prefixes.begin(), prefixes.end());
-  DOCEX_ASSIGN(const std::string listing, git.Run(command));
-  Refs refs;
-  for (const std::string_view line : Split(listing, '\n')) {
-    const std::vector<std::string_view> words = Split(line, ' ');
-    if (words.size() != 2 || HoldsBases(words[0]) ||
-        words[0].ends_with(fmt::format("/{}", kBaseBranch))) {
-      continue;
-    }
-    refs.emplace(words[0], words[1]);
-  }
-  return refs;
 }
 
 Result<Range> ChooseCommits(Repository& repository, const SelectionArguments& arguments) {
@@ -104,10 +106,35 @@ Result<Range> ChooseCommits(Repository& repository, const SelectionArguments& ar
   return range;
 }
 
+Result<std::vector<OldCommit>> ReadCommits(Repository& repository, ObjectEditor& editor,
+                                           const Range& range) {
+  DOCEX_ASSIGN(const Trunk trunk, FindTrunk(repository));
+  std::vector<std::string> names = TrunkBranchNames(repository);
+  names.insert(names.begin(), trunk.branch);
+  std::vector<Range> parts{range};
+  for (const std::string& name : names) {
+    DOCEX_ASSIGN(const ObjectId tip, Resolve(repository.git(), "refs/heads/" + name));
+    if (!range.include.contains(tip)) continue;
+    parts[0].exclude.insert(tip);
+    parts.insert(parts.begin(), {{tip}, range.exclude});
+    break;
+  }
+  // Each step of a migration reads them again.
+  DOCEX_TRY(editor.Preload(range));
+  std::vector<OldCommit> commits;
+  for (const Range& part : parts) {
+    DOCEX_ASSIGN(const ObjectList ids, ListCommits(repository.git(), part));
+    for (const ObjectId& id : ids) {
+      DOCEX_ASSIGN(commits.emplace_back(), ReadCommit(editor, id));
+    }
+  }
+  return commits;
+}
+
 Result<FileChoice> ChooseFiles(const Repository& repository, const SelectionArguments& arguments) {
   FileChoice choice;
-  DOCEX_ASSIGN(choice.paths.include, SplitPatterns(repository.git(), arguments.include));
-  DOCEX_ASSIGN(choice.paths.exclude, SplitPatterns(repository.git(), arguments.exclude));
+  DOCEX_ASSIGN(choice.include, SplitPatterns(repository.git(), arguments.include));
+  DOCEX_ASSIGN(choice.exclude, SplitPatterns(repository.git(), arguments.exclude));
   if (arguments.above) {
     std::string size = *arguments.above;
     std::erase(size, ' ');
@@ -116,71 +143,23 @@ Result<FileChoice> ChooseFiles(const Repository& repository, const SelectionArgu
   return choice;
 }
 
-Result<std::optional<Source>> Examine(VersionStore& store, const FileVersion& version,
-                                      const FileChoice& choice) {
-  const bool is_ours =
-      version.filter.empty() || version.filter == kDocexFilter || version.filter == kLfsFilter;
-  if (!is_ours || !choice.paths.Takes(version.path)) return std::optional<Source>();
-  ObjectStore& objects = store.repository().objects();
-  DOCEX_ASSIGN(std::optional<uint64_t> size, objects.BlobSize(version.blob));
-  if (!size) {
-    DOCEX_TRY(store.fetcher().Fetch({version.blob}));
-    DOCEX_ASSIGN(size, objects.BlobSize(version.blob));
-    if (!size) return Error{Fault::kIo, "this repository does not have blob " + version.blob.hex()};
+Result<std::set<std::string>> FileChoice::Match(Oracle& oracle, std::set<std::string> paths) const {
+  if (include.empty() && exclude.empty()) return paths;
+  const std::string lines =
+      LinesFor(include.empty() ? Words{"*"} : include, "taken") + LinesFor(exclude, "left");
+  DOCEX_ASSIGN(const std::vector<Answer> answers,
+               oracle.Ask({{"", lines}}, {paths.begin(), paths.end()}));
+  auto answer = answers.begin();
+  for (auto path = paths.begin(); path != paths.end();) {
+    path = (answer++)->here->filter == "taken" ? std::next(path) : paths.erase(path);
   }
-  Source source{version, Source::Kind::kPlain, *size};
-  DOCEX_ASSIGN(std::optional<LfsPointer> pointer, ReadLfsPointer(store, version.blob));
-  if (pointer) {
-    source = {version, Source::Kind::kLfs, pointer->size, *std::move(pointer)};
-  } else if (version.filter == kDocexFilter || !choice.above || *size > *choice.above) {
-    DOCEX_ASSIGN(const BlobInfo info, store.ExamineReadable(version.blob));
-    if (info.kind == BlobKind::kStored) {
-      source = {version, Source::Kind::kStored, info.header->file_size};
-    }
-  }
-  if (choice.above && source.size <= *choice.above) return std::optional<Source>();
-  return std::optional(std::move(source));
+  return paths;
 }
 
-Status VisitVersions(Repository& repository, const Range& range,
-                     const std::function<Status(const OldCommit&, const FileVersion&)>& visit) {
-  Rewriter walker(repository, /*sign=*/false);
-  const OldCommit* current = nullptr;
-  const auto show = [&](const FileVersion& version) -> Result<FileVersion> {
-    DOCEX_TRY(visit(*current, version));
-    return version;
-  };
-  TreeConverter trees(walker.editor(),
-                      {show, [](const std::string&, std::string text) { return text; }});
-  return walker.Rewrite(range, [&](const OldCommit& commit) -> Result<ObjectId> {
-    current = &commit;
-    DOCEX_TRY(trees.Convert(commit.tree));
-    return commit.tree;
-  });
-}
-
-Result<ObjectList> ParentTrees::Find(const OldCommit& commit, std::string_view path) {
-  if (std::exchange(last_commit_, commit.id) != commit.id) folders_.clear();
-  ObjectList blobs;
-  for (const ObjectId& parent : commit.parents) {
-    if (!trees_.contains(parent)) {
-      // A commit starts with "tree <id>". A shallow clone may lack it.
-      const Result<std::string> text = editor_.Read(parent);
-      trees_[parent] = ObjectId(text.ok() ? text->substr(5, parent.hex().size()) : "");
-    }
-    TreeItem item{TreeItem::kFolder, trees_[parent]};
-    for (const std::string_view name : Split(path, '/')) {
-      if (!item.is_folder()) item = {};
-      if (!folders_.contains(item.id)) {
-        DOCEX_ASSIGN(folders_[item.id], editor_.ReadFolder(item.id));
-      }
-      const Folder& folder = folders_[item.id];
-      const auto found = folder.find(std::string(name));
-      item = found != folder.end() ? found->second : TreeItem();
-    }
-    if (item.is_file()) blobs.push_back(item.id);
-  }
-  return blobs;
+Result<std::set<std::string>> FileChoice::Match(Oracle& oracle, const Inventory& inventory) const {
+  std::set<std::string> paths;
+  for (const auto& [path, history] : inventory.paths) paths.insert(paths.end(), path);
+  return Match(oracle, std::move(paths));
 }
 
 }  // namespace docex::migrate

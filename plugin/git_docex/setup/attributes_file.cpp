@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 
 #include "plugin/git/command.h"
 
@@ -42,8 +43,28 @@ std::string TakeQuoted(std::string_view& text) {
   return word;
 }
 
+// The words of a line, with what each macro that gives a filter stands for in the macro's place.
+std::vector<std::string> SpelledOut(std::string_view line, const MacroWords& macros) {
+  const auto is_filter = [](const std::string& word) { return word.starts_with("filter="); };
+  std::vector<std::string> words;
+  for (std::string& word : AttributeWords(line)) {
+    const auto macro = words.empty() ? macros.end() : macros.find(word);
+    if (macro != macros.end() && std::ranges::any_of(macro->second, is_filter)) {
+      words.insert(words.end(), macro->second.begin(), macro->second.end());
+    } else {
+      words.push_back(std::move(word));
+    }
+  }
+  return words;
+}
+
+// The last word on the filter counts.
 bool Tracks(const std::vector<std::string>& words) {
-  return !words.empty() && std::find(words.begin() + 1, words.end(), kAttributes[0]) != words.end();
+  if (words.empty() || words[0].starts_with(kMacroMark)) return false;
+  const auto last = std::find_if(words.rbegin(), words.rend() - 1, [](const std::string& word) {
+    return word.starts_with("filter=") || word == "-filter" || word == "!filter";
+  });
+  return last != words.rend() - 1 && *last == kAttributes[0];
 }
 
 // Git LFS does not quote a pattern, but spells these two characters out.
@@ -77,6 +98,7 @@ std::string QuotePattern(std::string_view pattern) {
 }
 
 std::vector<std::string> AttributeWords(std::string_view line) {
+  if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
   std::vector<std::string> words;
   for (;;) {
     line.remove_prefix(std::min(line.find_first_not_of(kBlanks), line.size()));
@@ -107,23 +129,53 @@ std::string NormalizePattern(std::string_view pattern) {
                      pattern.ends_with('/') ? "**" : "");
 }
 
-std::vector<std::string> TrackedPatterns(std::string_view text) {
+MacroWords ReadMacros(std::string_view top_text) {
+  MacroWords written;
+  for (const std::string_view line : Split(top_text, '\n')) {
+    if (line.find(kMacroMark) == std::string_view::npos) continue;
+    const std::vector<std::string> words = AttributeWords(line);
+    if (words.empty() || !words[0].starts_with(kMacroMark)) continue;
+    written[words[0].substr(kMacroMark.size())] = {words.begin() + 1, words.end()};
+  }
+  MacroWords macros;
+  for (const auto& [name, words] : written) {
+    std::vector<std::string>& meant = macros[name];
+    std::set<std::string> opened{name};
+    for (std::vector<std::string> left(words.rbegin(), words.rend()); !left.empty();) {
+      const std::string word = std::move(left.back());
+      left.pop_back();
+      if (!written.contains(word)) {
+        meant.push_back(word);
+      } else if (opened.insert(word).second) {
+        left.insert(left.end(), written.at(word).rbegin(), written.at(word).rend());
+      }
+    }
+  }
+  return macros;
+}
+
+std::vector<std::string> TrackedPatterns(std::string_view text, const MacroWords& macros) {
   std::vector<std::string> patterns;
   for (const std::string_view line : Split(text, '\n')) {
-    if (const std::vector<std::string> words = AttributeWords(line); Tracks(words)) {
+    if (const std::vector<std::string> words = SpelledOut(line, macros); Tracks(words)) {
       patterns.push_back(words[0]);
     }
   }
   return patterns;
 }
 
-std::string WithPattern(std::string text, std::string_view pattern) {
+bool IsLockable(std::string_view line, const MacroWords& macros) {
+  const std::vector<std::string> words = SpelledOut(line, macros);
+  return !words.empty() && std::find(words.begin() + 1, words.end(), kLockable) != words.end();
+}
+
+std::string WithPattern(std::string text, std::string_view pattern, const MacroWords& macros) {
   std::vector<std::string> ours{std::string(pattern)};
   ours.insert(ours.end(), kAttributes.begin(), kAttributes.end());
   std::string kept;
   bool from_lfs = false;
   for (const std::string_view line : Split(text, '\n')) {
-    const std::vector<std::string> words = AttributeWords(line);
+    const std::vector<std::string> words = SpelledOut(line, macros);
     if (!IsLfsLineFor(words, pattern)) {
       kept += fmt::format("{}\n", line);
       continue;
@@ -133,14 +185,15 @@ std::string WithPattern(std::string text, std::string_view pattern) {
         words.begin() + 1, words.end(), std::back_inserter(ours),
         [](const std::string& word) { return std::ranges::count(kLfsAttributes, word) == 0; });
   }
-  if (!from_lfs && std::ranges::count(TrackedPatterns(text), pattern) > 0) return text;
-  return WithoutPattern(kept, pattern) + LineOf(ours);
+  if (!from_lfs && std::ranges::count(TrackedPatterns(text, macros), pattern) > 0) return text;
+  return WithoutPattern(kept, pattern, macros) + LineOf(ours);
 }
 
-std::string WithLockable(std::string_view text, std::string_view pattern, bool lockable) {
+std::string WithLockable(std::string_view text, std::string_view pattern, bool lockable,
+                         const MacroWords& macros) {
   std::string changed;
   for (const std::string_view line : Split(text, '\n')) {
-    std::vector<std::string> words = AttributeWords(line);
+    std::vector<std::string> words = SpelledOut(line, macros);
     if (!Tracks(words) || words[0] != pattern) {
       changed += fmt::format("{}\n", line);
       continue;
@@ -152,10 +205,11 @@ std::string WithLockable(std::string_view text, std::string_view pattern, bool l
   return changed;
 }
 
-std::string WithoutPattern(std::string_view text, std::string_view pattern) {
+std::string WithoutPattern(std::string_view text, std::string_view pattern,
+                           const MacroWords& macros) {
   std::string kept;
   for (const std::string_view line : Split(text, '\n')) {
-    const std::vector<std::string> words = AttributeWords(line);
+    const std::vector<std::string> words = SpelledOut(line, macros);
     if (!Tracks(words) || words[0] != pattern) {
       kept += fmt::format("{}\n", line);
       continue;

@@ -4,9 +4,9 @@
 #include "plugin/cli/program.h"
 #include "plugin/filter/skipped_files.h"
 #include "plugin/filter/store/keep.h"
-#include "plugin/filter/store/remote_notes.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/files/checkout.h"
+#include "plugin/git_docex/lockable_files.h"
 #include "plugin/git_docex/start.h"
 
 namespace docex {
@@ -18,6 +18,7 @@ Status RunInstall(bool local) {
   for (const auto& [key, value] : kDriverConfig) {
     DOCEX_TRY(Git().Run({"config", Scope(local), "--replace-all", key, value}));
   }
+  if (!local) DOCEX_TRY(InstallGlobalHook());
   DOCEX_TRY(Print(fmt::format("docex is installed for {}.\n",
                               local ? "this repository" : "all your repositories")));
   if (!Repository::Open().ok()) return {};
@@ -28,9 +29,9 @@ Status RunInstall(bool local) {
   if (const Result<std::string> hook = FindHook(repository); hooked.ok() && !hook.ok()) {
     Tell("warning: " + hook.error().message);
   }
-  NoteRemotes(repository);
   DOCEX_TRY(KeepFetched(repository));
   if (!repository.work_tree().empty() && !IsSmudgeSkipped()) DOCEX_TRY(RestoreWorkTree(*store));
+  ProtectLockableFiles(repository);
   return hooked;
 }
 
@@ -43,6 +44,7 @@ Status RunUninstall(bool local) {
     DOCEX_ASSIGN(const Completed unset, Git().Try({"config", Scope(local), "--unset-all", key}));
     if (unset.exit_code != 0 && unset.exit_code != kNotSet) return Error{Fault::kIo, unset.errors};
   }
+  if (!local) DOCEX_TRY(UninstallGlobalHook());
   if (repository.ok()) DOCEX_TRY(UninstallHook(*repository));
   return Print(fmt::format("docex is removed from {} configuration{}.\n",
                            local ? "this repository's" : "your global",
@@ -53,12 +55,15 @@ Status RunUninstall(bool local) {
 
 Command InstallCommand() {
   const auto local = std::make_shared<bool>();
-  return {.name = "install",
-          .summary = "Set up the filter, the drivers and the pre-push hook",
-          .options = {{"--local", local.get(), "For this repository only"}},
-          .details = R"(Other repositories get the hook when they first use the filter.
+  return {
+      .name = "install",
+      .summary = "Set up the filter, the drivers and the pre-push hook",
+      .options = {{"--local", local.get(), "For this repository only"}},
+      .details =
+          R"(With git 2.54 or later, all your repositories then have the hook. With an older git, each
+gets it when it first uses the filter.
 In a clone made before docex was installed, this also restores the real files.)",
-          .run = [local] { return RunInstall(*local); }};
+      .run = [local] { return RunInstall(*local); }};
 }
 
 Command UninstallCommand() {

@@ -6,13 +6,15 @@
 
 #include <algorithm>
 
-#include "hooks/survey/survey.h"
+#include "hooks/remote.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
+#include "plugin/filter/store/needs.h"
 #include "plugin/filter/store/trunk.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/start.h"
-#include "plugin/history/ref_moves.h"
+#include "plugin/git_docex/upkeep/unconverted.h"
+#include "plugin/history/obstacles.h"
 #include "plugin/history/rewriter.h"
 
 namespace docex {
@@ -28,14 +30,10 @@ struct Target {
 
 // On a server, or wherever else there is no remote to ask. The trunk is empty if there is none.
 Result<Target> TargetHere(Repository& repository) {
-  std::vector<std::string> refs;
-  if (repository.work_tree().empty() && ConfiguredTrunkBranch(repository).empty()) {
-    refs.push_back(CurrentRef(repository));
-  }
-  for (const std::string& name : TrunkBranchNames(repository)) refs.push_back("refs/heads/" + name);
+  DOCEX_ASSIGN(const std::vector<std::string> refs, LikelyDefaultRefs(repository));
   Target target;
   for (const std::string& ref : refs) {
-    if (!target.trunk.empty() || !ref.starts_with("refs/heads/") || HoldsBases(ref)) continue;
+    if (!target.trunk.empty() || !ref.starts_with("refs/heads/")) continue;
     target.name = ref.substr(std::string_view("refs/heads/").size());
     DOCEX_ASSIGN(target.trunk, repository.objects().ReadRef(ref));
   }
@@ -52,7 +50,11 @@ Result<Target> TargetAt(Repository& repository, const std::string& name) {
                repository.git().RunForLine({"ls-remote", "--get-url", "--", name}));
   Remote remote(repository, name, url);
   DOCEX_TRY(remote.Refresh());
-  DOCEX_ASSIGN(const std::string ref, MainRefOf(remote, {}));
+  std::string ref = ConfiguredTrunkBranch(repository).empty() ? remote.default_ref() : "";
+  DOCEX_ASSIGN(const std::vector<std::string> likely, LikelyDefaultRefs(repository));
+  for (const std::string& other : likely) {
+    if (remote.Find(ref).empty()) ref = other;
+  }
   const ObjectId trunk = remote.Find(ref);
   if (trunk.empty()) return Target();
   const ObjectIds tips = Union(remote.BaseTips(), {trunk});
@@ -86,11 +88,12 @@ class Checker {
   Checker(VersionStore& store, const Target& target, const ObjectId& commit)
       : store_(store), target_(target), commit_(commit), range_{{commit}, {target.trunk}} {}
 
-  Status Run() {
+  Status Run(bool strict) {
     DOCEX_TRY(RefuseShallowEdge(store_.repository(), range_));
-    DOCEX_ASSIGN(new_, TakeFullCensus(store_, range_));
+    DOCEX_ASSIGN(new_, TakeFullCensus(store_, store_.git(), range_));
     // The merge would also keep the files that it does not change.
-    DOCEX_ASSIGN(all_, TakeCensus(store_, {.include = {commit_}, .options = {"--no-walk"}}));
+    DOCEX_ASSIGN(
+        all_, TakeCensus(store_, store_.git(), {.include = {commit_}, .options = {"--no-walk"}}));
     all_.versions.insert(new_.versions.begin(), new_.versions.end());
     for (const BlobPaths* blobs : {&new_.damaged, &new_.newer, &all_.damaged, &all_.newer}) {
       for (const auto& [blob, path] : *blobs)
@@ -103,7 +106,9 @@ class Checker {
         NoteUnreadable(blob, version.path, sound.error());
       }
     }
-    return Report(lost);
+    DOCEX_ASSIGN(const std::vector<Entry> tracked,
+                 ListTrackedAfterMerge(store_, target_.trunk, commit_));
+    return Report(lost, CheckConverted(store_, tracked, strict));
   }
 
  private:
@@ -144,8 +149,9 @@ class Checker {
     return {};
   }
 
-  Status Report(const NeedsByVersion& lost) const {
+  Status Report(const NeedsByVersion& lost, const Status& converted) const {
     if (lost.empty() && unreadable_.empty()) {
+      DOCEX_TRY(converted);
       return Print(fmt::format("Safe to merge, squash or rebase into {}: checked {}.\n",
                                target_.name, FormatCount(all_.versions.size(), "stored version")));
     }
@@ -160,6 +166,7 @@ class Checker {
                       Indented(lines)));
     }
     for (const std::string& report : reports) Tell(report);
+    DOCEX_TRY(converted);
     return Error{Fault::kRefused, ""};
   }
 
@@ -190,31 +197,36 @@ class Checker {
   std::map<ObjectId, std::string> unreadable_;
 };
 
-Status RunCheck(VersionStore& store, const std::string& revision) {
+Status RunCheck(VersionStore& store, const std::string& revision, bool strict) {
   DOCEX_ASSIGN(const ObjectId commit, Resolve(store.git(), revision + "^{commit}"));
   if (commit.empty()) {
     return Error{Fault::kUsage, fmt::format("'{}' is no commit here; fetch it first", revision)};
   }
   DOCEX_ASSIGN(const Target target, FindTarget(store.repository()));
-  return Checker(store, target, commit).Run();
+  return Checker(store, target, commit).Run(strict);
 }
 
 }  // namespace
 
 Command CheckCommand() {
   const auto revision = std::make_shared<std::optional<std::string>>();
+  const auto strict = std::make_shared<bool>();
   return {
       .name = "check",
       .summary = "Check that a pull request leaves every file readable, however it is merged",
-      .options = {{"REVISION", revision.get(), "The pull request's tip; by default HEAD"}},
+      .options = {{"REVISION", revision.get(), "The pull request's tip; by default HEAD"},
+                  {"--strict", strict.get(),
+                   "Also fail on a tracked file that was committed without docex"}},
       .details =
           R"(It exits with 0 if the trunk and the branch of bases could rebuild every file after a merge,
-a squash or a rebase of REVISION. Otherwise it exits with 1, and names the files and the remedy.
+a squash or a rebase of REVISION, and no tracked file would be a Git LFS pointer. Otherwise it
+exits with 1, and names the files and the remedy.
 
 A clone asks its remote for those two branches, and fetches their history if it is shallow.
 A bare repository uses its own.)",
-      .run = WithStore(
-          [revision](VersionStore& store) { return RunCheck(store, revision->value_or("HEAD")); })};
+      .run = WithStore([revision, strict](VersionStore& store) {
+        return RunCheck(store, revision->value_or("HEAD"), *strict);
+      })};
 }
 
 }  // namespace docex

@@ -1,35 +1,40 @@
 #include <fmt/core.h>
 
-#include "hooks/survey/survey.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
-#include "plugin/git_docex/lfs_pointers.h"
 #include "plugin/git_docex/start.h"
+#include "plugin/git_docex/tracked_files.h"
 #include "plugin/git_docex/upkeep/remotes.h"
+#include "plugin/git_docex/upkeep/unconverted.h"
 
 namespace docex {
 namespace {
+
+// Finding the path of a lost blob takes a walk through the history.
+constexpr size_t kMaxNamed = 5;
 
 // Rebuilds each version once, from its base and never from the cache.
 class Verifier {
  public:
   explicit Verifier(VersionStore& store) : store_(store) {}
 
-  Status Run() {
+  Status Run(bool strict) {
     DOCEX_TRY(FindVersions());
     DOCEX_TRY(LinkVersions());
     for (const ObjectId& root : children_[ObjectId()]) Verify(root, {});
     bar_.Erase();
-    const Status pointers = CheckForLfsPointers(store_);
+    DOCEX_TRY(CheckNothingIsMissing());
+    DOCEX_ASSIGN(const std::vector<Entry> tracked, ListCurrentFiles());
+    const Status converted = CheckConverted(store_, tracked, strict);
     if (broken_ > 0) {
-      if (!pointers.ok()) Tell(pointers.error().message);
+      if (!converted.ok() && !converted.error().message.empty()) Tell(converted.error().message);
       return Error{Fault::kIo, fmt::format("{} of {} cannot be rebuilt", FormatCount(broken_),
                                            FormatCount(versions_.size(), "stored version"))};
     }
-    DOCEX_TRY(pointers);
+    DOCEX_TRY(converted);
     return Print(fmt::format("Rebuilt {}: all are sound.\n",
                              FormatCount(versions_.size(), "stored version")));
   }
@@ -41,6 +46,8 @@ class Verifier {
                                 fmt::format("--exclude={}", kKeepRef), "--all",
                                 "--indexed-objects"}};
     DOCEX_TRY(WalkBlobs(store_.git(), all, [this](const FoundBlob& blob) { return Note(blob); }));
+    DOCEX_ASSIGN(ObjectIds trees, ListAbsentTrees(store_.git(), all));
+    absent_.merge(trees);
     // Only the newest stash is a ref.
     const Result<std::string> stashes = store_.git().Run({"rev-list", "-g", "refs/stash", "--"});
     Range stashed;
@@ -50,7 +57,44 @@ class Verifier {
     return WalkBlobs(store_.git(), stashed, [this](const FoundBlob& blob) { return Note(blob); });
   }
 
+  // Only a partial clone may lack objects, and only those that its remote has promised.
+  Status CheckNothingIsMissing() const {
+    if (absent_.empty()) return {};
+    std::vector<std::string> lines;
+    if (store_.repository().is_partial()) {
+      const Result<std::string> walked = store_.git().Run(
+          {"rev-list", "--quiet", "--objects", "--all", "--missing=allow-promisor"});
+      if (walked.ok()) return {};
+      lines.push_back(walked.error().message);
+    } else {
+      for (const ObjectId& id : absent_)
+        lines.push_back(lines.size() < kMaxNamed ? Locate(id) : id);
+    }
+    return Error{Fault::kIo,
+                 fmt::format("this clone has lost objects that were committed:{}\n"
+                             "If they were pushed, `git fetch --refetch` brings them back. If not, "
+                             "run `git hash-object -w PATH` on a good copy, or commit it again.",
+                             Indented(lines))};
+  }
+
+  std::string Locate(const ObjectId& id) const {
+    const Result<std::string> path =
+        store_.git().RunForLine({"log", "--all", "-1", "--format=", "--name-only", "--no-renames",
+                                 "--no-show-signature", "--find-object=" + id.hex()});
+    return path.ok() && !path->empty() ? fmt::format("'{}' (blob {})", FirstLine(*path), id) : id;
+  }
+
+  Result<std::vector<Entry>> ListCurrentFiles() const {
+    const Repository& repository = store_.repository();
+    if (!repository.work_tree().empty() && Exists(repository.index_file())) {
+      return ListTrackedFiles(repository);
+    }
+    DOCEX_ASSIGN(const ObjectId head, Resolve(store_.git(), "HEAD^{commit}"));
+    return head.empty() ? std::vector<Entry>() : ListTrackedAfterMerge(store_, head, head);
+  }
+
   bool Note(const FoundBlob& blob) {
+    if (blob.absent) absent_.insert(blob.id);
     if (blob.absent) return true;
     const Result<BlobInfo> info = store_.ExamineReadable(blob.id);
     if (info.ok() && info->kind != BlobKind::kStored) return true;
@@ -118,6 +162,7 @@ class Verifier {
   ProgressBar bar_{"rebuilding"};
   std::map<ObjectId, const StoredHeader*> versions_;  // Null where the header is damaged.
   BlobPaths paths_;
+  ObjectIds absent_;
   std::map<ObjectId, ObjectIds> children_;
   size_t done_ = 0;
   size_t broken_ = 0;
@@ -135,38 +180,37 @@ Result<ObjectIds> FindGaps(VersionStore& store, Remote& remote, NeededBlobs& nee
 
 Status CheckRemote(VersionStore& store, Remote& remote) {
   DOCEX_TRY(DownloadRemote(store, remote));
-  // A shallow clone cannot tell whether the bases of its oldest versions are in the trunk.
-  DOCEX_ASSIGN(Survey survey,
-               store.settings().keep_all_bases
-                   ? SurveyAllNeeds(store, remote, {})
-                   : SurveyRemote(store, remote, {}, ShallowEdge(store.repository())));
-  DOCEX_ASSIGN(ObjectIds missing, FindGaps(store, remote, survey.needs));
-  if (!survey.newer.empty()) {
+  DOCEX_ASSIGN(Survey survey, SurveyRemote(store, remote, {}, store.settings().keep_all_bases));
+  DOCEX_ASSIGN(ObjectIds missing, FindGaps(store, remote, survey.needs()));
+  if (!survey.newer().empty()) {
     Tell(fmt::format("'{}' holds blobs in a newer format, whose needs this docex cannot check:{}",
-                     remote.name(), ListBlobs(survey.newer)));
+                     remote.name(), ListBlobs(survey.newer())));
     if (missing.empty()) return Error{Fault::kIo, "upgrade docex, and run this again"};
   }
   if (missing.empty()) {
     return Print(fmt::format("'{}' holds all that its history needs, with {} on branch {}.\n",
-                             remote.name(), FormatCount(survey.needs.size(), "base"), kBaseBranch));
+                             remote.name(), FormatCount(survey.needs().size(), "base"),
+                             kBaseBranch));
   }
-  DOCEX_ASSIGN(const BlobPaths found, FindInHistory(store.git(), {remote.tips()}, missing));
+  DOCEX_ASSIGN(const BlobPaths found, FindInHistory(remote.History(), {remote.tips()}, missing));
   const ObjectIds exposed = IdsOf(found);
   missing = Difference(missing, exposed);
   if (!missing.empty()) {
-    Tell(fmt::format("missing on '{}':{}", remote.name(), ListNeeds(survey.needs, missing)));
+    Tell(fmt::format("missing on '{}':{}", remote.name(), ListNeeds(survey.needs(), missing)));
   }
   if (!exposed.empty()) {
     Tell(fmt::format("not on branch {} of '{}', so lost if its history is rewritten:{}",
-                     kBaseBranch, remote.name(), ListNeeds(survey.needs, exposed)));
+                     kBaseBranch, remote.name(), ListNeeds(survey.needs(), exposed)));
   }
   return Error{Fault::kIo,
                fmt::format("to repair it, run `git docex push {}` in a clone that has these bases",
                            remote.name())};
 }
 
-Status RunFsck(VersionStore& store, const std::optional<std::string>& name) {
-  if (!name) return Verifier(store).Run();
+Status RunFsck(VersionStore& store, const std::optional<std::string>& name, bool strict) {
+  if (!name) return Verifier(store).Run(strict);
+  if (strict)
+    return Error{Fault::kUsage, "--strict looks at this clone's files; leave out --remote"};
   DOCEX_ASSIGN(std::vector<Remote> remotes, PushTargets(store.repository(), *name));
   for (Remote& remote : remotes) DOCEX_TRY(CheckRemote(store, remote));
   return {};
@@ -176,14 +220,19 @@ Status RunFsck(VersionStore& store, const std::optional<std::string>& name) {
 
 Command FsckCommand() {
   const auto remote = std::make_shared<std::optional<std::string>>();
+  const auto strict = std::make_shared<bool>();
   return {
       .name = "fsck",
       .summary = "Rebuild every stored version, or check that a remote holds every base",
-      .options = {{"--remote", remote.get(), "Check this remote or URL instead", "NAME"}},
+      .options = {{"--remote", remote.get(), "Check this remote or URL instead", "NAME"},
+                  {"--strict", strict.get(),
+                   "Also fail on a tracked file that was committed without docex"}},
       .details =
           R"(It covers all refs, stashes and indexes, and fetches the bases that are missing here.
+It also fails on a lost object, and on a Git LFS pointer among the current tracked files.
 With --remote it covers all branches and tags of the remote. It exits with 1 if it finds a gap.)",
-      .run = WithStore([remote](VersionStore& store) { return RunFsck(store, *remote); })};
+      .run = WithStore(
+          [remote, strict](VersionStore& store) { return RunFsck(store, *remote, *strict); })};
 }
 
 }  // namespace docex

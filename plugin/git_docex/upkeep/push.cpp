@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "hooks/publish/publish.h"
-#include "hooks/survey/survey.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/filter/store/keep.h"
@@ -36,25 +35,25 @@ Error Missing(const NeededBlobs& needs, const Plan& plan) {
                       ListNeeds(needs, plan.missing))};
 }
 
-// Each of `tips` counts as a new branch.
-Result<Survey> SurveyWith(VersionStore& store, Remote& remote, const ObjectIds& tips,
-                          bool all_needs) {
-  DOCEX_ASSIGN(const Census unpushed, TakeFullCensus(store, {tips, remote.tips()}));
+// Returns the stored versions behind `tips` that the remote lacks, if all of them are readable.
+Result<Census> Download(VersionStore& store, Remote& remote, const ObjectIds& tips) {
+  DOCEX_TRY(DownloadRemote(store, remote));
+  DOCEX_ASSIGN(Census unpushed, TakeFullCensus(store, remote.History(), {tips, remote.tips()}));
   DOCEX_TRY(RefuseUnreadable(store, unpushed));
-  std::vector<RefUpdate> updates;
-  for (const ObjectId& tip : tips) updates.push_back({.remote_ref = tip, .local_id = tip});
-  return (all_needs ? SurveyAllNeeds : SurveyRemote)(store, remote, updates, {});
+  return unpushed;
 }
 
 Status Repair(VersionStore& store, Remote& remote, const ObjectIds& tips,
               const PushArguments& arguments) {
-  DOCEX_TRY(DownloadRemote(store, remote));
-  DOCEX_ASSIGN(Survey survey, SurveyWith(store, remote, tips, store.settings().keep_all_bases));
-  if (!survey.newer.empty()) {
-    Tell("warning: only a newer docex can tell what these need:" + ListBlobs(survey.newer));
+  DOCEX_ASSIGN(const Census unpushed, Download(store, remote, tips));
+  DOCEX_ASSIGN(Survey survey, SurveyRemote(store, remote, tips, store.settings().keep_all_bases));
+  if (!survey.newer().empty()) {
+    Tell("warning: only a newer docex can tell what these need:" + ListBlobs(survey.newer()));
   }
-  DOCEX_ASSIGN(const Plan plan, MakePlan(store, remote, survey.needs, {tips, survey.old_needs}));
-  DOCEX_TRY(AnnounceDiscarded(store, survey.needs, plan));
+  NeededBlobs& needs = survey.needs();
+  DOCEX_ASSIGN(const Plan plan,
+               MakePlan(store, remote, needs, {tips, NeededBefore(needs, unpushed)}));
+  DOCEX_TRY(AnnounceDiscarded(store, needs, plan));
   const bool tag_can_go = !remote.first_bases().empty() && remote.has_branch();
   if (!arguments.dry_run && (!plan.add.empty() || tag_can_go)) {
     DOCEX_TRY(CarryOut(store, remote, plan));
@@ -62,33 +61,33 @@ Status Repair(VersionStore& store, Remote& remote, const ObjectIds& tips,
   }
   DOCEX_TRY(Print(fmt::format("{} {} to '{}'.\n", arguments.dry_run ? "Would add" : "Added",
                               FormatCount(plan.add.size(), "base"), remote.name())));
-  return plan.missing.empty() ? Status() : Missing(survey.needs, plan);
+  return plan.missing.empty() ? Status() : Missing(needs, plan);
 }
 
-// What is at risk, and whatever else the branch holds that some version needs: a colleague may
-// have put it there with docex.keepBases=always.
+// What the rule asks for, and whatever else the branch holds that some version needs: a colleague
+// may have put it there with docex.keepBases=always.
 Result<NeededBlobs> FindWhatStays(VersionStore& store, Remote& remote, const ObjectIds& tips,
                                   const ObjectIds& held) {
-  DOCEX_ASSIGN(Survey all, SurveyWith(store, remote, tips, /*all_needs=*/true));
-  if (!all.newer.empty()) {
+  DOCEX_ASSIGN(Survey all, SurveyRemote(store, remote, tips, /*all_needs=*/true));
+  if (!all.newer().empty()) {
     return Error{Fault::kUnknownVersion,
                  fmt::format("'{}' holds blobs in a newer format, so this docex cannot tell which "
                              "bases they need; upgrade docex:{}",
-                             remote.name(), ListBlobs(all.newer))};
+                             remote.name(), ListBlobs(all.newer()))};
   }
-  if (store.settings().keep_all_bases) return all.needs;
-  DOCEX_ASSIGN(Survey at_risk, SurveyWith(store, remote, tips, /*all_needs=*/false));
-  std::erase_if(all.needs, [&](const auto& need) { return !held.contains(need.first); });
-  all.needs.merge(at_risk.needs);
-  return all.needs;
+  if (store.settings().keep_all_bases) return all.needs();
+  DOCEX_ASSIGN(Survey by_rule, SurveyRemote(store, remote, tips, /*all_needs=*/false));
+  std::erase_if(all.needs(), [&](const auto& need) { return !held.contains(need.first); });
+  all.needs().merge(by_rule.needs());
+  return all.needs();
 }
 
 Status Purge(VersionStore& store, Remote& remote, const ObjectIds& tips,
              const PushArguments& arguments) {
-  if (store.repository().is_shallow() || store.repository().is_partial()) {
+  if (!store.repository().is_whole()) {
     return Error{Fault::kUsage, "only a full clone can tell which bases nothing needs"};
   }
-  DOCEX_TRY(DownloadRemote(store, remote));
+  DOCEX_TRY(Download(store, remote, tips));
   DOCEX_ASSIGN(const ObjectIds listed, remote.Listed());
   DOCEX_ASSIGN(const ObjectIds held, remote.Holding(listed));
   DOCEX_ASSIGN(NeededBlobs needs, FindWhatStays(store, remote, tips, held));

@@ -21,13 +21,22 @@ Result<std::vector<Remote>> PushTargets(Repository& repository, const std::strin
 
 Status DownloadRemote(VersionStore& store, Remote& remote) {
   DOCEX_TRY(remote.Refresh());
-  const bool shallow = store.repository().is_shallow();
-  DOCEX_TRY(remote.FetchEverything(/*with_bases=*/!shallow));
-  if (shallow || store.repository().is_partial()) {
-    Tell(fmt::format("warning: a {} clone can check only the versions that it has",
-                     shallow ? "shallow" : "partial"));
-  }
-  return {};
+  const Repository& repository = store.repository();
+  const bool shallow = repository.is_shallow();
+  DOCEX_TRY(remote.Fetch(Union(remote.AllTips(), shallow ? ObjectIds() : remote.BaseTips())));
+  if (repository.is_whole()) return {};
+  Tell(fmt::format("warning: a {} clone can check only the versions that it has",
+                   shallow ? "shallow" : "partial"));
+  return remote.FetchOutline(remote.AllTips());
+}
+
+Result<Survey> SurveyRemote(VersionStore& store, const Remote& remote, const ObjectIds& more,
+                            bool all_needs) {
+  Survey survey(store, remote.History());
+  const ObjectIds tips = Union(remote.tips(), more);
+  DOCEX_TRY(all_needs ? survey.AddAll(tips, remote.default_tip())
+                      : survey.AddByRule(tips, remote.default_tip()));
+  return survey;
 }
 
 }  // namespace docex

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "hooks/remote.h"
-#include "plugin/filter/store/version_store.h"
+#include "hooks/survey/survey.h"
 
 namespace docex {
 
@@ -11,5 +11,10 @@ Result<std::vector<Remote>> PushTargets(Repository& repository, const std::strin
 
 // Downloads the remote's history, and warns if this clone cannot see all of it.
 Status DownloadRemote(VersionStore& store, Remote& remote);
+
+// What the remote's branch of bases must hold for all of its branches and tags, and for `more`: by
+// the rule, or all that they need.
+Result<Survey> SurveyRemote(VersionStore& store, const Remote& remote, const ObjectIds& more,
+                            bool all_needs);
 
 }  // namespace docex

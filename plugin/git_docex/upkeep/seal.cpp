@@ -9,6 +9,7 @@
 #include "plugin/filter/store/trunk.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/start.h"
+#include "plugin/history/advice.h"
 #include "plugin/history/ref_moves.h"
 
 namespace docex {
@@ -18,7 +19,8 @@ constexpr const char* kStandaloneMessage =
     "Store every large file so that this tree needs nothing else\n\n"
     "Made by `git docex seal --standalone`. No file's content changes.\n";
 
-Status SealTheBranch(VersionStore& store, const std::string& ref, const ObjectId& head) {
+Status SealTheBranch(VersionStore& store, RefMover& mover, const std::string& ref,
+                     const ObjectId& head) {
   Repository& repository = store.repository();
   DOCEX_ASSIGN(const Trunk trunk, FindTrunk(repository));
   if (trunk.tip.empty()) {
@@ -34,37 +36,41 @@ Status SealTheBranch(VersionStore& store, const std::string& ref, const ObjectId
     return Print(
         fmt::format("Nothing to do: each commit needs only {} and its own tree.\n", trunk.Name()));
   }
-  DOCEX_TRY(MoveRefs(repository, {{ref, head, sealed}}, "docex seal"));
+  const RefMove move{ref, head, sealed};
+  DOCEX_TRY(mover.Move({{move}, "docex seal"}));
   if (!rewriter.unsigned_now().empty()) {
     Tell(fmt::format("warning: dropped the signature of {}; with commit.gpgSign, seal signs anew",
                      FormatCount(rewriter.unsigned_now().size(), "commit")));
   }
-  return Print(
-      fmt::format("Rewrote {}. Each now needs only {} and its own tree.\n"
-                  "If the branch was pushed before: git push --force-with-lease\n"
-                  "To undo: git reset --keep {}\n",
-                  FormatCount(rewriter.copies().size(), "commit"), trunk.Name(), head.Short()));
+  DOCEX_ASSIGN(const std::string push, PushCommand(repository, PushRemote(repository), {move}));
+  return Print(fmt::format("Rewrote {}. Each now needs only {} and its own tree.\n{}To undo: {}\n",
+                           FormatCount(rewriter.copies().size(), "commit"), trunk.Name(),
+                           push.empty() ? "" : "To publish: " + push + "\n",
+                           ResetCommand(repository, move)));
 }
 
-Status AddStandaloneCommit(VersionStore& store, const std::string& ref, const ObjectId& head) {
+Status AddStandaloneCommit(VersionStore& store, RefMover& mover, const std::string& ref,
+                           const ObjectId& head) {
   Repository& repository = store.repository();
   ObjectEditor editor(store.git(), repository.object_format());
   DOCEX_ASSIGN(const ObjectId tree, SealStandalone(store, editor, head));
   DOCEX_ASSIGN(const ObjectId old_tree, Resolve(store.git(), head.hex() + "^{tree}"));
   if (tree == old_tree) return Print("Nothing to do: this commit's tree needs nothing else.\n");
   DOCEX_ASSIGN(const ObjectId commit, CommitTree(repository, tree, head, kStandaloneMessage));
-  DOCEX_TRY(MoveRefs(repository, {{ref, head, commit}}, "docex seal --standalone"));
+  DOCEX_TRY(mover.Move({{{ref, head, commit}}, "docex seal --standalone"}));
   return Print(fmt::format("Added commit {}, whose tree needs nothing else.\n", commit.Short()));
 }
 
 Status RunSeal(VersionStore& store, bool standalone) {
   Repository& repository = store.repository();
   DOCEX_TRY(RequireFilter(repository));
-  DOCEX_TRY(RequireCleanWorkTree(repository));
+  DOCEX_ASSIGN(RefMover mover, RefMover::Start(repository));
   DOCEX_ASSIGN(const ObjectId head, Resolve(store.git(), "HEAD"));
   if (head.empty()) return Error{Fault::kRefused, "this branch has no commit yet"};
+  EnsureHook(repository);
   const FolderLock lock = ShareKeepLock(repository);
-  return (standalone ? AddStandaloneCommit : SealTheBranch)(store, CurrentRef(repository), head);
+  return (standalone ? AddStandaloneCommit : SealTheBranch)(store, mover, CurrentRef(repository),
+                                                            head);
 }
 
 }  // namespace

@@ -15,12 +15,14 @@ TITLE = "The filter and the hook"
 
 _VERSIONS = 200
 _ROUNDS = 3
+_MANY_FILES = 20_000
 
 
 def measure(report: Report, box: Sandbox) -> None:
     _measure_history(report, box)
     _measure_branch(report, box)
     _measure_speed(report, box)
+    _measure_hook(report, box)
 
 
 def _stored_bytes(repo: Repo) -> int:
@@ -76,7 +78,6 @@ def _measure_branch(report: Report, box: Sandbox) -> None:
     remote = repos.bare(box, "branch.git")
     work = repos.project(box, remote, "branch")
     work.git("remote", "set-url", "origin", remote.ssh_url)
-    work.drop_cache()
     content = random_bytes(16 * MIB)
     for version in range(3):
         content = edit(content, 10, -version)
@@ -130,6 +131,41 @@ def _measure_speed(report: Report, box: Sandbox) -> None:
     )
     for work in works.values():
         shutil.rmtree(work.path)
+
+
+def _measure_hook(report: Report, box: Sandbox) -> None:
+    remote = repos.bare(box, "many.git")
+    author = repos.project(box, remote, "many")
+    names = [f"{number // 100}/{number}.bin" for number in range(_MANY_FILES)]
+    for seed, name in enumerate(names):
+        author.write(random_bytes(20_000, seed), name)
+    author.git("config", "gc.auto", "0")
+    author.commit_all()
+    author.git("push")
+    clone = remote.clone("many-clone")
+    # Until the index is a second younger than the files, git filters them again at each command.
+    time.sleep(1)
+    works = "without the hook", "an edit", "a new branch", "a clone's first"
+    best = dict.fromkeys(works, float("inf"))
+    for number, work in enumerate(works * _ROUNDS):
+        name = names[(number * 7919) % _MANY_FILES]
+        clone.commit(edit(clone.read(name), 1, number), name)
+        if work == "a clone's first":
+            clone.drop_cache()
+        options = ["--no-verify"] * (work == "without the hook")
+        target = f"topic{number}" if work == "a new branch" else "main"
+        start = time.perf_counter()
+        clone.git("push", *options, "origin", f"main:{target}")
+        best[work] = min(best[work], time.perf_counter() - start)
+    for work in works[1:]:
+        name = f"The hook among {_MANY_FILES:,} files: {work}"
+        report.at_most(name, best[work] - best[works[0]], 0.3, "s more")
+    report.text(
+        f"""The hook's time is what a push of one edited file takes beyond `git push --no-verify`
+        ({best[works[0]]:.2f} s), the best of {_ROUNDS}. The files are 20 KB each, and each has one
+        version. A clone's first push has no notes in `.git/docex`, and reads the header of every
+        file in the history."""
+    )
 
 
 def _prepare(box: Sandbox, tool: str) -> Repo:

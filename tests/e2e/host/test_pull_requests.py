@@ -23,7 +23,9 @@ class Team:
         box.git(".", "docex", "install")
         box.git(".", "config", "--global", "docex.maxBlobSize", "16k")
         box.git(".", "config", "--global", "push.autoSetupRemote", "true")
-        gitea.api("owner", "POST", "/user/repos", name="project")
+        project = gitea.api("owner", "POST", "/user/repos", name="project")
+        # So that Gitea cannot take a commit for one of an earlier test's.
+        box.env["GIT_AUTHOR_DATE"] = f"{1_900_000_000 + project['id']} +0000"
         self.work = self.clone(PROJECT, "owner", "work")
         self.work.git("docex", "track", "*.bin")
         self.work.commit(V[0])
@@ -200,3 +202,35 @@ def test_the_first_push_of_a_large_file_keeps_main_the_default(box, gitea):
     team.publish()
     assert team.project_api("GET")["default_branch"] == "main"
     team.verify(PROJECT, {"large.bin": LARGE[0]})
+
+
+@pytest.mark.parametrize("how", ["orphan", "git-flow"])
+def test_the_default_branch_changes_and_the_old_one_goes(team, how):
+    work = team.work
+    if how == "git-flow":
+        work.git("push", "origin", "main:develop")
+        wait_until(lambda: len(team.project_api("GET", "/branches")) == 2, "it has develop")
+        team.project_api("PATCH", default_branch="develop")
+        work = team.clone(PROJECT, "owner", "flow")
+        old, new = "develop", "main"
+    else:
+        work.commit(V[1])
+        work.git("push")
+        work.git("checkout", "--orphan", "afresh")
+        work.commit_all()
+        work.git("push")
+        wait_until(lambda: len(team.project_api("GET", "/branches")) > 1, "it has the orphan")
+        old, new = "main", "afresh"
+    # The clone's origin/HEAD goes on naming the old one.
+    team.gitea.insist("owner", "PATCH", f"/repos/{PROJECT}", default_branch=new)
+    assert f"ref: refs/heads/{new}\t" in work.git("ls-remote", "--symref", "origin", "HEAD")
+    for content in V[2:5]:
+        work.commit(content)
+        work.git("push")
+    if how == "git-flow":
+        path = f"/repos/{PROJECT}/pulls"
+        team.gitea.insist("owner", "POST", path, head=old, base=new, title="release")
+        team.merge("squash")
+    else:
+        work.git("push", "origin", f":{old}")
+    assert team.verify(PROJECT, {FILE: V[4]}) == sorted(["HEAD", new, "docex-bases"])

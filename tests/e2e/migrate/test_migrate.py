@@ -1,92 +1,14 @@
 """`git docex migrate`: from plain git or Git LFS to docex, and back."""
 
-import json
 import os
 import shutil
-import signal
-import subprocess
 
 import pytest
 
+from tests.e2e.migrate.stories import EXPORT, FINAL, IMPORT, OTHER, V, assert_holds
+from tests.e2e.migrate.stories import filter_of, make_history, refs, start, story, tips
 from tests.support import repos
 from tests.support.repos import BASES, FILE, Repo, fresh
-from tests.support.samples import KIB, random_bytes, versions
-
-V = versions(5)
-OTHER = versions(3, seed=1)
-IMPORT = "docex", "migrate", "import"
-EXPORT = "docex", "migrate", "export"
-STORY = "--format=%an %ae %ad %cn %ce %cd %B%d"
-
-
-def start(box, remote, *options):
-    box.git(".", "docex", "install")
-    box.git(".", "init", *options, "work")
-    work = Repo(box, "work")
-    work.git("remote", "add", "origin", remote.url)
-    work.git("config", "push.autoSetupRemote", "true")
-    return work
-
-
-def make_history(work):
-    """A branch, a merge, a rename, a mode, a link, an empty file and two kinds of tag."""
-    work.write(b"text\n", "docs/readme.md")
-    work.write(b"", "empty.bin")
-    (work.path / "link.bin").symlink_to(FILE)
-    work.commit(V[0])
-    work.git("tag", "-m", "the first", "v1")
-    work.git("switch", "--create", "side")
-    work.commit(OTHER[0], "art/b c.bin")
-    (work.path / "art/b c.bin").chmod(0o755)
-    work.commit(OTHER[1], "art/b c.bin")
-    work.git("switch", "main")
-    work.commit(V[1])
-    work.git("tag", "light")
-    work.git("merge", "--no-edit", "side")
-    work.git("mv", FILE, "renamed.bin")
-    work.commit(V[2], "renamed.bin")
-
-
-FINAL = {"renamed.bin": V[2], "art/b c.bin": OTHER[1], "empty.bin": b""}
-
-
-@pytest.fixture
-def plain(box, remote):
-    work = start(box, remote)
-    make_history(work)
-    return work
-
-
-@pytest.fixture
-def lfs(box, remote):
-    box.git(".", "lfs", "install", "--skip-repo")
-    work = start(box, remote)
-    work.git("lfs", "install", "--local")
-    work.git("lfs", "track", "*.bin")
-    make_history(work)
-    work.git("push", "--all")
-    work.git("push", "--tags")
-    return work
-
-
-def refs(repo):
-    return repo.git("for-each-ref")
-
-
-def tips(repo):
-    return repo.git("for-each-ref", "refs/heads", "refs/tags")
-
-
-def story(repo):
-    return repo.git("log", "--graph", "--topo-order", STORY, "--decorate-refs=refs/tags", "main")
-
-
-def assert_holds(repo, files):
-    assert {name: repo.read(name) for name in files} == files and repo.is_clean()
-
-
-def filter_of(repo, name):
-    return repo.git("check-attr", "filter", "--", name).split(": ")[-1]
 
 
 @pytest.mark.parametrize("source", ["plain", "lfs"])
@@ -189,7 +111,7 @@ def test_a_partial_export_keeps_the_bases_that_stay_needed(work, remote):
     work.commit(V[1])
     work.git(*EXPORT, "--include=*.txt")
     assert work.blob("HEAD", "first.txt") == V[0] and work.info()["depth"] == 1
-    work.box.run("sh", "-c", "rm -r .git/refs/docex-backup", cwd=work.path)
+    work.git("update-ref", "-d", "refs/docex-backup")
     work.collect_garbage()
     work.git("push")
     assert_holds(fresh(remote), {"first.txt": V[0], FILE: V[1]})
@@ -221,7 +143,9 @@ def test_an_lfs_object_that_cannot_be_had_changes_nothing(lfs, remote):
     before = refs(clone)
     said = clone.says(*IMPORT, "--everything", expect=1)
     assert f"'{FILE}'" in said and "--exclude" in said and refs(clone) == before
-    next(path for path in (lfs.path / ".git/lfs/objects").glob("*/*/*")).write_bytes(b"damaged")
+    # An old version, since `git status` would stumble over a current one first.
+    objects = (lfs.path / ".git/lfs/objects").glob("*/*/*")
+    next(path for path in objects if path.read_bytes() == V[0]).write_bytes(b"damaged")
     assert "is damaged" in lfs.says(*IMPORT, "--everything", expect=1)
     assert_holds(lfs, FINAL)
 
@@ -280,23 +204,6 @@ def test_a_full_disk_changes_nothing(plain):
     assert_holds(plain, FINAL)
 
 
-def test_a_kill_changes_nothing(box, plain):
-    before = refs(plain)
-    # Kills docex when it stores its fourth version.
-    real = shutil.which("git", path=box.env["PATH"])
-    script = f"""#!/bin/sh
-        case $* in *hash-object*) echo >> ../calls; [ $(wc -l < ../calls) -lt 4 ] || kill -9 0; esac
-        exec {real} "$@"\n"""
-    box.write("bin/git", script.encode()).chmod(0o755)
-    env = box.env | {"PATH": f"{box.root}/bin:{box.env['PATH']}"}
-    command = ["git-docex", "migrate", "import", "--everything", "--include=*.bin"]
-    killed = subprocess.run(command, cwd=plain.path, env=env, start_new_session=True)
-    assert killed.returncode == -signal.SIGKILL and refs(plain) == before
-    assert_holds(plain, FINAL)
-    box.run(*command, cwd=plain.path)
-    assert_holds(plain, FINAL)
-
-
 def test_a_sha256_repository_with_parts(box):
     remote = repos.bare(box, "remote.git", "--object-format=sha256")
     work = start(box, remote, "--object-format=sha256")
@@ -314,39 +221,3 @@ def test_a_base_is_from_the_files_own_history(plain):
     plain.commit(V[4] + b"more", "copy.bin")
     plain.git(*IMPORT, "--everything", "--include=*.bin")
     assert plain.info("copy.bin")["base"] == plain.git("rev-parse", f"v1:{FILE}")
-
-
-class TestInfo:
-    def info(self, repo, *options):
-        said = repo.git("docex", "migrate", "info", "--everything", "--json", *options)
-        return {row["pattern"]: row for row in json.loads(said)["types"]}
-
-    def test_it_predicts_an_import_and_changes_nothing(self, box, lfs, remote):
-        for seed in range(3):
-            lfs.commit(random_bytes(40 * KIB, 20 + seed), "photo.jpg")
-        lfs.git("push")
-        clone = remote.clone("clone")
-        files = {path: path.stat().st_size for path in clone.path.rglob("*") if path.is_file()}
-        rows = self.info(clone, "--above=1k")
-        assert files == {p: p.stat().st_size for p in clone.path.rglob("*") if p.is_file()}
-        assert set(rows) == {"*.bin", "*.jpg"} and not rows["*.jpg"]["helps"]
-        row = rows["*.bin"]
-        assert (row["versions"], row["in_lfs"]) == (5, sum(map(len, V[:3] + OTHER[:2])))
-        table = clone.git("docex", "migrate", "info", "--everything")
-        assert "docex would not help" in table and "--include='*.bin'" in table
-
-        clone.git(*IMPORT, "--everything")
-        stored = self.info(clone)["*.bin"]["in_git"]
-        assert row["helps"] and abs(row["with_docex"] - stored) < stored / 20
-
-    def test_it_samples_many_versions(self, box, remote):
-        work = start(box, remote)
-        for step in range(2):
-            for seed in range(80):
-                work.write(versions(2, (4 + seed % 9) * KIB, seed=seed)[step], f"{seed}.bin")
-            work.commit_all()
-        row = self.info(work)["*.bin"]
-        assert row["versions"] == 160 and 50 <= row["measured_versions"] <= 64
-        work.git(*IMPORT, "--include=*.bin")
-        stored = self.info(work)["*.bin"]["in_git"]
-        assert abs(row["with_docex"] - stored) < stored / 10
