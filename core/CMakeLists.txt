@@ -35,6 +35,7 @@ add_library(docex_core STATIC
   fast/match/targets.cpp
   fast/tables/codec.cpp
   fast/tables/fitting.cpp
+  fast/tables/outline.cpp
   fast/tables/payload.cpp
   fast/tables/planner.cpp
   fast/tables/rehearsal.cpp
@@ -42,6 +43,7 @@ add_library(docex_core STATIC
   format/envelope.cpp
   format/errors.cpp
   inside/chain.cpp
+  inside/containers/ascii85.cpp
   inside/containers/offsets.cpp
   inside/containers/png.cpp
   inside/containers/signatures.cpp
@@ -73,8 +75,15 @@ add_library(docex_core STATIC
   paper/reed_solomon.cpp
   paper/seed_search.cpp
   paper/witness.cpp
+  summary/choice.cpp
   summary/schemes.cpp
   summary/summary.cpp
+  tailored/decoder.cpp
+  tailored/encoder.cpp
+  tailored/model/model.cpp
+  tailored/parts.cpp
+  tailored/payload.cpp
+  tailored/view.cpp
 )
 # The kernels are twins, name for name.
 set_source_files_properties(fast/hash/kernel_avx2.cpp fast/hash/kernel_avx512.cpp

@@ -8,7 +8,7 @@ add_subdirectory(fuzz)
 add_custom_target(unit_tests)
 # The tests of code that starts threads.
 add_custom_target(threaded_tests)
-add_dependencies(threaded_tests fast_test inside_test remote_test)
+add_dependencies(threaded_tests fast_test inside_test remote_test tailored_test)
 
 # `./dev test` runs every build/tests/*_test.
 function(docex_test name)
@@ -41,6 +41,11 @@ docex_test(inside_test SOURCES
 )
 set_source_files_properties(unit/inside/golden_test.cpp PROPERTIES
   COMPILE_DEFINITIONS DOCEX_INSIDE_GOLDENS="${CMAKE_CURRENT_SOURCE_DIR}/golden/inside")
+
+docex_test(tailored_test SOURCES
+  unit/tailored/model_test.cpp
+  unit/tailored/summary_test.cpp
+)
 
 docex_test(paper_test SOURCES
   unit/paper/deterministic_test.cpp

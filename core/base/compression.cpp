@@ -8,6 +8,7 @@
 
 #include "core/base/bits.h"
 #include "core/base/parallel.h"
+#include "docex/wire.h"
 
 namespace docex {
 namespace {
@@ -18,6 +19,25 @@ constexpr int kMaxWindowLog = 25;
 // From this size on, a frame is made in jobs. Their bytes do not depend on the number of threads.
 constexpr size_t kParallelSize = size_t{16} << 20;
 constexpr unsigned kMaxWorkers = 3;
+
+using Compressor = std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)>;
+using Decompressor = std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)>;
+
+Compressor NewCompressor() {
+  Compressor context(ZSTD_createCCtx(), ZSTD_freeCCtx);
+  if (!context) throw std::bad_alloc();
+  return context;
+}
+
+Decompressor NewDecompressor() {
+  Decompressor context(ZSTD_createDCtx(), ZSTD_freeDCtx);
+  if (!context) throw std::bad_alloc();
+  return context;
+}
+
+Error CannotCompress(size_t code) {
+  return {Fault::kIo, std::string("cannot compress: ") + ZSTD_getErrorName(code)};
+}
 
 Error Damaged() { return {Fault::kCorrupt, "its compressed data is damaged"}; }
 
@@ -50,9 +70,7 @@ bool FitsIn(ByteView data, const Compression& how, uint64_t limit) {
 }  // namespace
 
 Status Compress(std::span<const ByteView> parts, const Compression& how, const Sink& out) {
-  const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
-                                                                     ZSTD_freeCCtx);
-  if (!context) throw std::bad_alloc();
+  const Compressor context = NewCompressor();
   uint64_t size = 0;
   for (const ByteView part : parts) size += part.size();
   Configure(context.get(), size, how);
@@ -63,9 +81,7 @@ Status Compress(std::span<const ByteView> parts, const Compression& how, const S
     for (bool more = true; more;) {
       ZSTD_outBuffer output{buffer.data(), buffer.size(), 0};
       const size_t pending = ZSTD_compressStream2(context.get(), &output, &input, directive);
-      if (ZSTD_isError(pending) != 0) {
-        return Error{Fault::kIo, std::string("cannot compress: ") + ZSTD_getErrorName(pending)};
-      }
+      if (ZSTD_isError(pending) != 0) return CannotCompress(pending);
       if (output.pos > 0) DOCEX_TRY(out({buffer.data(), output.pos}));
       more = directive == ZSTD_e_end ? pending != 0 : input.pos < input.size;
     }
@@ -90,9 +106,7 @@ bool CompressesTo(ByteView data, uint64_t limit, const Compression& how) {
 }
 
 Status Decompress(ByteView frame, uint64_t size, ByteView prefix, const Sink& out) {
-  const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(ZSTD_createDCtx(),
-                                                                     ZSTD_freeDCtx);
-  if (!context) throw std::bad_alloc();
+  const Decompressor context = NewDecompressor();
   ZSTD_DCtx_setParameter(context.get(), ZSTD_d_windowLogMax, kMaxWindowLog);
   ZSTD_DCtx_refPrefix(context.get(), prefix.data(), prefix.size());
   Bytes buffer(std::min<uint64_t>(kPieceSize - 1, size) + 1);
@@ -108,6 +122,43 @@ Status Decompress(ByteView frame, uint64_t size, ByteView prefix, const Sink& ou
   }
   if (size != 0 || input.pos != input.size) return Damaged();
   return {};
+}
+
+Result<Bytes> CompressAfter(ByteView prefix, ByteView data, int level) {
+  const Compressor context = NewCompressor();
+  const auto set = [&](ZSTD_cParameter name, int value) {
+    ZSTD_CCtx_setParameter(context.get(), name, value);
+  };
+  const int window = std::max(10, CeilLog2(prefix.size() + data.size()));
+  set(ZSTD_c_compressionLevel, level);
+  set(ZSTD_c_contentSizeFlag, 0);
+  set(ZSTD_c_windowLog, window);
+  // A level's own tables forget what lies far back, and the old version of a passage does.
+  if (window > (level < 12 ? 17 : 20)) {
+    set(ZSTD_c_enableLongDistanceMatching, 1);
+    // With its defaults, it often settles for the wrong one of many similar records.
+    set(ZSTD_c_ldmMinMatch, 128);
+    set(ZSTD_c_ldmBucketSizeLog, 5);
+  }
+  if (level >= 12) set(ZSTD_c_hashLog, std::clamp(window - 3, std::min(window, 18), 22));
+  if (level == 12) set(ZSTD_c_searchLog, 5);
+  ZSTD_CCtx_refPrefix(context.get(), prefix.data(), prefix.size());
+  // Most of this room is never touched.
+  const size_t room = ZSTD_compressBound(data.size());
+  const auto frame = std::make_unique_for_overwrite<uint8_t[]>(room);
+  const size_t size = ZSTD_compress2(context.get(), frame.get(), room, data.data(), data.size());
+  if (ZSTD_isError(size) != 0) return CannotCompress(size);
+  return Bytes(frame.get(), frame.get() + size);
+}
+
+bool DecompressAfter(ByteView prefix, ByteView frame, std::span<uint8_t> out) {
+  const Decompressor context = NewDecompressor();
+  ZSTD_DCtx_refPrefix(context.get(), prefix.data(), prefix.size());
+  // The library also takes its formats of before 2016, which not every build of it has.
+  return frame.size() > 4 && ByteReader(frame).Fixed(4) == ZSTD_MAGICNUMBER &&
+         ZSTD_findFrameCompressedSize(frame.data(), frame.size()) == frame.size() &&
+         ZSTD_decompressDCtx(context.get(), out.data(), out.size(), frame.data(), frame.size()) ==
+             out.size();
 }
 
 }  // namespace docex

@@ -8,8 +8,10 @@
 
 #include <algorithm>
 #include <atomic>
+#include <bit>
 #include <cstdlib>
 #include <cstring>
+#include <new>
 
 namespace docex {
 namespace {
@@ -51,7 +53,8 @@ Result<uint8_t*> LargeBuffer::Extend(uint64_t count) {
   if (count > capacity_ - size_) return Error{Fault::kCorrupt, "it unpacks to more than it may"};
   if (data_ == nullptr) DOCEX_TRY(ReserveAddresses());
   while (in_memory_ + in_file_ < size_ + count + kSlack) {
-    const uint64_t step = std::clamp(in_memory_ + in_file_, kLeastStep, kMostStep);
+    const uint64_t held = in_memory_ + in_file_;
+    const uint64_t step = std::clamp(held > 0 ? held : std::bit_ceil(count), kLeastStep, kMostStep);
     if (!GrowInMemory(step)) DOCEX_TRY(GrowInFile(step));
   }
   size_ += count;
@@ -110,5 +113,17 @@ Status LargeBuffer::GrowInFile(uint64_t step) {
   in_file_ += step;
   return {};
 }
+
+ZeroedMemory::ZeroedMemory(size_t size) {
+  const bool huge = size >= kHugePage;
+  const size_t reserved = size + (huge ? kHugePage : 0);
+  void* start = mmap(nullptr, reserved, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (start == MAP_FAILED) throw std::bad_alloc();
+  addresses_ = {static_cast<uint8_t*>(start), reserved};
+  data_ = addresses_.data() + (huge ? -reinterpret_cast<uintptr_t>(start) % kHugePage : 0);
+  if (huge) madvise(data_, size, MADV_HUGEPAGE);
+}
+
+ZeroedMemory::~ZeroedMemory() { munmap(addresses_.data(), addresses_.size()); }
 
 }  // namespace docex

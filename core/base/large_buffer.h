@@ -51,4 +51,20 @@ class LargeBuffer {
   int file_ = -1;
 };
 
+// Zero bytes for a table that is read at random, and so must never lie in a file. They start at a
+// page, and cost nothing until they are touched. Throws std::bad_alloc, as `new` does.
+class ZeroedMemory {
+ public:
+  explicit ZeroedMemory(size_t size);
+  ZeroedMemory(const ZeroedMemory&) = delete;
+  ZeroedMemory& operator=(const ZeroedMemory&) = delete;
+  ~ZeroedMemory();
+
+  void* data() { return data_; }
+
+ private:
+  std::span<uint8_t> addresses_;
+  uint8_t* data_ = nullptr;
+};
+
 }  // namespace docex

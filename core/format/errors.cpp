@@ -19,6 +19,11 @@ Status CheckVersion(std::string_view what, int version, int newest) {
                            what, version, newest)};
 }
 
+Status CheckWork(uint64_t work) {
+  if (work <= kMaxWork) return {};
+  return DamagedSummary("it claims more work than any summary may take, about a minute");
+}
+
 Error TooManyChanges() {
   return {Fault::kTooManyChanges, "the old file is too far from the new one"};
 }

@@ -10,14 +10,14 @@ namespace docex {
 void WithContent(ByteView file, const std::function<void(ByteView)>& use,
                  const std::string& temporary_folder) {
   if (!inside::MayHoldStreams(file)) return use(file);
-  const Result<inside::Expansion> expansion = inside::Expand(file, temporary_folder);
+  const Result<inside::Expansion> expansion =
+      inside::Expand(file, temporary_folder, Scheme::kTailoredInside);
   use(expansion.ok() ? expansion->content : file);
 }
 
 bool LooksInside(ByteView summary_start) {
-  ByteReader in(summary_start);
-  in.Take(kSummaryMagic.size() + 1);
-  return in.Byte() == static_cast<uint8_t>(Scheme::kInside);
+  const Scheme scheme = SchemeOf(summary_start);
+  return scheme == Scheme::kInside || scheme == Scheme::kTailoredInside;
 }
 
 struct InsideChain::State {
@@ -31,18 +31,20 @@ struct InsideChain::State {
 
   // The slow way to the next link: compress this version after all, and start again from that.
   Status StartAgain() {
-    auto file = std::make_unique<LargeBuffer>(file_size, folder);
+    auto file = std::make_shared<LargeBuffer>(file_size, folder);
     DOCEX_TRY(Write(file->sink()));
+    file->Close();
     current.reset();
     restored = std::move(file);
-    DOCEX_ASSIGN(current, inside::Expand(restored->view(), folder));
+    DOCEX_ASSIGN(current, inside::Expand(restored->view(), folder, rules));
     return {};
   }
 
   ByteView old;
   std::string folder;
-  std::unique_ptr<LargeBuffer> restored;
+  std::shared_ptr<const LargeBuffer> restored;
   std::optional<inside::Expansion> current;
+  Scheme rules = Scheme::kInside;  // By which that was expanded.
   // Of the last summary's file.
   uint64_t file_size = 0;
   std::optional<Digest> digest;
@@ -50,6 +52,7 @@ struct InsideChain::State {
 
 InsideChain::InsideChain(ByteView old, std::string temporary_folder)
     : state_(new State{old, std::move(temporary_folder)}) {}
+InsideChain::InsideChain(const InsideChain& other) : state_(new State(*other.state_)) {}
 InsideChain::InsideChain(InsideChain&&) noexcept = default;
 InsideChain& InsideChain::operator=(InsideChain&&) noexcept = default;
 InsideChain::~InsideChain() = default;
@@ -57,15 +60,17 @@ InsideChain::~InsideChain() = default;
 Status InsideChain::Add(ByteView summary) {
   State& state = *state_;
   DOCEX_ASSIGN(const Envelope envelope, OpenEnvelope(summary));
-  if (envelope.scheme != Scheme::kInside) {
-    return Error{Fault::kUsage, "a chain takes only summaries of the scheme 'inside'; use Apply"};
+  if (!LooksInside(summary)) {
+    return Error{Fault::kUsage, "a chain takes only summaries that look inside; use Apply"};
   }
   DOCEX_ASSIGN(const inside::Payload payload, inside::ReadPayload(envelope));
+  const bool other_rules =
+      std::exchange(state.rules, envelope.scheme) != envelope.scheme && state.digest;
   if (!state.digest) {
-    DOCEX_ASSIGN(state.current, inside::Expand(state.old, state.folder));
+    DOCEX_ASSIGN(state.current, inside::Expand(state.old, state.folder, state.rules));
   }
   if (!state.current) return Error{Fault::kUsage, "the chain has failed already"};
-  if (!CanWriteRecords(*state.current, OldRecordsIn(payload, *state.current))) {
+  if (other_rules || !CanWriteRecords(*state.current, OldRecordsIn(payload, *state.current))) {
     DOCEX_TRY(state.StartAgain());
   }
   DOCEX_ASSIGN(state.current, Advance(*state.current, payload, state.folder));

@@ -14,6 +14,7 @@
 #include "core/fast/tables/sizing.h"
 #include "core/inside/payload.h"
 #include "core/inside/restore.h"
+#include "core/tailored/encoder.h"
 #include "docex/random.h"
 
 namespace docex::inside {
@@ -34,16 +35,24 @@ constexpr size_t kSnippets = 1024;
 struct MadeSection {
   Scheme scheme;
   uint64_t size;
-  Bytes payload;
+  SharedBytes payload;
 
-  Section view() const { return {scheme, size, payload}; }
+  Section view() const { return {scheme, size, payload.view()}; }
 };
 
-Result<MadeSection> WholeSection(ByteView bytes) {
-  MadeSection section{Scheme::kWhole, bytes.size()};
-  const int level = bytes.size() <= 1 << 20 ? 17 : 3;
-  DOCEX_TRY(Compress(bytes, {.level = level}, AppendTo(section.payload)));
-  return section;
+// What `write` writes, which is at most `size` bytes and a little more.
+Result<SharedBytes> Collect(uint64_t size, const std::string& folder,
+                            const std::function<Status(const Sink&)>& write) {
+  const auto buffer = std::make_shared<LargeBuffer>(size + size / 64 + (1 << 20), folder);
+  DOCEX_TRY(write(buffer->sink()));
+  buffer->Close();
+  return SharedBytes(buffer);
+}
+
+Result<MadeSection> WholeSection(ByteView bytes, int level, const std::string& folder) {
+  const auto compress = [&](const Sink& out) { return Compress(bytes, {.level = level}, out); };
+  DOCEX_ASSIGN(SharedBytes payload, Collect(bytes.size(), folder, compress));
+  return MadeSection{Scheme::kWhole, bytes.size(), std::move(payload)};
 }
 
 // Where to take snippets of these streams, which have `packed` bytes in all. A snippet of only a
@@ -73,10 +82,16 @@ std::vector<fast::Range> TellingPlaces(ByteView content, std::span<const Stream*
 
 class Encoder {
  public:
-  Encoder(ByteView file, const SummaryOptions& options)
-      : file_(file), options_(options), folder_(options.temporary_folder) {}
+  using MaybePayload = std::optional<SharedBytes>;
 
-  Result<std::optional<Bytes>> Fit(uint64_t plain_size) {
+  Encoder(ByteView file, const SummaryOptions& options, Scheme scheme)
+      : file_(file),
+        options_(options),
+        folder_(options.temporary_folder),
+        scheme_(scheme),
+        work_left_(tailored::WorkAllowed(options)) {}
+
+  Result<MaybePayload> Fit(uint64_t plain_size) {
     DOCEX_TRY(ExpandAll());
     uint64_t packed = 0;
     for (const Stream& stream : new_.streams) packed += stream.original->packed.size();
@@ -89,10 +104,10 @@ class Encoder {
     // Both sizes are estimates, so a near miss goes on.
     const uint64_t too_large = plain_size + plain_size / 8;
     const auto hopeful = [&](const fast::Outlook& outlook) { return outlook.size < too_large; };
-    DOCEX_ASSIGN(std::optional<Bytes> fitted, fast::MakePayload(new_.content, ContentOptions(),
-                                                                hopeful, fast::Aim::kQuickToApply));
+    DOCEX_ASSIGN(const std::optional<MadeSection> fitted,
+                 FitSection(new_.content, ContentOptions(), hopeful, fast::Aim::kQuickToApply));
     if (!fitted) return {std::nullopt};
-    const MadeSection content{Scheme::kFast, new_.content.size(), *std::move(fitted)};
+    const MadeSection& content = *fitted;
 
     const std::vector<Prediction> predictions = ChooseModels(new_, changed);
     // Corrections are new about as far as the content is, and compress to about a half.
@@ -103,25 +118,28 @@ class Encoder {
 
     DOCEX_ASSIGN(MadeSection recipe, MakeRecipe(predictions));
     std::vector<Prediction> old_records;
-    if (recipe.payload.size() > std::max(kLeastSavingByOldRecords, content.payload.size() / 16)) {
+    const uint64_t share = in_a_hurry() ? 4 : 16;
+    if (recipe.payload.size() >
+        std::max(kLeastSavingByOldRecords, content.payload.size() / share)) {
       DOCEX_TRY(FitRecipe(copied, MainModels(predictions), old_records, recipe));
     }
-    Bytes payload = WritePayload({std::nullopt, content.view(), old_records, recipe.view()});
-    if (payload.size() >= too_large) return {std::nullopt};
+    DOCEX_ASSIGN(MaybePayload payload,
+                 Join({std::nullopt, content.view(), old_records, recipe.view()}));
+    if (payload->size() >= too_large) return {std::nullopt};
     DOCEX_TRY(Check(olds_.front()));
-    return std::optional(std::move(payload));
+    return payload;
   }
 
-  Result<std::optional<Bytes>> MakeTolerant() {
+  Result<MaybePayload> MakeTolerant() {
     DOCEX_TRY(ExpandAll());
-    if (new_.streams.empty()) return std::optional<Bytes>();
+    if (new_.streams.empty()) return MaybePayload();
     // Nobody knows which streams a receiver has, so each gets a record, and the recipe goes whole.
     const std::vector<bool> copied(new_.streams.size());
     const Result<MadeSection> recipe =
         MakeRecipe(ChooseModels(new_, StreamsToPredict(new_, copied)));
     const Status checked = recipe.ok() ? Check({}) : recipe.error();
     if (!checked.ok() && checked.error().fault == Fault::kIo) return checked.error();
-    if (!checked.ok()) return std::optional<Bytes>();
+    if (!checked.ok()) return MaybePayload();
 
     Tolerance asked{options_.edits.value_or(0),
                     options_.bytes.value_or(options_.edits.value_or(0))};
@@ -132,33 +150,61 @@ class Encoder {
     sizing.edits = Padded(asked).edits;
     sizing.bytes = Padded(asked).bytes;
     DOCEX_ASSIGN(std::optional<Bytes> tables, fast::MakePayload(new_.content, sizing));
-    MadeSection content{tables ? Scheme::kFast : Scheme::kWhole, new_.content.size()};
-    std::optional<Tolerance> tolerance;
     if (tables) {
-      content.payload = *std::move(tables);
-      tolerance = asked;
-    } else {
-      DOCEX_TRY(Compress(new_.content, {}, AppendTo(content.payload)));
+      return Join({asked, {Scheme::kFast, new_.content.size(), *tables}, {}, recipe->view()});
     }
-    return std::optional(WritePayload({tolerance, content.view(), {}, recipe->view()}));
+    DOCEX_ASSIGN(const MadeSection content, WholeSection(new_.content, 3, folder_));
+    return Join({std::nullopt, content.view(), {}, recipe->view()});
   }
 
  private:
+  // Whoever allows the model little work would not wait long for the predictor either.
+  bool in_a_hurry() const {
+    return scheme_ == Scheme::kTailoredInside && tailored::WorkAllowed(options_) < 1 << 27;
+  }
+
   Status ExpandAll() {
     auto olds = Start(WorkersFor(8 * file_.size()) > 1, [this]() -> Status {
       for (const ByteView old : options_.against) {
-        DOCEX_ASSIGN(olds_.emplace_back(), Expand(old, folder_));
+        DOCEX_ASSIGN(olds_.emplace_back(), Expand(old, folder_, scheme_));
       }
       return {};
     });
-    Result<Expansion> expanded = Expand(file_, folder_);
+    Result<Expansion> expanded = Expand(file_, folder_, scheme_);
     DOCEX_TRY(olds.get());
     DOCEX_ASSIGN(new_, std::move(expanded));
     return {};
   }
 
+  Result<MaybePayload> Join(const Payload& payload) const {
+    const auto write = [&](const Sink& out) { return WritePayload(payload, out); };
+    DOCEX_ASSIGN(
+        SharedBytes bytes,
+        Collect(payload.content.payload.size() + payload.recipe.payload.size(), folder_, write));
+    return MaybePayload(std::move(bytes));
+  }
+
+  // Nothing if the old versions of these bytes do not help. The last two are for kInside.
+  Result<std::optional<MadeSection>> FitSection(ByteView bytes, const SummaryOptions& options,
+                                                const fast::GoAhead& go_ahead = {},
+                                                fast::Aim aim = fast::Aim::kFewestBytes) {
+    if (scheme_ == Scheme::kInside) {
+      DOCEX_ASSIGN(std::optional<Bytes> fitted, fast::MakePayload(bytes, options, go_ahead, aim));
+      if (!fitted) return {std::nullopt};
+      return {MadeSection{Scheme::kFast, bytes.size(), SharedBytes(*std::move(fitted))}};
+    }
+    DOCEX_ASSIGN(const auto made, tailored::Tailor(bytes, options).Make(work_left_));
+    if (!made) return {std::nullopt};
+    work_left_ -= std::min(work_left_, made->work);
+    return {MadeSection{Scheme::kTailored, bytes.size(), made->payload}};
+  }
+
+  SummaryOptions SectionOptions() const {
+    return {.seed = options_.seed, .temporary_folder = folder_, .effort = options_.effort};
+  }
+
   SummaryOptions ContentOptions() const {
-    SummaryOptions options{.seed = options_.seed};
+    SummaryOptions options = SectionOptions();
     for (const Expansion& old : olds_) options.against.push_back(old.content);
     return options;
   }
@@ -199,13 +245,13 @@ class Encoder {
   Result<MadeSection> MakeRecipe(std::span<const Prediction> predictions) {
     recipe_ = std::make_shared<LargeBuffer>(MaxRecipeSize(file_.size()), folder_);
     DOCEX_TRY(WriteRecipe(new_, predictions, *recipe_, Stage(options_.progress, 0.4, 0.7)));
-    return WholeSection(recipe_->view());
+    return WholeSection(recipe_->view(), recipe_->size() <= 1 << 20 ? 17 : 3, folder_);
   }
 
   // An encoder that we predict badly was mostly mispredicted in the same way in the old file. So
   // this summarizes the recipe against the old streams' records, and keeps that if it is smaller.
   Status FitRecipe(const std::vector<bool>& copied, const std::vector<deflate::Model>& models,
-                   std::vector<Prediction>& old_records, MadeSection& recipe) const {
+                   std::vector<Prediction>& old_records, MadeSection& recipe) {
     const Expansion& first = olds_.front();
     const std::vector<size_t> left_over = StreamsLeftOver(first, FindTwins(new_, first), copied);
     Payload trial{.old_records = ChooseModels(first, left_over, models)};
@@ -214,22 +260,25 @@ class Encoder {
       const uint64_t headers = first.streams[record.stream].deflated().size() / 256;
       return record.expected_size + headers < kLeastOldRecord;
     });
-    if (trial.old_records.empty()) return {};
+    // The model beats zstd even with no old records.
+    if (trial.old_records.empty() && (scheme_ == Scheme::kInside || work_left_ == 0)) return {};
     std::vector<std::unique_ptr<LargeBuffer>> records;
-    SummaryOptions options{.seed = options_.seed};
+    SummaryOptions options = SectionOptions();
     for (const Expansion& old : olds_) {
       records.push_back(std::make_unique<LargeBuffer>(MaxOldRecordsSize(old), folder_));
       DOCEX_TRY(WriteRecords(old, OldRecordsIn(trial, old), *records.back()));
       options.against.push_back(records.back()->view());
     }
-    DOCEX_ASSIGN(std::optional<Bytes> fitted, fast::MakePayload(recipe_->view(), options));
-    if (!fitted || fitted->size() + WritePayload(trial).size() >= recipe.payload.size()) return {};
+    DOCEX_ASSIGN(std::optional<MadeSection> fitted, FitSection(recipe_->view(), options));
+    if (!fitted || fitted->payload.size() + WritePayload(trial).size() >= recipe.payload.size()) {
+      return {};
+    }
     old_records = std::move(trial.old_records);
-    recipe = {Scheme::kFast, recipe_->size(), *std::move(fitted)};
+    recipe = *std::move(fitted);
     return {};
   }
 
-  // The fast engine has checked that a receiver gets the content and the recipe.
+  // That a receiver gets the content and the recipe has been checked with each.
   Status Check(const Expansion& old) const {
     return CheckRecipe(new_, recipe_, old, file_, folder_, Stage(options_.progress, 0.7, 1));
   }
@@ -268,6 +317,8 @@ class Encoder {
   ByteView file_;
   const SummaryOptions& options_;
   const std::string& folder_;
+  Scheme scheme_;
+  uint64_t work_left_;
   Expansion new_;
   std::vector<Expansion> olds_;
   std::shared_ptr<LargeBuffer> recipe_;
@@ -275,15 +326,17 @@ class Encoder {
 
 }  // namespace
 
-std::optional<Bytes> FitPayload(ByteView file, const SummaryOptions& options, uint64_t plain_size) {
+std::optional<SharedBytes> FitPayload(ByteView file, const SummaryOptions& options, Scheme scheme,
+                                      uint64_t plain_size) {
   // Unpacking a gigabyte to save some kilobytes is a bad bargain.
   if (plain_size < file.size() >> 16 || !MayHoldStreams(file)) return std::nullopt;
-  Result<std::optional<Bytes>> payload = Encoder(file, options).Fit(plain_size);
+  Result<std::optional<SharedBytes>> payload = Encoder(file, options, scheme).Fit(plain_size);
   return payload.ok() ? *std::move(payload) : std::nullopt;
 }
 
-Result<std::optional<Bytes>> MakeTolerantPayload(ByteView file, const SummaryOptions& options) {
-  return Encoder(file, options).MakeTolerant();
+Result<std::optional<SharedBytes>> MakeTolerantPayload(ByteView file,
+                                                       const SummaryOptions& options) {
+  return Encoder(file, options, Scheme::kInside).MakeTolerant();
 }
 
 }  // namespace docex::inside

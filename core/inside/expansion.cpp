@@ -7,6 +7,7 @@
 
 #include "core/base/parallel.h"
 #include "core/format/errors.h"
+#include "core/inside/containers/ascii85.h"
 #include "core/inside/containers/offsets.h"
 #include "core/inside/containers/png.h"
 #include "core/inside/containers/signatures.h"
@@ -19,9 +20,8 @@ using Outcome = deflate::Inflated::Outcome;
 // A shorter stream would cost more in the table than it could save.
 constexpr uint64_t kLeastStreamSize = 16;
 constexpr int kTableSizeBytes = 4;
-// A table entry is a gap, and a content's size above these two bits.
-constexpr uint64_t kPngBit = 1;
-constexpr uint64_t kNestedBit = 2;
+// A table entry is a gap, and a content's size above two bits that say one of these.
+enum StreamKind : uint8_t { kLeaf = 0, kInChunks = 1, kNested = 2, kAsText = 3 };
 constexpr int kEntryBits = 2;
 
 ByteView InsideZlib(ByteView zlib) {
@@ -48,15 +48,16 @@ class Unpacker {
     const uint64_t joined_before = joined_.size();
     const ByteView rest = bytes.subspan(candidate.begin);
     const bool png = candidate.kind == Candidate::Kind::kPng;
+    const bool wrapped = png || candidate.kind == Candidate::Kind::kAscii85;
     Original original;
-    if (png) {
-      DOCEX_ASSIGN(const size_t taken, JoinChunks(rest, joined_));
+    if (wrapped) {
+      DOCEX_ASSIGN(const size_t taken, (png ? JoinChunks : JoinAscii85)(rest, joined_));
       original.packed = rest.first(taken);
       original.joined = joined_.view().subspan(joined_before);
     }
     deflate::Inflated inflated;
-    if (!png || IsWholeZlib(original)) {
-      const ByteView stream = png ? InsideZlib(original.joined) : rest;
+    if (!wrapped || IsWholeZlib(original)) {
+      const ByteView stream = wrapped ? InsideZlib(original.joined) : rest;
       DOCEX_ASSIGN(inflated, Inflate(stream, plain_left_, reader_, plain_));
     }
     const ByteView plain = plain_.view().subspan(plain_before);
@@ -65,14 +66,14 @@ class Unpacker {
 
     const uint64_t size = inflated.bytes_read;
     if (inflated.outcome == Outcome::kComplete && size >= kLeastStreamSize &&
-        (!png || size == InsideZlib(original.joined).size()) &&
+        (!wrapped || size == InsideZlib(original.joined).size()) &&
         (candidate.kind != Candidate::Kind::kZlib || StartsWithAdler(rest.subspan(size), plain))) {
-      if (!png) original.packed = rest.first(size);
+      if (!wrapped) original.packed = rest.first(size);
       original.cuts = std::move(inflated.cuts);
       return std::optional(std::move(original));
     }
     // False candidates can overlap, and reading each to the end would take quadratic time.
-    const uint64_t wasted = png ? original.joined.size() : size;
+    const uint64_t wasted = wrapped ? original.joined.size() : size;
     past_limit_ = past_limit_ || wasted > waste_left_;
     waste_left_ -= std::min(wasted, waste_left_);
     plain_.Truncate(plain_before);
@@ -81,9 +82,9 @@ class Unpacker {
   }
 
  private:
-  static bool IsWholeZlib(const Original& png) {
-    return !png.packed.empty() && IsZlibHeader(png.joined) &&
-           png.joined.size() > kZlibHeaderSize + kZlibTrailerSize;
+  static bool IsWholeZlib(const Original& wrapped) {
+    return !wrapped.packed.empty() && IsZlibHeader(wrapped.joined) &&
+           wrapped.joined.size() > kZlibHeaderSize + kZlibTrailerSize;
   }
 
   uint64_t plain_left_;
@@ -94,10 +95,31 @@ class Unpacker {
   deflate::BlockReader reader_;
 };
 
+// The candidates of some bytes, in the order of their signatures.
+class Candidates {
+ public:
+  Candidates(ByteView bytes, Scheme rules) : bytes_(bytes) {
+    if (rules == Scheme::kTailoredInside) text_ = NextAscii85(bytes, 0);
+  }
+
+  // `from` never falls.
+  std::optional<Candidate> Next(size_t from) {
+    if (text_ && text_->signature < from) text_ = NextAscii85(bytes_, from);
+    const std::optional<Candidate> other =
+        NextCandidate(bytes_, from, text_ ? text_->signature : bytes_.size());
+    return other ? other : text_;
+  }
+
+ private:
+  ByteView bytes_;
+  std::optional<Candidate> text_;
+};
+
 class Expander {
  public:
-  Expander(uint64_t file_size, LargeBuffer& content, LargeBuffer& kept)
-      : content_(content),
+  Expander(uint64_t file_size, Scheme rules, LargeBuffer& content, LargeBuffer& kept)
+      : rules_(rules),
+        content_(content),
         kept_(kept),
         unpacker_(MaxPlainSize(file_size), MaxPlainSize(file_size) / 16 + file_size, content,
                   kept) {}
@@ -107,8 +129,9 @@ class Expander {
     std::vector<Original*> found;
     Bytes table;
     size_t done = 0;  // Where the last stream ended.
+    Candidates candidates(bytes, rules_);
     for (size_t from = 0; originals_.size() < kMaxStreams && !past_limit();) {
-      const std::optional<Candidate> candidate = NextCandidate(bytes, from, bytes.size());
+      const std::optional<Candidate> candidate = candidates.Next(from);
       if (!candidate) break;
       from = candidate->signature + 1;
       if (candidate->begin < done) continue;
@@ -116,12 +139,15 @@ class Expander {
       DOCEX_ASSIGN(std::optional<Original> original, unpacker_.Unpack(bytes, *candidate));
       if (!original) continue;
       found.push_back(originals_.emplace_back(std::make_shared<Original>(*original)).get());
-      // Pixels hold no streams.
-      const bool png = candidate->kind == Candidate::Kind::kPng;
-      if (!png && depth < kMaxDepth) DOCEX_TRY(LookDeeper(*found.back(), start, depth + 1));
+      StreamKind kind = candidate->kind == Candidate::Kind::kPng       ? kInChunks
+                        : candidate->kind == Candidate::Kind::kAscii85 ? kAsText
+                                                                       : kLeaf;
+      // Pixels and pages hold no streams.
+      if (kind == kLeaf && depth < kMaxDepth)
+        DOCEX_TRY(LookDeeper(*found.back(), start, depth + 1));
+      if (!found.back()->plain.empty()) kind = kNested;
       PutVarint(table, candidate->begin - done);
-      PutVarint(table, (content_.size() - start) << kEntryBits | (png ? kPngBit : 0) |
-                           (found.back()->plain.empty() ? 0 : kNestedBit));
+      PutVarint(table, (content_.size() - start) << kEntryBits | kind);
       from = done = candidate->begin + original->packed.size();
     }
     if (found.empty() || past_limit()) return false;
@@ -166,6 +192,7 @@ class Expander {
     return {};
   }
 
+  Scheme rules_;
   LargeBuffer& content_;
   LargeBuffer& kept_;  // What the originals need, and the content lacks.
   Unpacker unpacker_;
@@ -185,8 +212,10 @@ std::optional<ByteView> ParseTable(ByteView content, int depth, std::vector<Stre
   while (table.remaining() > 0) {
     Stream stream{.gap = table.Varint()};
     const uint64_t entry = table.Varint();
-    stream.png = (entry & kPngBit) != 0;
-    stream.nested = (entry & kNestedBit) != 0;
+    const uint64_t kind = entry & LowBits(kEntryBits);
+    if (kind == kInChunks) stream.wrapping = Wrapping::kPng;
+    if (kind == kAsText) stream.wrapping = Wrapping::kAscii85;
+    stream.nested = kind == kNested;
     stream.content = body.Take(entry >> kEntryBits);
     if (streams.size() == kMaxStreams || stream.gap > content.size()) return std::nullopt;
     gaps += stream.gap;
@@ -224,11 +253,18 @@ bool MayStartIn(ByteView file, size_t from, size_t to) {
 
 }  // namespace
 
-ByteView Stream::deflated() const { return png ? InsideZlib(original->joined) : original->packed; }
+ByteView Stream::deflated() const {
+  return wrapping == Wrapping::kNone ? original->packed : InsideZlib(original->joined);
+}
+
+bool StartsAsContainer(ByteView file) {
+  const size_t end = std::min<size_t>(file.size(), 64 << 10);
+  return NextAscii85(file.first(end), 0) || MayStartIn(file, 0, end);
+}
 
 bool MayHoldStreams(ByteView file) {
   constexpr size_t kStep = 1 << 20;
-  std::atomic<bool> found = false;
+  std::atomic<bool> found = NextAscii85(file, 0).has_value();
   ForEachTask(DivideUp(file.size(), kStep), WorkersFor(file.size()), [&](unsigned, size_t step) {
     const size_t from = step * kStep;
     if (!found && MayStartIn(file, from, std::min(file.size(), from + kStep))) found = true;
@@ -236,12 +272,12 @@ bool MayHoldStreams(ByteView file) {
   return found;
 }
 
-Result<Expansion> Expand(ByteView file, const std::string& folder) {
+Result<Expansion> Expand(ByteView file, const std::string& folder, Scheme rules) {
   // While a nested stream is expanded, its plain bytes and its content are both there.
   const uint64_t capacity = 2 * MaxContentSize(file.size());
   const auto content = std::make_shared<LargeBuffer>(capacity, folder);
   const auto kept = std::make_shared<LargeBuffer>(capacity, folder);
-  Expander expander(file.size(), *content, *kept);
+  Expander expander(file.size(), rules, *content, *kept);
   DOCEX_ASSIGN(const bool found, expander.Add(file, 1));
   if (!found) return Expansion{.content = file};
   content->Close();
@@ -266,7 +302,8 @@ Result<Expansion> ParseContent(std::shared_ptr<const LargeBuffer> content) {
 std::vector<std::optional<size_t>> FindTwins(const Expansion& file, const Expansion& old) {
   // Sizes come first, so that few contents are compared.
   const auto key = [](const Stream& stream) {
-    return std::tuple(stream.content.size(), stream.png, stream.nested, AsText(stream.content));
+    return std::tuple(stream.content.size(), stream.wrapping, stream.nested,
+                      AsText(stream.content));
   };
   const auto old_key = [&](size_t index) { return key(old.streams[index]); };
   std::vector<size_t> sorted(old.streams.size());

@@ -8,6 +8,7 @@
 #include <memory>
 
 #include "core/inside/deflate/reader.h"
+#include "docex/summary.h"
 
 namespace docex::inside {
 
@@ -23,17 +24,20 @@ constexpr uint64_t MaxContentSize(uint64_t file_size) {
   return file_size + MaxPlainSize(file_size);
 }
 
+// A zlib stream may stand in its container in another form. Such a one is never nested.
+enum class Wrapping : uint8_t { kNone, kPng, kAscii85 };
+
 // A stream as it stands in its container.
 struct Original {
-  ByteView packed;  // For PNG, its chunks.
-  ByteView joined;  // For PNG, the data of those.
+  ByteView packed;  // With its wrapping.
+  ByteView joined;  // If it is wrapped, the zlib stream.
   ByteView plain;   // Only if it is nested; otherwise that is its content.
   std::vector<deflate::Place> cuts;
 };
 
 struct Stream {
   uint64_t gap = 0;  // The bytes of its container's rest since the stream before.
-  bool png = false;
+  Wrapping wrapping = Wrapping::kNone;
   bool nested = false;  // Whether it holds streams itself.
   ByteView content;
   ByteView rest;   // If it is nested.
@@ -60,10 +64,12 @@ struct Expansion {
 
 // Whether Expand might find a stream. Far quicker than that, and it needs no disk.
 bool MayHoldStreams(ByteView file);
+// The same for a stream near the start, in a time that does not grow with the file.
+bool StartsAsContainer(ByteView file);
 
 // A file without streams, or past a limit, is its own content. Fails only for lack of room in
-// `folder`, which is as for LargeBuffer.
-Result<Expansion> Expand(ByteView file, const std::string& folder);
+// `folder`, which is as for LargeBuffer. The rules of kTailoredInside add ASCII85 to kInside's.
+Result<Expansion> Expand(ByteView file, const std::string& folder, Scheme rules = Scheme::kInside);
 
 // Reads the tables of a content that has streams. They have no way yet to be written again.
 Result<Expansion> ParseContent(std::shared_ptr<const LargeBuffer> content);

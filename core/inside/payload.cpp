@@ -3,19 +3,29 @@
 
 #include "core/base/compression.h"
 #include "core/fast/engine.h"
+#include "core/fast/tables/codec.h"
 #include "core/format/errors.h"
 #include "core/inside/restore.h"
+#include "core/tailored/decoder.h"
 
 namespace docex::inside {
 namespace {
 
 constexpr uint8_t kTolerant = 1;
 
-void PutSection(Bytes& out, const Section& section) {
-  out.push_back(static_cast<uint8_t>(section.scheme));
-  PutVarint(out, section.size);
-  PutVarint(out, section.payload.size());
-  PutBytes(out, section.payload);
+// Writes `fields` first.
+Status WriteSection(Bytes fields, const Section& section, const Sink& out) {
+  fields.push_back(static_cast<uint8_t>(section.scheme));
+  PutVarint(fields, section.size);
+  PutVarint(fields, section.payload.size());
+  DOCEX_TRY(out(fields));
+  return out(section.payload);
+}
+
+Status DescribeSection(const Section& section, SummaryInfo& info) {
+  const Envelope envelope{section.scheme, section.size, {}, section.payload};
+  if (section.scheme == Scheme::kFast) return fast::DescribePayload(envelope, info);
+  return section.scheme == Scheme::kTailored ? tailored::DescribePayload(envelope, info) : Status();
 }
 
 Section ReadSection(ByteReader& in) {
@@ -51,10 +61,15 @@ std::optional<std::vector<Prediction>> ReadOldRecords(ByteReader& in) {
 Result<std::shared_ptr<const LargeBuffer>> DecodeSection(ByteView old, const Section& section,
                                                          const std::string& folder) {
   const auto bytes = std::make_shared<LargeBuffer>(section.size, folder);
-  DOCEX_TRY(section.scheme == Scheme::kWhole
-                ? Decompress(section.payload, section.size, {}, bytes->sink())
-                : fast::DecodePayload(old, {section.scheme, section.size, {}, section.payload},
-                                      bytes->sink(), {}));
+  const auto& [scheme, size, payload] = section;
+  // One large step gets large pages, which are far quicker to fill.
+  DOCEX_TRY(bytes->Extend(std::min<uint64_t>(size, 4 << 20)));
+  bytes->Truncate(0);
+  if (scheme == Scheme::kWhole) DOCEX_TRY(Decompress(payload, size, {}, bytes->sink()));
+  if (scheme == Scheme::kFast) DOCEX_TRY(fast::Decode(old, payload, size, bytes->sink(), {}));
+  if (scheme == Scheme::kTailored) {
+    DOCEX_TRY(tailored::Decode(old, payload, size, folder, bytes->sink()));
+  }
   bytes->Close();
   return {bytes};
 }
@@ -67,16 +82,21 @@ Error Blame(const Error& error) {
 
 }  // namespace
 
-Bytes WritePayload(const Payload& payload) {
-  Bytes out = {payload.tolerance ? kTolerant : uint8_t{0}};
+Status WritePayload(const Payload& payload, const Sink& out) {
+  Bytes start = {payload.tolerance ? kTolerant : uint8_t{0}};
   if (payload.tolerance) {
-    PutVarint(out, payload.tolerance->edits);
-    PutVarint(out, payload.tolerance->bytes);
+    PutVarint(start, payload.tolerance->edits);
+    PutVarint(start, payload.tolerance->bytes);
   }
-  PutSection(out, payload.content);
-  PutOldRecords(out, payload.old_records);
-  PutSection(out, payload.recipe);
-  return out;
+  DOCEX_TRY(WriteSection(std::move(start), payload.content, out));
+  Bytes old_records;
+  PutOldRecords(old_records, payload.old_records);
+  return WriteSection(std::move(old_records), payload.recipe, out);
+}
+
+Bytes WritePayload(const Payload& payload) {
+  Bytes bytes;
+  return WritePayload(payload, AppendTo(bytes)).ok() ? bytes : Bytes();
 }
 
 Result<Payload> ReadPayload(const Envelope& envelope) {
@@ -91,8 +111,12 @@ Result<Payload> ReadPayload(const Envelope& envelope) {
   payload.content = ReadSection(in);
   std::optional<std::vector<Prediction>> old_records = ReadOldRecords(in);
   payload.recipe = ReadSection(in);
-  if (!old_records || !in.finished() || payload.content.scheme > Scheme::kFast ||
-      payload.recipe.scheme > Scheme::kFast) {
+  const Scheme plain =
+      envelope.scheme == Scheme::kTailoredInside ? Scheme::kTailored : Scheme::kFast;
+  const auto fits = [&](const Section& one) {
+    return one.scheme == Scheme::kWhole || one.scheme == plain;
+  };
+  if (!old_records || !in.finished() || !fits(payload.content) || !fits(payload.recipe)) {
     return DamagedSummary("its sections make no sense");
   }
   if (payload.content.size > std::min(kMaxFileSize, MaxContentSize(envelope.file_size)) ||
@@ -100,6 +124,11 @@ Result<Payload> ReadPayload(const Envelope& envelope) {
     return DamagedSummary("it claims to unpack to more than a file of its size may");
   }
   payload.old_records = *std::move(old_records);
+  if (plain == Scheme::kFast) return payload;
+  SummaryInfo both;
+  DOCEX_TRY(DescribeSection(payload.content, both));
+  DOCEX_TRY(DescribeSection(payload.recipe, both));
+  DOCEX_TRY(CheckWork(both.work));
   return payload;
 }
 
@@ -126,12 +155,10 @@ Result<Expansion> Advance(const Expansion& old, const Payload& payload, const st
 
 Status DescribePayload(const Envelope& envelope, SummaryInfo& info) {
   DOCEX_ASSIGN(const Payload payload, ReadPayload(envelope));
-  const Section& content = payload.content;
-  if (content.scheme == Scheme::kFast) {
-    DOCEX_TRY(fast::DescribePayload({content.scheme, content.size, {}, content.payload}, info));
-  }
+  if (payload.recipe.scheme == Scheme::kTailored) DOCEX_TRY(DescribeSection(payload.recipe, info));
+  DOCEX_TRY(DescribeSection(payload.content, info));
   info.tolerance = payload.tolerance;
-  info.content_size = content.size;
+  info.content_size = payload.content.size;
   return {};
 }
 
@@ -140,7 +167,7 @@ Status DecodePayload(ByteView old, const Envelope& envelope, const Sink& out,
   DOCEX_ASSIGN(const Payload payload, ReadPayload(envelope));
   // The old content is dropped before the slow part.
   const auto advance = [&]() -> Result<Expansion> {
-    DOCEX_ASSIGN(const Expansion expanded, Expand(old, {}));
+    DOCEX_ASSIGN(const Expansion expanded, Expand(old, {}, envelope.scheme));
     return Advance(expanded, payload, {});
   };
   DOCEX_ASSIGN(const Expansion file, advance());

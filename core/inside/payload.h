@@ -1,5 +1,5 @@
-// The payload of an `inside` summary: one summary of the file's content, and one of its recipe.
-// docs/inside-format.md describes the bytes.
+// The payload of an `inside` or `tailored-inside` summary: one summary of the file's content, and
+// one of its recipe. docs/inside-format.md describes the bytes.
 #pragma once
 
 #include "core/format/envelope.h"
@@ -9,7 +9,7 @@ namespace docex::inside {
 
 // A summary without its envelope. The file's own digest checks it in the end.
 struct Section {
-  Scheme scheme = Scheme::kWhole;  // Or kFast.
+  Scheme scheme = Scheme::kWhole;  // Or kFast; in a kTailoredInside summary, kTailored.
   uint64_t size = 0;               // Of what it describes.
   ByteView payload;
 };
@@ -22,6 +22,7 @@ struct Payload {
   Section recipe;
 };
 
+Status WritePayload(const Payload& payload, const Sink& out);
 Bytes WritePayload(const Payload& payload);
 // Refuses one that claims more than the limits allow.
 Result<Payload> ReadPayload(const Envelope& envelope);

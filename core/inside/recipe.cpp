@@ -3,6 +3,8 @@
 #include "core/inside/recipe.h"
 
 #include "core/format/errors.h"
+#include "core/inside/containers/ascii85.h"
+#include "core/inside/containers/png.h"
 #include "core/inside/deflate/model_choice.h"
 #include "core/inside/segments.h"
 
@@ -12,6 +14,21 @@ namespace {
 // The first byte of a stream's entry.
 constexpr uint8_t kCopy = 0;
 constexpr uint8_t kRecord = 1;
+
+void PutFrame(Bytes& out, Wrapping wrapping, const Original& original) {
+  const Bytes cutting =
+      wrapping == Wrapping::kPng ? ChunkRuns(original.packed) : Ascii85Lines(original.packed);
+  PutBytes(out, original.joined.first(kZlibHeaderSize));
+  PutBytes(out, original.joined.last(kZlibTrailerSize));
+  PutVarint(out, cutting.size());
+  PutBytes(out, cutting);
+}
+
+Frame ReadFrame(ByteReader& in) {
+  return {.header = in.Take(kZlibHeaderSize),
+          .trailer = in.Take(kZlibTrailerSize),
+          .cutting = in.Take(in.Varint())};
+}
 
 // Appends the records of streams that have their originals, and calls `before` ahead of each.
 Status Predict(const Expansion& file, std::span<const Prediction> predictions,
@@ -29,7 +46,8 @@ Status Predict(const Expansion& file, std::span<const Prediction> predictions,
     const Original& original = *stream.original;
     Bytes bytes;
     if (segment == 0) PutModel(bytes, predictions[i].model);
-    if (segment == 0 && stream.png) PutPngFrame(bytes, original.packed, original.joined);
+    if (segment == 0 && stream.wrapping != Wrapping::kNone)
+      PutFrame(bytes, stream.wrapping, original);
     std::optional<deflate::Place> end;
     if (segment < original.cuts.size()) end = original.cuts[segment];
     const deflate::Place begin = segment == 0 ? deflate::Place() : original.cuts[segment - 1];
@@ -45,11 +63,11 @@ Status Predict(const Expansion& file, std::span<const Prediction> predictions,
 
 }  // namespace
 
-std::optional<Record> ReadRecord(ByteReader& in, bool png) {
+std::optional<Record> ReadRecord(ByteReader& in, Wrapping wrapping) {
   const std::optional<deflate::Model> model = deflate::ReadModel(in);
   if (!model) return std::nullopt;
   Record record{*model};
-  if (png) record.frame = ReadPngFrame(in);
+  if (wrapping != Wrapping::kNone) record.frame = ReadFrame(in);
   // Far more than the largest stream has. It bounds the memory for a false record.
   constexpr size_t kMaxSegments = 1 << 18;
   while (record.segments.size() < kMaxSegments) {
@@ -182,7 +200,7 @@ Status FollowRecipe(std::shared_ptr<const LargeBuffer> recipe, const Expansion& 
       continue;
     }
     const ByteView ahead = bytes.last(in.remaining());
-    if (kind != kRecord || !ReadRecord(in, file.streams[i].png)) {
+    if (kind != kRecord || !ReadRecord(in, file.streams[i].wrapping)) {
       return DamagedSummary("its recipe does not fit its streams");
     }
     file.streams[i++].record = ahead.first(ahead.size() - in.remaining());

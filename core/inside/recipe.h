@@ -2,7 +2,6 @@
 // gives a *record*: a model, and the corrections to that model's guesses.
 #pragma once
 
-#include "core/inside/containers/png.h"
 #include "core/inside/deflate/corrections.h"
 #include "core/inside/expansion.h"
 
@@ -11,14 +10,21 @@ namespace docex::inside {
 // A recipe may be larger than its file, when the encoder is a stranger. One past this is no use.
 constexpr uint64_t MaxRecipeSize(uint64_t file_size) { return 4 * file_size + (1 << 16); }
 
+// All that a wrapping holds beside its deflate stream.
+struct Frame {
+  ByteView header;  // zlib's.
+  ByteView trailer;
+  ByteView cutting;  // Into chunks, or into lines.
+};
+
 struct Record {
   deflate::Model model;
-  PngFrame frame;  // For PNG.
+  Frame frame;  // If the stream is wrapped.
   std::vector<deflate::Segment> segments;
 };
 
 // Nothing if it is damaged.
-std::optional<Record> ReadRecord(ByteReader& in, bool png);
+std::optional<Record> ReadRecord(ByteReader& in, Wrapping wrapping);
 
 // A stream, by its index, and the model to predict it with.
 struct Prediction {

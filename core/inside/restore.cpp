@@ -3,7 +3,9 @@
 #include "core/inside/restore.h"
 
 #include "core/format/errors.h"
+#include "core/inside/containers/ascii85.h"
 #include "core/inside/containers/offsets.h"
+#include "core/inside/containers/png.h"
 #include "core/inside/recipe.h"
 #include "core/inside/segments.h"
 
@@ -15,8 +17,10 @@ Error BadRecord() { return DamagedSummary("its corrections do not fit their stre
 // Joins the segments of one stream. Two neighbours may share a byte.
 class StreamJoiner {
  public:
-  StreamJoiner(const Record& record, bool png, const Sink& out) : record_(record), out_(out) {
-    if (png) chunks_.emplace(record.frame.runs, out);
+  StreamJoiner(const Record& record, Wrapping wrapping, const Sink& out)
+      : record_(record), out_(out) {
+    if (wrapping == Wrapping::kPng) chunks_.emplace(record.frame.cutting, out);
+    if (wrapping == Wrapping::kAscii85) text_.emplace(record.frame.cutting, out);
   }
 
   Status Add(size_t segment, ByteView bytes) {
@@ -29,15 +33,20 @@ class StreamJoiner {
     shared_ = shares_end ? bytes.back() : 0;
     DOCEX_TRY(Write({&first, 1}));
     DOCEX_TRY(Write(bytes.subspan(1, bytes.size() - (shares_end ? 2 : 1))));
-    return last ? Write(record_.frame.trailer) : Status();
+    if (!last) return {};
+    DOCEX_TRY(Write(record_.frame.trailer));
+    return text_ ? text_->Finish() : Status();
   }
 
  private:
-  Status Write(ByteView piece) { return chunks_ ? chunks_->Write(piece) : out_(piece); }
+  Status Write(ByteView piece) {
+    return chunks_ ? chunks_->Write(piece) : text_ ? text_->Write(piece) : out_(piece);
+  }
 
   const Record& record_;
   const Sink& out_;
   std::optional<ChunkWriter> chunks_;
+  std::optional<Ascii85Writer> text_;
   uint8_t shared_ = 0;
 };
 
@@ -74,7 +83,7 @@ class Restorer {
       if (streams_[i].original) continue;
       DOCEX_ASSIGN(const ByteView plain, PlainOf(i, plains));
       ByteReader in(streams_[i].record);
-      std::optional<Record> record = ReadRecord(in, streams_[i].png);
+      std::optional<Record> record = ReadRecord(in, streams_[i].wrapping);
       std::optional<SegmentedStream> stream = record ? Divide(*record, plain) : std::nullopt;
       if (!stream) return BadRecord();
       indices.push_back(i);
@@ -100,7 +109,7 @@ class Restorer {
     const auto take = [&](size_t i, size_t segment, ByteView bytes) -> Status {
       if (segment == 0) {
         DOCEX_TRY(write_up_to(indices[i]));
-        joiner.emplace(records[i], streams_[indices[i]].png, out);
+        joiner.emplace(records[i], streams_[indices[i]].wrapping, out);
       }
       return joiner->Add(segment, bytes);
     };

@@ -8,8 +8,8 @@ namespace docex {
 struct SchemeCodec {
   Scheme scheme;
   std::string_view name;
-  // Makes the payload from `options.edits` and `options.seed`. Null for kWhole, kFast and kInside,
-  // which Summarize chooses between.
+  // Makes the payload from `options.edits` and `options.seed`. Null for the schemes that Choose
+  // decides between.
   Result<Bytes> (*encode)(ByteView file, const SummaryOptions& options);
   // Fills in what only the payload says: the seed and the tolerance.
   Status (*describe)(const Envelope& envelope, SummaryInfo& info);

@@ -1,29 +1,19 @@
 // The library's front door: Summarize, Inspect and Apply of docex/summary.h. It checks the options,
-// hands the work to a scheme (schemes.h), and checks each rebuilt file against its digest.
+// hands the work to a scheme (choice.h, schemes.h), and checks each rebuilt file's digest.
 #include "docex/summary.h"
 
 #include <fmt/core.h>
 
-#include "core/base/compression.h"
 #include "core/base/digest_pipe.h"
 #include "core/base/progress.h"
-#include "core/fast/engine.h"
 #include "core/fast/tables/codec.h"
 #include "core/format/errors.h"
-#include "core/inside/encoder.h"
+#include "core/summary/choice.h"
 #include "core/summary/schemes.h"
+#include "core/tailored/decoder.h"
 
 namespace docex {
 namespace {
-
-constexpr uint64_t kMostCompressedHarder = uint64_t{24} << 20;
-
-// A changed deflate stream leaves a long run of new bytes. Without one, nobody need look for it.
-constexpr uint64_t kLeastRunInStream = 128;
-
-bool IsFromPaper(Scheme scheme) {
-  return scheme != Scheme::kWhole && scheme != Scheme::kFast && scheme != Scheme::kInside;
-}
 
 Status CheckOptions(ByteView file, const SummaryOptions& options) {
   const auto refuse = [](std::string message) { return Error{Fault::kUsage, std::move(message)}; };
@@ -34,6 +24,15 @@ Status CheckOptions(ByteView file, const SummaryOptions& options) {
   }
   if (options.budget && options.scheme == Scheme::kWhole) {
     return refuse("scheme 'whole' cannot keep to a budget; drop one of the two");
+  }
+  DOCEX_TRY(FindCodec(options.scheme));
+  if (FirstReader(options.scheme) > options.compatible) {
+    return refuse(fmt::format("docex {} cannot read scheme '{}'; drop one of the two",
+                              ReleaseName(options.compatible), SchemeName(options.scheme)));
+  }
+  if (options.scheme >= Scheme::kTailored && !HasOneReceiver(options)) {
+    return refuse(fmt::format("scheme '{}' is sized against one old file and nothing else",
+                              SchemeName(options.scheme)));
   }
   if (!IsFromPaper(options.scheme)) return {};
   if (!options.edits || options.bytes || !options.against.empty()) {
@@ -58,12 +57,6 @@ Result<SummaryInfo> WriteSummary(const Envelope& envelope, const Sink& out) {
   return Describe(envelope, EnvelopeSize(envelope.file_size) + envelope.payload.size());
 }
 
-Compression ForWhole(ByteView file, const SummaryOptions& options) {
-  // Whoever names old files has asked for the fewest bytes.
-  const bool harder = !options.against.empty() && file.size() <= kMostCompressedHarder;
-  return {.level = harder ? 6 : 3};
-}
-
 Result<SummaryInfo> WriteWhole(ByteView file, const Digest& digest, const Sink& out,
                                const SummaryOptions& options) {
   Compression how = ForWhole(file, options);
@@ -76,66 +69,36 @@ Result<SummaryInfo> WriteWhole(ByteView file, const Digest& digest, const Sink& 
   return Describe({Scheme::kWhole, file.size(), digest}, writer.size());
 }
 
-// What to write. A kWhole summary has no payload yet, since it is streamed.
-struct Choice {
-  Scheme scheme = Scheme::kWhole;
-  Bytes payload;
-};
+// Only fast and tailored summaries know any of the new file long before they know all of it.
+Status Decode(ByteView old, const Envelope& envelope, const Sink& out, const Progress& progress,
+              const Forecast& forecast) {
+  const auto& [scheme, size, digest, payload] = envelope;
+  DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(scheme));
+  if (scheme == Scheme::kFast) return fast::Decode(old, payload, size, out, progress, forecast);
+  if (scheme < Scheme::kTailored) return codec->decode(old, envelope, out, progress);
 
-Result<Choice> ChoosePlain(ByteView file, const SummaryOptions& options,
-                           const fast::GoAhead& go_ahead = {}) {
-  DOCEX_ASSIGN(std::optional<Bytes> payload, fast::MakePayload(file, options, go_ahead));
-  return payload ? Choice{Scheme::kFast, *std::move(payload)} : Choice();
-}
-
-Choice InsideUnlessWholeWins(ByteView file, const SummaryOptions& options, Bytes payload) {
-  if (CompressesTo(file, payload.size(), ForWhole(file, options))) return {};
-  return {Scheme::kInside, std::move(payload)};
-}
-
-// The plain summary is planned first. The plan says whether to look inside and what size to beat
-// there, and is carried out only if it may still win.
-Result<Choice> ChooseSmallest(ByteView file, const SummaryOptions& options) {
-  std::optional<Bytes> inside;
-  const auto plain_may_win = [&](const fast::Outlook& plain) {
-    if (plain.longest_run >= kLeastRunInStream)
-      inside = inside::FitPayload(file, options, plain.size);
-    // The estimate can be far off, but a large payload is too dear to make just in case.
-    const double doubt = plain.size > kMostCompressedHarder ? 1.25 : 4;
-    return !inside || plain.size < doubt * inside->size();
+  // Applying a summary twice must do no harm, but the new file is no base for a tailored one.
+  // An outline soon tells that something is amiss, which spares a large file a second digest.
+  const bool may_be_new = old.size() == size;
+  if (scheme == Scheme::kTailoredInside || !tailored::HasOutline(payload)) {
+    return may_be_new && Sha256(old) == digest ? out(old)
+                                               : codec->decode(old, envelope, out, progress);
+  }
+  bool begun = false;
+  const Sink noting = [&](ByteView piece) {
+    begun = true;
+    return out(piece);
   };
-  DOCEX_ASSIGN(Choice plain, ChoosePlain(file, options, plain_may_win));
-  if (!inside || (plain.scheme == Scheme::kFast && plain.payload.size() <= inside->size())) {
-    return plain;
-  }
-  return InsideUnlessWholeWins(file, options, *std::move(inside));
-}
-
-Result<Choice> Choose(ByteView file, const SummaryOptions& options) {
-  const bool exact = !options.against.empty() && options.edits.value_or(0) == 0;
-  if (exact && (options.look_inside || options.scheme == Scheme::kInside)) {
-    return ChooseSmallest(file, options);
-  }
-  if (options.scheme != Scheme::kInside) return ChoosePlain(file, options);
-  const uint64_t budget = options.budget.value_or(fast::DefaultBudget(file.size()));
-  if (!options.edits && CompressesTo(file, budget - std::min(budget, EnvelopeSize(file.size())))) {
-    return Choice();
-  }
-  DOCEX_ASSIGN(std::optional<Bytes> payload, inside::MakeTolerantPayload(file, options));
-  if (!payload) return ChoosePlain(file, options);
-  return InsideUnlessWholeWins(file, options, *std::move(payload));
+  Status decoded = tailored::Decode(old, payload, size, {}, noting, progress, forecast);
+  if (decoded.ok() || decoded.error().fault != Fault::kTooManyChanges) return decoded;
+  return may_be_new && !begun ? out(old) : decoded;
 }
 
 Status Rebuild(ByteView old, const Envelope& envelope, const Sink& out, const Progress& progress,
                const Forecast& forecast = {}) {
-  DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(envelope.scheme));
   const double split = envelope.scheme == Scheme::kWhole ? 0 : 0.4;
   const auto decode = [&](const Sink& sink) {
-    const Progress decoding = Stage(progress, 0, split);
-    // Only this scheme knows any of the new file long before it knows all of it.
-    return envelope.scheme == Scheme::kFast
-               ? fast::Decode(old, envelope.payload, envelope.file_size, sink, decoding, forecast)
-               : codec->decode(old, envelope, sink, decoding);
+    return Decode(old, envelope, sink, Stage(progress, 0, split), forecast);
   };
   DOCEX_ASSIGN(const Digest digest,
                WriteDigested(envelope.file_size, decode, out, Stage(progress, split, 1)));
@@ -158,7 +121,7 @@ Result<SummaryInfo> Summarize(ByteView file, const SummaryOptions& options, cons
   std::future<Digest> digest = DigestInBackground(file);
   DOCEX_ASSIGN(const Choice choice, Choose(file, options));
   if (choice.scheme == Scheme::kWhole) return WriteWhole(file, digest.get(), out, options);
-  return WriteSummary({choice.scheme, file.size(), digest.get(), choice.payload}, out);
+  return WriteSummary({choice.scheme, file.size(), digest.get(), choice.payload.view()}, out);
 }
 
 Result<Bytes> Summarize(ByteView file, const SummaryOptions& options) {

@@ -20,6 +20,7 @@ add_library(docex_filter STATIC
   store/needs.cpp
   store/places.cpp
   store/rebuilder.cpp
+  store/recent_versions.cpp
   store/scratch.cpp
   store/scratch_repository.cpp
   store/settings.cpp

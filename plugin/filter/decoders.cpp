@@ -28,7 +28,8 @@ Result<Input> RebuildWithoutFetching(VersionStore& store, const ObjectId& id) {
 
 }  // namespace
 
-Decoders::Decoders(const std::map<std::string, Job>& jobs) {
+Decoders::Decoders(const std::map<std::string, Job>& jobs,
+                   const std::shared_ptr<RecentVersions>& recent) {
   for (const auto& [path, job] : jobs) slots_[path].job = job;
   next_ = slots_.begin();
   const size_t threads = jobs.size() < 2 ? 0 : std::min({CountCores(), kMaxThreads, jobs.size()});
@@ -37,7 +38,7 @@ Decoders::Decoders(const std::map<std::string, Job>& jobs) {
   std::vector<std::unique_ptr<VersionStore>> stores;
   for (size_t i = 0; i < threads; ++i) {
     Result<std::unique_ptr<VersionStore>> store = VersionStore::Open();
-    if (store.ok()) stores.push_back(*std::move(store));
+    if (store.ok()) stores.emplace_back(*std::move(store))->PrepareCheckout(recent);
   }
   for (std::unique_ptr<VersionStore>& store : stores) {
     try {

@@ -17,7 +17,7 @@ class Decoders {
   };
 
   // Starts on the jobs, in the order of their paths, which is the one that git asks in.
-  explicit Decoders(const std::map<std::string, Job>& jobs);
+  Decoders(const std::map<std::string, Job>& jobs, const std::shared_ptr<RecentVersions>& recent);
   Decoders(const Decoders&) = delete;
   ~Decoders();
 

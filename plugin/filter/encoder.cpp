@@ -15,6 +15,14 @@ constexpr double kWorthABase = 0.8;
 // Above this resemblance it surely does.
 constexpr double kClearlyRelated = 0.5;
 
+// The work that a new summary may claim. A clone decodes the whole chain of every file, so a chain
+// gets about as long as it takes to write its file, and each link leaves half for later ones.
+uint64_t WorkForLink(Effort effort, uint64_t file_size, uint64_t spent) {
+  const uint64_t allowed =
+      effort == Effort::kMax ? kMaxWork : std::min<uint64_t>(1 << 30, (1 << 24) + 2 * file_size);
+  return (allowed - std::min(allowed, spent)) / 2;
+}
+
 }  // namespace
 
 bool IsGitsOwnFile(std::string_view path) {
@@ -60,8 +68,9 @@ Result<Input> Encoder::EncodeOver(const Choose& choose, ByteView file, const Dig
     if (!chain.ok() || chain->empty()) continue;
     const Result<Input> base = store_.ContentOf(chain->front());
     if (!base.ok()) continue;
-    DOCEX_ASSIGN(const std::optional<Input> summary,
-                 SummarizeOver(base->view(), match.resemblance, file, whole));
+    DOCEX_ASSIGN(
+        const std::optional<Input> summary,
+        SummarizeOver({base->view(), match.resemblance, store_.WorkOf(*chain)}, file, whole));
     if (!summary) continue;
     header.chain = *std::move(chain);
     store_.cache().Put(digest, file);
@@ -80,7 +89,7 @@ StoredHeader Encoder::Describe(ByteView file, const Digest& digest, bool* unpack
     header.sketch = MakeSketch(bytes);
     if (unpacked != nullptr) *unpacked = bytes.data() != file.data();
   };
-  if (store_.settings().look_inside) {
+  if (store_.settings().compatible >= Release::k1_1) {
     WithContent(file, sketch, store_.SpoolDirectory());
   } else {
     sketch(file);
@@ -97,7 +106,7 @@ Result<Input> Encoder::EncodeWhole(ByteView file) {
 Result<Encoder::Trial> Encoder::Try(ByteView file, std::optional<ByteView> base) {
   std::optional<Input> whole;
   if (base) {
-    DOCEX_ASSIGN(std::optional<Input> summary, SummarizeOver(*base, 0, file, whole));
+    DOCEX_ASSIGN(std::optional<Input> summary, SummarizeOver({*base}, file, whole));
     if (summary) return Trial{*std::move(summary), /*uses_base=*/true};
   } else {
     DOCEX_ASSIGN(whole, MakeSummary(file, std::nullopt));
@@ -118,10 +127,12 @@ Result<ObjectList> Encoder::ChainOver(const ObjectId& nearest) {
   DOCEX_ASSIGN(const Needs needs, store_.NeedsOf(*info.header));
   if (!needs.missing.empty()) return ObjectList();
   chain.insert(chain.end(), info.header->chain.begin(), info.header->chain.end());
-  if (!store_.settings().look_inside) {
-    // Release 1 has to read the bases too, so start below the last one that it cannot.
-    const auto inside = [this](const ObjectId& link) { return store_.LooksInside(link); };
-    chain.erase(chain.begin(), std::find_if(chain.rbegin(), chain.rend(), inside).base());
+  if (const Release reader = store_.settings().compatible; reader < Release::kNewest) {
+    // That version has to read the bases too, so start below the last one that it cannot.
+    const auto too_new = [&](const ObjectId& link) {
+      return FirstReader(store_.SchemeOf(link)) > reader;
+    };
+    chain.erase(chain.begin(), std::find_if(chain.rbegin(), chain.rend(), too_new).base());
   }
   if (chain.size() > kChainLimit) {
     std::vector<uint64_t> sizes;
@@ -160,15 +171,15 @@ Result<std::optional<Input>> Encoder::Reuse(const ObjectId& blob) {
 
 // Nothing if the base does not earn its place. `whole` keeps the summary that needs no base, once
 // that has been made.
-Result<std::optional<Input>> Encoder::SummarizeOver(ByteView base, double resemblance,
-                                                    ByteView file, std::optional<Input>& whole) {
+Result<std::optional<Input>> Encoder::SummarizeOver(const Base& base, ByteView file,
+                                                    std::optional<Input>& whole) {
   DOCEX_ASSIGN(Input summary, MakeSummary(file, base));
   DOCEX_ASSIGN(const SummaryInfo info, Inspect(summary.view()));
   if (info.scheme == Scheme::kWhole) {
     whole = std::move(summary);
     return std::optional<Input>();
   }
-  if (resemblance < kClearlyRelated) {
+  if (base.resemblance < kClearlyRelated) {
     if (!whole) {
       DOCEX_ASSIGN(whole, MakeSummary(file, std::nullopt));
     }
@@ -178,11 +189,16 @@ Result<std::optional<Input>> Encoder::SummarizeOver(ByteView base, double resemb
 }
 
 // The library decodes a summary against `base` before it returns it.
-Result<Input> Encoder::MakeSummary(ByteView file, std::optional<ByteView> base) {
+Result<Input> Encoder::MakeSummary(ByteView file, const std::optional<Base>& base) {
+  const Settings& settings = store_.settings();
   SummaryOptions options{.scheme = base ? Scheme::kFast : Scheme::kWhole,
-                         .look_inside = store_.settings().look_inside,
-                         .temporary_folder = store_.SpoolDirectory()};
-  if (base) options.against = {*base};
+                         .temporary_folder = store_.SpoolDirectory(),
+                         .compatible = settings.compatible,
+                         .effort = settings.effort};
+  if (base) {
+    options.against = {base->content};
+    options.work = WorkForLink(settings.effort, file.size(), base->work);
+  }
   Spool summary = store_.NewSpool();
   DOCEX_TRY(Summarize(file, options, summary.sink()));
   return summary.Finish();

@@ -36,12 +36,18 @@ class Encoder {
   Result<Trial> Try(ByteView file, std::optional<ByteView> base);
 
  private:
+  struct Base {
+    ByteView content;
+    double resemblance = 0;
+    uint64_t work = 0;  // Of its own summary and those of its bases.
+  };
+
   Result<ObjectList> ChainOver(const ObjectId& nearest);
   Result<bool> KeepIfComplete(const StoredHeader& header);
   Result<std::optional<Input>> Reuse(const ObjectId& blob);
-  Result<std::optional<Input>> SummarizeOver(ByteView base, double resemblance, ByteView file,
+  Result<std::optional<Input>> SummarizeOver(const Base& base, ByteView file,
                                              std::optional<Input>& whole);
-  Result<Input> MakeSummary(ByteView file, std::optional<ByteView> base);
+  Result<Input> MakeSummary(ByteView file, const std::optional<Base>& base);
   Result<Input> Wrap(StoredHeader header, ByteView summary);
   Result<ObjectId> WritePart(ByteView piece);
 

@@ -94,6 +94,7 @@ Result<Input> Filter::Clean(const std::string& path, Input file) {
 void Filter::NoteNewBlob(ByteView blob) {
   const Result<StoredHeader> header = DecodeStoredHeader(blob);
   if (!header.ok()) return;
+  stored_ = true;
   stored_with_needs_ |= !header->chain.empty() || !header->parts.empty();
   if (purpose_ != Purpose::kToStore) return;
   new_with_base_ += header->chain.empty() ? 0 : 1;

@@ -36,6 +36,7 @@ class Filter {
   void NoteSmudged(const std::string& path, const ObjectId& id, const StoredHeader& header);
   // Keeps the bases of what was smudged, in one update, and packs the new blobs if they are many.
   Status Finish();
+  bool has_stored() const { return stored_; }
   // Whether Clean has made a new version that has a base or parts.
   bool has_stored_with_needs() const { return stored_with_needs_; }
 
@@ -75,6 +76,7 @@ class Filter {
   ObjectIds to_pack_;
   size_t new_with_base_ = 0;
   bool has_kept_staged_ = false;
+  bool stored_ = false;
   bool stored_with_needs_ = false;
 };
 

@@ -63,7 +63,7 @@ class Server {
       Tell("warning: cannot keep the bases from `git gc`: " + kept.error().message);
     }
     DOCEX_TRY(served);
-    return FilterOutcome{filter_.has_stored_with_needs()};
+    return FilterOutcome{filter_.has_stored(), filter_.has_stored_with_needs()};
   }
 
  private:
@@ -130,6 +130,7 @@ class Server {
 
     // git offers to wait in a checkout, and not when it only shows or compares a version.
     const bool can_delay = ValueOf(request, "can-delay") == "1";
+    if (can_delay && !recent_) store_.PrepareCheckout(recent_ = std::make_shared<RecentVersions>());
     ObjectId id(ValueOf(request, "blob"));
     if (auto delayed = delayed_.extract(path)) {
       id = delayed.mapped().blob;
@@ -195,7 +196,7 @@ class Server {
       Tell(fetched.error().message);
     }
     decoders_.reset();
-    if (work_ >= kWorthThreads) decoders_.emplace(jobs);
+    if (work_ >= kWorthThreads) decoders_.emplace(jobs, recent_);
     DOCEX_TRY(Send(available));
     return Send({"status=success"});
   }
@@ -220,6 +221,7 @@ class Server {
   std::map<std::string, Delayed> delayed_;
   std::vector<std::string> unannounced_;
   uint64_t work_ = 0;
+  std::shared_ptr<RecentVersions> recent_;
   std::optional<Decoders> decoders_;
 };
 

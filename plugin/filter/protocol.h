@@ -7,6 +7,7 @@
 namespace docex {
 
 struct FilterOutcome {
+  bool stored = false;             // Whether a path got another blob than it had.
   bool stored_with_needs = false;  // Whether a new version has a base or parts.
 };
 

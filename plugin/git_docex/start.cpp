@@ -12,6 +12,9 @@ namespace {
 // A command that ran out of room has given back a little by the time that it has failed.
 constexpr uint64_t kLeastRoom = 1 << 20;
 
+// Says that the setting is ours to undo.
+constexpr const char* kSetUseSparse = "docex.setusesparse";
+
 bool IsDiskFull(const std::string& directory) {
   struct statvfs disk {};
   return statvfs(directory.c_str(), &disk) == 0 && disk.f_blocks > 0 &&
@@ -45,6 +48,20 @@ Status RequireFilter(const Repository& repository) {
 void EnsureHook(const Repository& repository) {
   const Status installed = InstallHook(repository);
   if (!installed.ok()) Tell("warning: " + installed.error().message);
+}
+
+void AskForThoroughPushes(const Repository& repository) {
+  if (repository.Config("pack.usesparse")) return;
+  // A failure costs only bytes.
+  if (!repository.git().Run({"config", "--local", "pack.useSparse", "false"}).ok()) return;
+  static_cast<void>(repository.git().Run({"config", "--local", kSetUseSparse, "true"}));
+}
+
+Status UndoThoroughPushes(const Repository& repository) {
+  if (!repository.Config(kSetUseSparse)) return {};
+  DOCEX_TRY(repository.git().Try({"config", "--local", "--unset", "pack.useSparse", "false"}));
+  DOCEX_TRY(repository.git().Try({"config", "--local", "--unset", kSetUseSparse}));
+  return {};
 }
 
 Status RequireWorkTree(const Repository& repository) {

@@ -40,9 +40,9 @@ Footprint Measure(VersionStore& store, const ObjectId& blob) {
   const StoredHeader* header = found->header;
   const size_t parts = header->parts.size();
   const uint64_t in_parts = parts == 0 ? 0 : header->summary_size + parts * kPartLine.size();
-  const char* form = header->chain.empty()     ? "whole"
-                     : store.LooksInside(blob) ? "inside"
-                                               : "summary";
+  const Scheme scheme = store.SchemeOf(blob);
+  const bool inside = scheme == Scheme::kInside || scheme == Scheme::kTailoredInside;
+  const char* form = header->chain.empty() ? "whole" : inside ? "inside" : "summary";
   return {form, header->file_size, **size + in_parts, header->chain.size(), header};
 }
 

@@ -4,6 +4,7 @@
 
 #include <mutex>
 
+#include "docex/summary.h"
 #include "plugin/io/stream.h"
 
 namespace docex::link {
@@ -43,6 +44,10 @@ class Link {
   void set_version(int version) { version_ = version; }
   // Whether both ends can look inside zip, gzip and such files. Release 1 cannot.
   bool looks_inside() const { return version_ >= 2; }
+  // The newest summaries that both ends read.
+  Release release() const {
+    return version_ >= 3 ? Release::k1_2 : looks_inside() ? Release::k1_1 : Release::k1_0;
+  }
   // After Greet has met something else. The result is GreetingFollows's.
   bool SkipToGreeting();
 

@@ -18,16 +18,19 @@ std::string AsTable(const SummaryInfo& info) {
   const std::string unpacked =
       info.content_size ? fmt::format("unpacked      {}\n", FormatCount(*info.content_size, "byte"))
                         : "";
+  const std::string work =
+      info.work > 0 ? fmt::format("work          about {:.2g} s\n", info.work / 1e9) : "";
   return fmt::format(
       "scheme        {}\n"
       "summary size  {}\n"
       "file size     {}\n{}"
       "sha256        {}\n"
-      "seed          {}\n"
+      "seed          {}\n{}"
+      "needs         docex {}\n"
       "serves        {}\n",
       SchemeName(info.scheme), FormatCount(info.summary_size, "byte"),
-      FormatCount(info.file_size, "byte"), unpacked, ToHex(info.digest), info.seed,
-      DescribeTolerance(info));
+      FormatCount(info.file_size, "byte"), unpacked, ToHex(info.digest), info.seed, work,
+      ReleaseName(FirstReader(info.scheme)), DescribeTolerance(info));
 }
 
 // Every value is a number or a fixed word, so nothing needs escaping.
@@ -38,11 +41,12 @@ std::string AsJson(const SummaryInfo& info) {
                                     : "null";
   const std::string unpacked =
       info.content_size ? fmt::format(R"(, "content_size": {})", *info.content_size) : "";
+  const std::string work = info.work > 0 ? fmt::format(R"(, "work": {})", info.work) : "";
   return fmt::format(R"({{"scheme": "{}", "summary_size": {}, "file_size": {}, "sha256": "{}", )"
-                     R"("seed": {}, "fitted": {}, "tolerance": {}{}}})"
+                     R"("seed": {}, "fitted": {}, "tolerance": {}{}{}}})"
                      "\n",
                      SchemeName(info.scheme), info.summary_size, info.file_size, ToHex(info.digest),
-                     info.seed, info.fitted, tolerance, unpacked);
+                     info.seed, info.fitted, tolerance, unpacked, work);
 }
 
 Status RunInspect(const InspectArguments& arguments) {

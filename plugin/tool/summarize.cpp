@@ -20,6 +20,8 @@ struct SummarizeArguments {
   std::optional<std::string> budget;
   std::vector<std::string> against;
   std::optional<std::string> scheme;
+  std::optional<std::string> compatible;
+  std::string effort = "normal";
   std::string seed = "0";
   bool inside = false;
   bool raw = false;
@@ -47,8 +49,13 @@ Result<SummaryOptions> ReadOptions(const SummarizeArguments& arguments) {
   if (arguments.raw && options.scheme == Scheme::kInside) {
     return refuse("--raw and --inside are opposites; choose one");
   }
+  if (arguments.compatible) {
+    DOCEX_ASSIGN(options.compatible, ParseRelease(*arguments.compatible));
+  }
+  if (arguments.raw) options.compatible = Release::k1_0;
+  DOCEX_ASSIGN(options.effort, ParseEffort(arguments.effort));
   // Whoever asks for `fast` by name gets it.
-  options.look_inside = !arguments.raw && !(arguments.scheme && options.scheme == Scheme::kFast);
+  options.look_inside = !(arguments.scheme && options.scheme == Scheme::kFast);
   if (arguments.edits) {
     DOCEX_ASSIGN(options.edits, ParseCount(*arguments.edits, "--edits"));
   }
@@ -113,22 +120,29 @@ Command SummarizeCommand() {
               {"--budget", &arguments->budget,
                "Tolerate the most within SIZE or N% (default: 1%, at least 1 KiB)", "SIZE"},
               {"--against", &arguments->against,
-               "Make the smallest summary that serves OLD; may be repeated", "OLD"},
+               "Make the smallest summary that serves exactly OLD; may be repeated", "OLD"},
+              {"--effort", &arguments->effort,
+               "With one --against: quick, normal (default; about 1 s to apply) or max", "EFFORT"},
+              {"--compatible", &arguments->compatible,
+               "Write only what this version of docex reads: 1.0, 1.1 or 1.2", "VERSION"},
               {"--inside", &arguments->inside,
                "Count --edits or --budget in what a zip, gzip, PDF or PNG file unpacks to"},
-              {"--raw", &arguments->raw, "Never look inside, so that docex 1.0 can read it"},
+              {"--raw", &arguments->raw, "Never look inside; the same as --compatible 1.0"},
               {"--scheme", &arguments->scheme,
-               "fast (default), inside, whole, or the paper's ims, simple, optimal or "
-               "deterministic",
+               "fast, inside, tailored, tailored-inside, whole, or the paper's ims, simple, "
+               "optimal or deterministic",
                "NAME"},
               {"--seed", &arguments->seed, "Another seed gives an independent retry", "N"},
               {"-q,--quiet", &arguments->quiet, "Print only errors"},
           },
       .details =
           R"(--edits succeeds for 99 seeds in 100. If most places delete kilobytes, give twice K.
---against looks inside compressed files by itself, where that makes the summary smaller.
+--against looks inside compressed files by itself, where that makes the summary smaller. With one
+--against, the summary serves that very file and no other, and needs docex 1.2.
 
 Examples:
+  docex summarize new.bin --against old.bin -o update.dx
+  docex summarize new.bin --against old.bin --effort max -o update.dx
   docex summarize new.bin --edits 100 -o update.dx
   docex summarize new.csv --edits 20 --bytes 64k -o update.dx
   docex summarize new.bin --budget 2% -o update.dx

@@ -11,6 +11,7 @@ namespace docex {
 std::string DescribeTolerance(const SummaryInfo& info) {
   if (info.scheme == Scheme::kWhole) return "every receiver: it holds the whole file";
   if (!info.tolerance && !info.fitted) return "every receiver: it holds the whole file, unpacked";
+  if (info.scheme >= Scheme::kTailored) return "the one old file that it was made against";
   if (!info.tolerance) return "the old files that it was made against";
   const bool inside = info.scheme == Scheme::kInside;
   if (info.scheme != Scheme::kFast && !inside) {

@@ -2,6 +2,7 @@
 
 import filecmp
 import re
+import resource
 import subprocess
 import tempfile
 import time
@@ -31,6 +32,18 @@ def expect_same(box: Sandbox, rebuilt: str | Path, original: str | Path) -> None
 
 def size_of(box: Sandbox, name: str | Path) -> int:
     return (box.root / name).stat().st_size
+
+
+def bytes_in(folder: Path) -> int:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
+
+
+def cpu_seconds(job: Callable[[], object]) -> float:
+    """The processor time of all the programs that `job` runs and waits for."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    job()
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def best_seconds(

@@ -1,4 +1,4 @@
-"""The programs that docex is compared with, each at its default settings.
+"""The programs that docex is compared with, at their default settings unless given others.
 
 Unless it says otherwise, a function returns the bytes that would cross the network, in both
 directions, to update `old` to `new`.
@@ -51,13 +51,18 @@ def zstd(box: Sandbox, new: Path) -> int:
     return len(box.run("zstd", "-3", "-c", new).stdout)
 
 
-def zstd_patch(box: Sandbox, old: Path, new: Path) -> int:
-    return len(box.run("zstd", f"--patch-from={old}", "-c", new).stdout)
+def zstd_patch(box: Sandbox, old: Path, new: Path, *options: str) -> int:
+    return len(box.run("zstd", *options, f"--patch-from={old}", "-c", new).stdout)
 
 
-def xdelta3(box: Sandbox, old: Path, new: Path) -> int:
+def bsdiff(box: Sandbox, old: Path, new: Path) -> int:
+    box.run("bsdiff", old, new, "bsdiff")
+    return size_of(box, "bsdiff")
+
+
+def xdelta3(box: Sandbox, old: Path, new: Path, *options: str) -> int:
     # -A= leaves out the files' names.
-    box.run("xdelta3", "-e", "-f", "-A=", "-s", old, new, "vcdiff")
+    box.run("xdelta3", "-e", "-f", *options, "-A=", "-s", old, new, "vcdiff")
     return size_of(box, "vcdiff")
 
 

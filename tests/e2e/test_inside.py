@@ -48,7 +48,7 @@ def update(box, old, new, *sizing):
 @pytest.mark.parametrize("kind", CONTAINERS)
 def test_an_edit_inside_costs_little(box, kind):
     info = update(box, CONTAINERS[kind](TEXT), CONTAINERS[kind](EDITED))
-    assert info["scheme"] == "inside" and info["summary_size"] < KIB
+    assert info["scheme"] == "tailored-inside" and info["summary_size"] < KIB
     assert info["content_size"] > len(TEXT)
 
 
@@ -96,7 +96,7 @@ def test_a_broken_stream_is_plain_bytes(box, new):
 
 def test_without_room_to_unpack(box):
     old, new = sparse_gzip(110 * MIB, b"old"), sparse_gzip(110 * MIB, b"newer")
-    assert update(box, old, new)["scheme"] == "inside"
+    assert update(box, old, new)["scheme"] == "tailored-inside"
 
     def cramped(command, expect=0):
         return box.run("bash", "-c", f"ulimit -f {4 * KIB}; docex {command}", expect=expect).stderr

@@ -166,6 +166,10 @@ CONVERSATIONS = {
     "receive-pack-inside-live": lambda box: push(box, a_renamed_archive),
     "upload-pack-inside": lambda box: fetch(box, an_edited_archive),
     "upload-pack-inside-live": lambda box: fetch(box, a_renamed_archive),
+    # Version 3.
+    "receive-pack-tailored": push,
+    "upload-pack-tailored": lambda box: fetch(box, an_edited_archive),
+    "receive-file-packed-live": lambda box: receive_file(box, OLD, archives(box)[1]),
 }
 
 
@@ -226,6 +230,12 @@ def test_the_recordings_of_version_2_do_look_inside(name):
         assert any(each.startswith(b"\3\1") for each in payloads(said[receiver_of(name)], LAST))
     else:
         assert any(SUMMARY + b"\1\6" in each for each in said.values())
+
+
+def test_the_recordings_of_version_3_use_what_it_adds():
+    assert SUMMARY + b"\1\7" in (GOLDEN / "receive-pack-tailored.client").read_bytes()
+    assert SUMMARY + b"\1\10" in (GOLDEN / "upload-pack-tailored.server").read_bytes()
+    assert b"\1" in payloads((GOLDEN / "receive-file-packed-live.client").read_bytes(), LAST)
 
 
 @pytest.mark.parametrize("name", CONVERSATIONS)

@@ -20,7 +20,8 @@ from tests.support.transfers import AUTHOR, READER, SERVER, Situations, commit
 from tests.support.wire import DOWN, UP
 
 OLD = random_bytes(256 * KIB)
-NEW = edit(OLD, 10)
+# Enough edits that most of what a transfer sends is their summary.
+NEW = edit(OLD, 60)
 
 
 @dataclass
@@ -41,6 +42,8 @@ def sync(box, source, target, direction):
 
 def helper(box, direction, old=OLD):
     situations = Situations(box, old)
+    if old == OLD:
+        situations.new = NEW
     push, fetch = situations.ordinary()
     step = push if direction == UP else fetch
     if step == fetch:

@@ -127,7 +127,7 @@ def test_a_host_without_docex(box, files):
 @pytest.mark.parametrize(
     "greeting, ending",
     [
-        (r"docex\003\004", "versions 3 to 4 of the link protocol, and this docex versions 1 to 2; "
+        (r"docex\004\005", "versions 4 to 5 of the link protocol, and this docex versions 1 to 3; "
          "upgrade docex here"),
         (r"docex\000\000", "upgrade docex there"),
         (r"Welcome!\n", "its shell must print nothing when it starts"),
@@ -139,7 +139,7 @@ def test_a_host_that_speaks_otherwise(box, files, greeting, ending):
     assert done.stderr.decode().endswith(ending + "\n")
 
 
-@pytest.mark.parametrize("versions, advice", [(b"\3\4", b"here"), (b"\0\0", b"there")])
+@pytest.mark.parametrize("versions, advice", [(b"\4\5", b"here"), (b"\0\0", b"there")])
 def test_a_client_that_speaks_otherwise(box, files, versions, advice):
     done = box.run("docex", "serve", "send-file", "new", stdin=b"docex" + versions, expect=4)
     assert done.stdout == GREETING and b"upgrade docex " + advice in done.stderr

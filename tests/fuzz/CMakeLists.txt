@@ -32,6 +32,7 @@ docex_fuzzer(pkt_line docex_git)
 docex_fuzzer(published)
 docex_fuzzer(stored_blob docex_filter)
 docex_fuzzer(summary)
+docex_fuzzer(tailored)
 
 if(DOCEX_SANITIZE MATCHES fuzzer)
   # These loops compare nothing that an input could usefully match, and tracing makes them crawl.

@@ -16,6 +16,7 @@ std::vector<Bytes> Seeds() {
   for (const Bytes& file :
        {test::Gzip(words), test::Gzip(text, {.level = 1, .flush_every = 90}),
         test::Zip({text, words}), test::Png(words, 100), test::Pdf({text, text}),
+        test::TextPdf({text, words}, 20, "\r\n"),
         test::Gzip(test::Zip({test::Png(text), test::Zlib(text)}, {.level = 0}), {.level = 0})}) {
     PutModel(seeds.emplace_back(), deflate::Model());
     PutBytes(seeds.back(), file);

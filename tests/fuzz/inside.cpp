@@ -11,7 +11,7 @@
 namespace docex::fuzz {
 namespace {
 
-enum Target : uint8_t { kPayload, kContentAndRecipe, kSender, kReceiver };
+enum Target : uint8_t { kPayload, kContentAndRecipe, kSender, kReceiver, kTailoredPayload };
 
 Bytes Archive(size_t edits) {
   const Bytes text = test::MakeFile(test::Content::kText, 3000, 1);
@@ -42,9 +42,9 @@ std::shared_ptr<LargeBuffer> Hold(ByteView bytes) {
   return buffer;
 }
 
-void RunPayload(ByteView payload) {
+void RunPayload(Scheme scheme, ByteView payload) {
   Bytes summary;
-  const Envelope envelope{Scheme::kInside, New().size(), Sha256(New()), payload};
+  const Envelope envelope{scheme, New().size(), Sha256(New()), payload};
   Expect(WriteEnvelope(envelope, AppendTo(summary)).ok(), "an envelope takes any payload");
   const Result<Bytes> file = Apply(Old(), summary);
   Expect(!file.ok() || (*file == New() && Inspect(summary).ok()), "no wrong file is rebuilt");
@@ -91,6 +91,8 @@ std::vector<Bytes> Seeds() {
     const Bytes summary = *Summarize(New(), options);
     seeds.push_back(test::Join({Bytes{kPayload}, OpenEnvelope(summary)->payload}));
   }
+  const Bytes tailored = *Summarize(New(), {.against = {Old()}});
+  seeds.push_back(test::Join({Bytes{kTailoredPayload}, OpenEnvelope(tailored)->payload}));
 
   const inside::Expansion file = *inside::Expand(New(), {});
   for (const deflate::Model& model : {deflate::Model(), deflate::Model{.chain = 2}}) {
@@ -119,7 +121,8 @@ std::vector<Bytes> Seeds() {
 void Run(ByteView input) {
   ByteReader messages(input);
   const uint8_t target = messages.Byte();
-  if (target == kPayload) return RunPayload(messages.TakeRest());
+  if (target == kPayload) return RunPayload(Scheme::kInside, messages.TakeRest());
+  if (target == kTailoredPayload) return RunPayload(Scheme::kTailoredInside, messages.TakeRest());
   if (target == kContentAndRecipe) return RunContentAndRecipe(messages);
   if (target == kSender) return RunSender(messages);
   RunReceiver(messages);

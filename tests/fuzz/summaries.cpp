@@ -18,7 +18,7 @@ Bytes WithChecksum(ByteView input) {
 }
 
 Family FamilyOf(Scheme scheme) {
-  if (scheme == Scheme::kWhole || scheme == Scheme::kFast) return Family::kDefault;
+  if (!IsFromPaper(scheme)) return Family::kDefault;
   return scheme == Scheme::kOptimal ? Family::kOptimal : Family::kLevelwise;
 }
 

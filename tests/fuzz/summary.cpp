@@ -9,8 +9,8 @@ std::vector<Bytes> Seeds() {
                        {.edits = 2},
                        {.edits = 2, .bytes = 500},
                        {.budget = 1500},
-                       {.against = {OldFile()}},
-                       {.against = {ByteView(OldFile()).first(5000)}},
+                       {.against = {OldFile()}, .compatible = Release::k1_0},
+                       {.against = {ByteView(OldFile()).first(5000)}, .compatible = Release::k1_0},
                        {.edits = 2, .against = {OldFile()}}});
 }
 

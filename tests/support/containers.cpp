@@ -99,4 +99,28 @@ Bytes Pdf(const std::vector<Bytes>& streams) {
   return Join({pdf, AsBytes(table), AsBytes("%%EOF\n")});
 }
 
+Bytes TextPdf(const std::vector<Bytes>& streams, size_t width, std::string_view line_end,
+              const Deflation& how) {
+  std::string pdf = "%PDF-1.4\n";
+  for (const Bytes& stream : streams) {
+    const Bytes packed = Zlib(stream, how);
+    std::string text;
+    for (size_t at = 0; at < packed.size(); at += 4) {
+      const size_t size = std::min<size_t>(4, packed.size() - at);
+      uint32_t number = 0;
+      for (size_t i = 0; i < 4; ++i) number = number << 8 | (i < size ? packed[at + i] : 0);
+      std::string digits;
+      for (int i = 0; i < 5; ++i, number /= 85)
+        digits.insert(0, 1, static_cast<char>('!' + number % 85));
+      text += size == 4 && digits == "!!!!!" ? "z" : digits.substr(0, size + 1);
+    }
+    pdf += fmt::format("<< /Filter [ /ASCII85Decode /FlateDecode ] >>\nstream{}", line_end);
+    for (size_t at = 0, step = width > 0 ? width : text.size(); at < text.size(); at += step) {
+      pdf += fmt::format("{}{}", text.substr(at, step), width > 0 ? line_end : "");
+    }
+    pdf += "~>endstream\n";
+  }
+  return Join({AsBytes(pdf)});
+}
+
 }  // namespace docex::test

@@ -20,5 +20,8 @@ Bytes Gzip(ByteView plain, const Deflation& how = {});
 Bytes Zip(const std::vector<Bytes>& members, const Deflation& how = {});
 Bytes Png(ByteView pixels, size_t chunk_size = 8192, const Deflation& how = {});
 Bytes Pdf(const std::vector<Bytes>& streams);
+// With its streams in ASCII85, in lines of `width` unless that is 0.
+Bytes TextPdf(const std::vector<Bytes>& streams, size_t width = 0, std::string_view line_end = "\n",
+              const Deflation& how = {});
 
 }  // namespace docex::test

@@ -1,4 +1,4 @@
-"""Programs that Debian does not have: conda-forge's, npm's, and docex's own first release."""
+"""Programs that Debian does not have: conda-forge's, npm's, and docex's own earlier releases."""
 
 import copy
 import fcntl
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tests.support.sandbox import GIT_CONFIG, PROJECT, Sandbox
 
-RELEASE_1 = "02628d4"
+RELEASES = {1: "02628d4", 2: "5bef7e2"}
 
 
 def _made_once(name: str, make: Callable[[Path], None]) -> Path:
@@ -56,26 +56,39 @@ def find_program(name: str) -> Path | None:
     return folder / name if folder else None
 
 
-def release_1() -> Path:
-    """The folder with release 1's programs: $DOCEX_RELEASE_1, or a build of that commit.
+def _release(number: int) -> Path:
+    """The folder with a release's programs: $DOCEX_RELEASE_1 or _2, or a build of that commit.
 
-    The build takes minutes, so only slow tests may ask for it.
+    The build takes minutes, so only slow tests and the benchmark may ask for it.
     """
-    if given := os.environ.get("DOCEX_RELEASE_1"):
+    if given := os.environ.get(f"DOCEX_RELEASE_{number}"):
         return Path(given)
 
     def build(folder: Path) -> None:
         subprocess.run(["git", "clone", "--quiet", "--no-checkout", PROJECT, folder], check=True)
-        subprocess.run(["git", "checkout", "--quiet", RELEASE_1], cwd=folder, check=True)
+        subprocess.run(["git", "checkout", "--quiet", RELEASES[number]], cwd=folder, check=True)
         subprocess.run(["./dev", "build"], cwd=folder, check=True)
 
-    return _made_once("release-1", build) / "build" / "bin"
+    return _made_once(f"release-{number}", build) / "build" / "bin"
+
+
+def release_1() -> Path:
+    return _release(1)
+
+
+def release_2() -> Path:
+    return _release(2)
 
 
 def release_1_machine(box: Sandbox) -> Sandbox:
-    """The same folder, as seen by a colleague who has installed release 1 and nothing newer."""
+    return release_machine(box, 1)
+
+
+def release_machine(box: Sandbox, number: int) -> Sandbox:
+    """The same folder, as seen by a colleague who has installed that release and nothing newer."""
     theirs = copy.copy(box)
-    theirs.home = box.write("home-of-release-1/.gitconfig", GIT_CONFIG.encode()).parent
-    theirs.env = box.env | {"HOME": str(theirs.home), "PATH": f"{release_1()}:{box.env['PATH']}"}
+    theirs.home = box.write(f"home-of-release-{number}/.gitconfig", GIT_CONFIG.encode()).parent
+    path = f"{_release(number)}:{box.env['PATH']}"
+    theirs.env = box.env | {"HOME": str(theirs.home), "PATH": path}
     theirs.git(".", "docex", "install")
     return theirs

@@ -11,7 +11,8 @@ namespace docex::test {
 // Predicts every stream of `file`, with `model` if given, and checks that restoring gives the file
 // back. Returns the recipe's size.
 inline Result<uint64_t> RoundTrip(ByteView file, std::optional<deflate::Model> model = {}) {
-  DOCEX_ASSIGN(const inside::Expansion expansion, inside::Expand(file, {}));
+  DOCEX_ASSIGN(const inside::Expansion expansion,
+               inside::Expand(file, {}, Scheme::kTailoredInside));
   if (expansion.streams.empty()) return uint64_t{0};
   std::vector<size_t> all(expansion.streams.size());
   std::iota(all.begin(), all.end(), 0);

@@ -83,4 +83,22 @@ Bytes Edit(ByteView file, size_t count, uint64_t seed, Placement placement) {
   return edited;
 }
 
+Bytes Program(size_t version) {
+  constexpr size_t kCalls = 6000;
+  constexpr size_t kSpacing = 16;
+  const auto place_of = [&](size_t call) {
+    return call * kSpacing + (call < kCalls / 5 ? 0 : 700 * version);
+  };
+  const Bytes code = MakeFile(Content::kRandom, kCalls * kSpacing, 1);
+  Random random(2);
+  Bytes program;
+  for (size_t call = 0; call < kCalls; ++call) {
+    program.resize(place_of(call));
+    PutBytes(program, ByteView(code).subspan(call * kSpacing, kSpacing - 5));
+    program.push_back(0xe8);
+    PutFixed(program, place_of(random.Below(kCalls / 50) * 50) - (program.size() + 4), 4);
+  }
+  return program;
+}
+
 }  // namespace docex::test

@@ -17,6 +17,10 @@ enum class Placement { kScattered, kClustered, kEvenlySpaced };
 
 Bytes MakeFile(Content content, size_t size, uint64_t seed);
 
+// A kind of machine code, with calls to places given by their distance. Each `version` has some
+// bytes more in the middle, so that the calls across that place change.
+Bytes Program(size_t version);
+
 // `file` after `count` one-byte insertions, deletions and substitutions, evenly mixed.
 Bytes Edit(ByteView file, size_t count, uint64_t seed, Placement placement = Placement::kScattered);
 

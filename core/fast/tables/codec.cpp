@@ -39,6 +39,16 @@ class Decoder {
 
   Status Run(const std::function<ByteView()>& literals, const Sink& out,
              const Forecast& forecast = {}) {
+    DOCEX_TRY(Descend(forecast));
+    if (layout_.ending == Ending::kLeaves) return EndWithLeaves(out);
+    const KnownBytes known(MatchLastLevel());
+    return ApplyLiterals(known,
+                         layout_.ending == Ending::kLiterals ? matching_.Missing() : layout_.listed,
+                         layout_.top().file_size, literals(), out);
+  }
+
+  // Opens the blocks of the last level.
+  Status Descend(const Forecast& forecast) {
     const size_t last = layout_.levels.size() - 1;
     for (size_t i = 0; i < last; ++i) {
       const std::optional<Recovered> recovered = RecoverLevel(i);
@@ -53,7 +63,15 @@ class Decoder {
       AddPieces(fresh, fingerprint_, deeper, NextStage(fresh));
       matching_.Split(recovered->symbols);
     }
-    return layout_.ending == Ending::kLeaves ? EndWithLeaves(out) : EndWithLiterals(literals, out);
+    return {};
+  }
+
+  // For a layout that ends in literals: all that has been found.
+  std::vector<Piece> MatchLastLevel() {
+    Search search(matching_, layout_.margin, memo_);
+    MatchExactly(search, layout_.levels.back());
+    matching_.Settle();
+    return matching_.Settled();
   }
 
  private:
@@ -102,15 +120,6 @@ class Decoder {
     return KnownBytes(std::move(pieces)).Copy({0, layout_.top().file_size}, out);
   }
 
-  Status EndWithLiterals(const std::function<ByteView()>& literals, const Sink& out) {
-    Search search(matching_, layout_.margin, memo_);
-    MatchExactly(search, layout_.levels.back());
-    matching_.Settle();
-    return ApplyLiterals(KnownBytes(matching_.Settled()),
-                         layout_.ending == Ending::kLiterals ? matching_.Missing() : layout_.listed,
-                         layout_.top().file_size, literals(), out);
-  }
-
   const Payload& payload_;
   const Layout& layout_;
   const Progress& progress_;
@@ -140,6 +149,19 @@ Status Decode(ByteView old, ByteView payload, uint64_t file_size, const Sink& ou
   TouchPages(old);
   return Decoder(old, parsed, progress, nullptr)
       .Run([&] { return parsed.literals; }, out, forecast);
+}
+
+Result<std::vector<Piece>> FindPieces(ByteView old, ByteView outline, uint64_t file_size,
+                                      const Progress& progress, const Forecast& forecast,
+                                      ScanMemo* memo) {
+  DOCEX_ASSIGN(const Payload parsed, ReadPayload(outline, file_size));
+  if (parsed.layout.ending != Ending::kLiterals || !parsed.literals.empty()) {
+    return DamagedSummary("its outline is impossible");
+  }
+  if (memo == nullptr) TouchPages(old);
+  Decoder decoder(old, parsed, progress, memo);
+  DOCEX_TRY(decoder.Descend(forecast));
+  return decoder.MatchLastLevel();
 }
 
 bool Serves(ByteView old, ByteView encoded, const std::function<ByteView()>& literals,

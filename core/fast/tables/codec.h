@@ -14,6 +14,12 @@ Bytes Encode(ByteView file, const Layout& layout, const Progress& progress);
 Status Decode(ByteView old, ByteView payload, uint64_t file_size, const Sink& out,
               const Progress& progress, const Forecast& forecast = {});
 
+// The pieces of the new file that an outline (outline.h) finds in `old`, in order. The sender has
+// the rehearsal's `memo`.
+Result<std::vector<Piece>> FindPieces(ByteView old, ByteView outline, uint64_t file_size,
+                                      const Progress& progress, const Forecast& forecast,
+                                      ScanMemo* memo = nullptr);
+
 // The sender's check that Decode gives `file` from `old`. `encoded` is what Encode made, and `memo`
 // the rehearsal's. The literals are asked for last, so that they can be compressed meanwhile.
 bool Serves(ByteView old, ByteView encoded, const std::function<ByteView()>& literals,

@@ -40,36 +40,10 @@ TableShape FitTable(const Rehearsed& level, Symbols kind, uint64_t seed) {
   return {level.grid, kind, table.symbols()};
 }
 
-Layout LayOut(const Plan& plan) {
-  Layout layout = plan.layout;
-  for (const Rehearsed& level : plan.levels) {
-    const bool last = &level == &plan.levels.back();
-    TableShape table{level.grid, last ? Symbols::kLeaves : Symbols::kHashes};
-    if (layout.tolerance) {
-      table.cells = std::min(table.symbols(), TolerantCells(level, *layout.tolerance));
-    } else if (!last || layout.ending == Ending::kLeaves) {
-      table = FitTable(level, table.kind, layout.seed);
-    }
-    // Start at the first level that is any use.
-    const bool useless = layout.tolerance ? table.cells == table.symbols()
-                                          : std::ranges::all_of(level.unmatched, [&](auto& blocks) {
-                                              return blocks.size() == level.grid.blocks();
-                                            });
-    if (useless && layout.levels.empty() && !last) continue;
-    layout.levels.push_back(layout.exact() ? Level{table, level.passes, level.vetoes}
-                                           : Level{table});
-  }
-  if (layout.ending == Ending::kListedLiterals) layout.listed = plan.levels.back().missing;
-  return layout;
-}
-
 std::optional<Plan> ChooseHashAndPlan(ByteView file, std::span<const ByteView> olds, Layout layout,
                                       Aim aim, const Progress& progress) {
   if (layout.exact()) {
-    // A veto costs about as much as a hash, so false matches may be common.
-    layout.margin = 4;
-    layout.hash_bits = std::max(12, BitsToReach(file.size(), layout.margin));
-    return MakePlan(file, olds, layout, aim, progress);
+    return MakePlan(file, olds, ExactLayout(file.size(), layout.seed), aim, progress);
   }
   // The hash must suit the number of unknown blocks, which only a rehearsal tells.
   const Tolerance tolerance = *layout.tolerance;
@@ -117,6 +91,38 @@ Outlook OutlookOf(const std::optional<Plan>& plan, uint64_t file_size) {
 }
 
 }  // namespace
+
+Layout ExactLayout(uint64_t file_size, uint64_t seed) {
+  // A veto costs about as much as a hash, so false matches may be common.
+  constexpr int kMargin = 4;
+  return {.seed = seed,
+          .fitted = true,
+          .hash_bits = std::max(12, BitsToReach(file_size, kMargin)),
+          .margin = kMargin};
+}
+
+Layout LayOut(const Plan& plan) {
+  Layout layout = plan.layout;
+  for (const Rehearsed& level : plan.levels) {
+    const bool last = &level == &plan.levels.back();
+    TableShape table{level.grid, last ? Symbols::kLeaves : Symbols::kHashes};
+    if (layout.tolerance) {
+      table.cells = std::min(table.symbols(), TolerantCells(level, *layout.tolerance));
+    } else if (!last || layout.ending == Ending::kLeaves) {
+      table = FitTable(level, table.kind, layout.seed);
+    }
+    // Start at the first level that is any use.
+    const bool useless = layout.tolerance ? table.cells == table.symbols()
+                                          : std::ranges::all_of(level.unmatched, [&](auto& blocks) {
+                                              return blocks.size() == level.grid.blocks();
+                                            });
+    if (useless && layout.levels.empty() && !last) continue;
+    layout.levels.push_back(layout.exact() ? Level{table, level.passes, level.vetoes}
+                                           : Level{table});
+  }
+  if (layout.ending == Ending::kListedLiterals) layout.listed = plan.levels.back().missing;
+  return layout;
+}
 
 std::optional<Bytes> Fit(ByteView file, const SummaryOptions& options,
                          const std::optional<Tolerance>& tolerance, const GoAhead& go_ahead,

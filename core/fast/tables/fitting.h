@@ -17,6 +17,11 @@ struct Outlook {
 // Is asked once, between planning a payload and making it. False drops the payload. May be empty.
 using GoAhead = std::function<bool(const Outlook&)>;
 
+// What an exact plan starts from.
+Layout ExactLayout(uint64_t file_size, uint64_t seed);
+// The plan's levels, each with the smallest table that its receivers can solve.
+Layout LayOut(const Plan& plan);
+
 // The smallest payload that it finds for `options.against`, checked by decoding. With a tolerance,
 // it also serves files that near to them. Nothing if the old files do not help.
 std::optional<Bytes> Fit(ByteView file, const SummaryOptions& options,

@@ -16,15 +16,17 @@ namespace docex {
 void WithContent(ByteView file, const std::function<void(ByteView content)>& use,
                  const std::string& temporary_folder = {});
 
-// Whether a summary has the scheme `inside`, going by its first five bytes.
+// Whether a summary has one of the two schemes that look inside, going by its first five bytes.
 bool LooksInside(ByteView summary_start);
 
-// Applies several `inside` summaries, each to the result of the one before. The versions in between
+// Applies several such summaries, each to the result of the one before. The versions in between
 // stay unpacked, so it takes little longer than applying the last alone.
 class InsideChain {
  public:
   // `old` must outlive the chain.
   explicit InsideChain(ByteView old, std::string temporary_folder = {});
+  // A copy shares the unpacked bytes, and goes on by itself.
+  InsideChain(const InsideChain& other);
   InsideChain(InsideChain&&) noexcept;
   InsideChain& operator=(InsideChain&&) noexcept;
   ~InsideChain();
@@ -48,6 +50,10 @@ inline constexpr int kMaxInsideRounds = 40;
 // pay.
 class InsideSender {
  public:
+  // Whether `file` holds a deflate stream near its start. Then looking inside may pay even if the
+  // receiver's file holds none.
+  static bool Suits(ByteView file);
+
   explicit InsideSender(ByteView file);
   InsideSender(InsideSender&&) noexcept;
   InsideSender& operator=(InsideSender&&) noexcept;

@@ -25,13 +25,40 @@ enum class Scheme : uint8_t {
   kOptimal = 4,
   kDeterministic = 5,
   // The default engine, run on the file with its deflate streams unpacked; see docs/inside.md.
-  // Release 1 cannot read it.
   kInside = 6,
+  // These serve exactly one old file, and code what it lacks given the bytes that it has.
+  kTailored = 7,
+  kTailoredInside = 8,
 };
 
+// The versions of docex that each read more schemes than the one before.
+enum class Release : uint8_t { k1_0, k1_1, k1_2, kNewest = k1_2 };
+
+// How much of the receiver's time a tailored summary may take, to save bytes.
+enum class Effort : uint8_t {
+  kQuick,   // It decodes at zstd's speed.
+  kNormal,  // About a second more.
+  kMax,     // Up to kMaxWork.
+};
+
+// Work is counted in steps of about a nanosecond. No summary may claim more than this.
+inline constexpr uint64_t kMaxWork = uint64_t{1} << 36;
+
 std::string_view SchemeName(Scheme scheme);
-// The error lists the names that there are.
+std::string_view ReleaseName(Release release);
+std::string_view EffortName(Effort effort);
+// Each error lists the names that there are.
 Result<Scheme> ParseScheme(std::string_view name);
+Result<Release> ParseRelease(std::string_view name);
+Result<Effort> ParseEffort(std::string_view name);
+
+constexpr bool IsFromPaper(Scheme scheme) {
+  return scheme >= Scheme::kIms && scheme <= Scheme::kDeterministic;
+}
+// The oldest version that reads the scheme.
+Release FirstReader(Scheme scheme);
+// The scheme that a summary's first five bytes name. This version may not know it.
+Scheme SchemeOf(ByteView summary_start);
 
 // How far an old file may be from the new one.
 struct Tolerance {
@@ -42,9 +69,10 @@ struct Tolerance {
 // Give `edits`, `against`, both of them, or `budget`. With none, the budget is 1% of the file and
 // at least 1 KiB. The paper's schemes take only `edits` and `seed`.
 struct SummaryOptions {
-  // kFast gives a kWhole summary when that is smaller, or, if sized by `against` alone, a kInside
-  // one. With kInside, edits count in the unpacked file; it falls back to the same two where there
-  // is nothing to unpack or to gain. No other scheme falls back.
+  // kFast gives a kWhole summary when that is smaller. If sized by `against` alone it also looks
+  // inside, and for a single old file it gives a tailored summary. With kInside, edits count in the
+  // unpacked file. Both schemes that look inside fall back to their plain form where there is
+  // nothing to unpack or to gain, and both tailored ones to kWhole. No other scheme falls back.
   Scheme scheme = Scheme::kFast;
   // Serve any receiver within this many changed places (of each of `against`, if given), with at
   // least 99% probability over the seed.
@@ -58,10 +86,15 @@ struct SummaryOptions {
   // The same input and seed give the same summary; another seed gives an independent retry.
   uint64_t seed = 0;
   Progress progress;
-  // False keeps kFast from giving a kInside summary.
+  // False keeps kFast to the schemes of version 1.0, which never look inside.
   bool look_inside = true;
   // Where a large file is unpacked, into a file without a name. By default $TMPDIR, or /tmp.
   std::string temporary_folder;
+  // The oldest version that must read the summary.
+  Release compatible = Release::kNewest;
+  Effort effort = Effort::kNormal;
+  // About the most work that the summary may claim, in place of the effort's own limit.
+  std::optional<uint64_t> work;
 };
 
 struct SummaryInfo {
@@ -74,8 +107,10 @@ struct SummaryInfo {
   std::optional<Tolerance> tolerance;
   // Whether it was sized against old files; `tolerance` then counts from those.
   bool fitted = false;
-  // For kInside: the size of the unpacked file, in which `tolerance` counts.
+  // If it looks inside: the size of the unpacked file, in which `tolerance` counts.
   std::optional<uint64_t> content_size;
+  // What decoding a tailored summary takes, beside the passes over both files.
+  uint64_t work = 0;
 };
 
 // Writes a summary of `file` to `out`, and describes it.

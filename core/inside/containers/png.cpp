@@ -34,7 +34,7 @@ Result<size_t> JoinChunks(ByteView bytes, LargeBuffer& joined) {
   }
 }
 
-void PutPngFrame(Bytes& out, ByteView chunks, ByteView joined) {
+Bytes ChunkRuns(ByteView chunks) {
   std::vector<std::pair<uint64_t, uint32_t>> runs;
   for (ByteReader in(chunks); in.remaining() > 0;) {
     const uint32_t size = ReadBigEndian(in);
@@ -47,16 +47,7 @@ void PutPngFrame(Bytes& out, ByteView chunks, ByteView joined) {
     PutVarint(encoded, count);
     PutVarint(encoded, size);
   }
-  PutBytes(out, joined.first(kZlibHeaderSize));
-  PutBytes(out, joined.last(kZlibTrailerSize));
-  PutVarint(out, encoded.size());
-  PutBytes(out, encoded);
-}
-
-PngFrame ReadPngFrame(ByteReader& in) {
-  return {.header = in.Take(kZlibHeaderSize),
-          .trailer = in.Take(kZlibTrailerSize),
-          .runs = in.Take(in.Varint())};
+  return encoded;
 }
 
 Status ChunkWriter::BeginChunk() {

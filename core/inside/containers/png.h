@@ -15,16 +15,8 @@ inline constexpr size_t kZlibTrailerSize = 4;
 // many of `bytes` those chunks take.
 Result<size_t> JoinChunks(ByteView bytes, LargeBuffer& joined);
 
-// All that the chunks hold beside their deflate stream.
-struct PngFrame {
-  ByteView header;
-  ByteView trailer;
-  ByteView runs;  // Pairs of varints: so many chunks of such a size.
-};
-
-// `chunks` is what JoinChunks took, and `joined` what it made of that.
-void PutPngFrame(Bytes& out, ByteView chunks, ByteView joined);
-PngFrame ReadPngFrame(ByteReader& in);
+// How these chunks, which JoinChunks took, are cut. Pairs of varints: so many of such a size.
+Bytes ChunkRuns(ByteView chunks);
 
 // Writes the chunks, given their joined data piece by piece.
 class ChunkWriter {

@@ -11,9 +11,10 @@ namespace docex::inside {
 
 struct Candidate {
   enum class Kind : uint8_t {
-    kBare,  // A zip or gzip member.
-    kZlib,  // Two bytes are little evidence, so the checksum after the stream must agree too.
-    kPng,   // The stream is cut into chunks.
+    kBare,     // A zip or gzip member.
+    kZlib,     // Two bytes are little evidence, so the checksum after the stream must agree too.
+    kPng,      // The stream is cut into chunks.
+    kAscii85,  // It is written as text. NextCandidate gives none of these; see ascii85.h.
   };
 
   Kind kind;

@@ -13,8 +13,9 @@ constexpr size_t kSearchSample = 16 << 10;
 constexpr size_t kLargestSample = 64 << 10;
 constexpr uint64_t kFreeSearches = 3;
 constexpr uint64_t kBytesPerSearch = 1 << 20;
-// A stream that would need fewer bytes of corrections is not worth a search of its own.
-constexpr uint64_t kWorthSearching = 64;
+// A stream that would need fewer bytes of corrections is not worth a search of its own. Nor is one
+// whose corrections are few beside those of the streams before it.
+constexpr double kWorthSearching = 64;
 
 struct Level {
   uint32_t good, lazy, nice, chain, indexed;
@@ -85,13 +86,15 @@ ModelChooser::ModelChooser(uint64_t total_size)
 
 ChosenModel ModelChooser::Choose(ByteView stream, ByteView plain) {
   plain_ = plain;
+  patience_ = std::max<uint64_t>(192, stream.size() / 2048);
   const bool first = known_.empty();
   TakeSample(stream,
              std::clamp(stream.size() / 16, first ? kSearchSample : kLeastSample, kLargestSample));
   if (sample_.empty()) return {first ? Model() : known_.front()};
   Trial best;
   for (const Model& model : known_) Try(model, sample_.size(), best);
-  const bool fits = !first && best.cost / sample_size_ * stream.size() < kWorthSearching;
+  const auto expected = [&] { return best.cost / sample_size_ * stream.size(); };
+  const bool fits = !first && expected() < std::max(kWorthSearching, corrections_ / 8);
   if (!fits && searches_left_ > 0) {
     --searches_left_;
     if (sample_.size() < kSearchSample) TakeSample(stream, kSearchSample);
@@ -104,6 +107,7 @@ ChosenModel ModelChooser::Choose(ByteView stream, ByteView plain) {
       if (tokens >= sample_.size()) break;
     }
   }
+  corrections_ += expected();
   std::erase(known_, best.model);
   known_.insert(known_.begin(), best.model);
   // Every stream tries them all.
@@ -138,13 +142,19 @@ void ModelChooser::Try(const Model& model, size_t tokens, Trial& best) {
   tokens = std::min(tokens, sample_.size());
   predictor_.Start(model, plain_, sample_start_);
   FixWriter fixes;
+  std::vector<uint64_t> costs;
   for (size_t done = 0; done < tokens; done += kStep) {
     // One that is far behind by now will not catch up.
     const uint64_t cost = fixes.bytes().size();
     if (cost >= best.cost || cost > 64 + 2.0 * best.cost * done / tokens) return;
+    const size_t step = costs.size();
+    if (cost >= patience_ && step < best.costs_so_far.size() && cost >= best.costs_so_far[step]) {
+      return;
+    }
+    costs.push_back(cost);
     fixes.Add(std::span(sample_).subspan(done, std::min(kStep, tokens - done)), predictor_);
   }
-  if (fixes.bytes().size() < best.cost) best = {model, fixes.bytes().size()};
+  if (fixes.bytes().size() < best.cost) best = {model, fixes.bytes().size(), std::move(costs)};
 }
 
 void ModelChooser::Search(size_t tokens, Trial& best) {

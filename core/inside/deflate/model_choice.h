@@ -31,6 +31,7 @@ class ModelChooser {
   struct Trial {
     Model model;
     uint64_t cost = UINT64_MAX;
+    std::vector<uint64_t> costs_so_far;  // Before each step of the trial.
   };
 
   void TakeSample(ByteView stream, uint64_t tokens);
@@ -38,6 +39,7 @@ class ModelChooser {
   void Search(size_t tokens, Trial& best);
 
   uint64_t searches_left_ = 0;
+  double corrections_ = 0;    // The bytes expected for the streams so far.
   std::vector<Model> known_;  // The last one used comes first.
   BlockReader reader_;
   Predictor predictor_;
@@ -46,6 +48,7 @@ class ModelChooser {
   std::vector<Token> sample_;
   uint64_t sample_start_ = 0;
   double sample_size_ = 0;
+  uint64_t patience_ = 0;  // A trial that is not ahead at this cost is given up.
 };
 
 }  // namespace docex::deflate

@@ -20,6 +20,9 @@ constexpr uint32_t kHighestOrigin = uint32_t{1} << 31;
 
 constexpr Token kNoMatch{0, 0};
 
+// Whether WalkRarerChains is possible, and repays counting the places on each chain.
+bool WalksFar(const Model& model) { return model.chain >= 256 && !model.sequential(); }
+
 // For each of a word's bytes, what it adds to the word's CRC-32C.
 constexpr auto kCrcTables = [] {
   std::array<std::array<uint32_t, 256>, 4> tables{};
@@ -83,6 +86,7 @@ std::optional<Model> ReadModel(ByteReader& in) {
 void Predictor::Start(const Model& model, ByteView plain, uint64_t position) {
   heads_.resize(std::max(heads_.size(), size_t{1} << model.hash_bits));
   links_.resize(kLinks);
+  if (WalksFar(model)) ordinals_.resize(kLinks);
   const uint32_t unused = origin_ + static_cast<uint32_t>(position_) + 2 * kLinks;
   origin_ = unused - static_cast<uint32_t>(position);
   model_ = model;
@@ -106,10 +110,32 @@ void Predictor::Index(uint64_t end, HashOf hash_of) {
   const uint32_t mask = (1U << model_.hash_bits) - 1;
   const uint32_t origin = origin_;
   uint32_t* const heads = heads_.data();
-  for (uint64_t at = indexed_; at < end; ++at) {
+  uint16_t* const links = links_.data();
+  const auto head_of = [&](uint64_t at) {
+    return &heads[hash_of(Load<uint32_t>(&plain_[at])) & mask];
+  };
+  const auto join = [&](uint64_t at, uint32_t* head) {
     const uint32_t now = origin + static_cast<uint32_t>(at);
-    const uint32_t before = std::exchange(heads[hash_of(Load<uint32_t>(&plain_[at])) & mask], now);
-    links_[at % kLinks] = std::min(now - before, kNoLink);
+    links[at % kLinks] = std::min(now - std::exchange(*head, now), kNoLink);
+  };
+  // A load may wait until the addresses of earlier stores are known, so find several of those
+  // first.
+  constexpr int kGroup = 8;
+  uint64_t at = indexed_;
+  for (; at + kGroup <= end; at += kGroup) {
+    std::array<uint32_t*, kGroup> group;
+#pragma GCC unroll 8
+    for (int i = 0; i < kGroup; ++i) group[i] = head_of(at + i);
+#pragma GCC unroll 8
+    for (int i = 0; i < kGroup; ++i) join(at + i, group[i]);
+  }
+  for (; at < end; ++at) join(at, head_of(at));
+  if (WalksFar(model_)) {
+    uint16_t* const ordinals = ordinals_.data();
+    for (at = indexed_; at < end; ++at) {
+      const uint32_t link = links[at % kLinks];
+      ordinals[at % kLinks] = (ordinals[(at - link) % kLinks] + 1) & -int{link <= kWindowSize};
+    }
   }
   indexed_ = end;
 }
@@ -123,8 +149,8 @@ void Predictor::IndexThrough(uint64_t position) {
   const uint32_t top = 32 - model_.hash_bits;
   switch (model_.hash) {
     case Hash::kZlib:
-      return Index(end, [shift = (model_.hash_bits + 2) / 3](uint32_t word) {
-        return (word & 255) << 2 * shift ^ (word >> 8 & 255) << shift ^ (word >> 16 & 255);
+      return Index(end, [factor = 1U << (model_.hash_bits + 2) / 3](uint32_t word) {
+        return ((word & 255) * factor ^ (word >> 8 & 255)) * factor ^ (word >> 16 & 255);
       });
     case Hash::kChromium:
       return Index(end, [](uint32_t word) { return (word + 1) * 66521 >> 16; });
@@ -148,10 +174,9 @@ Token Predictor::Search(uint64_t position, uint32_t to_beat) {
       static_cast<uint32_t>(std::min<uint64_t>(kMaxMatch, plain_.size() - position));
   if (longest < kHashedBytes) return kNoMatch;
   IndexThrough(position);
-  uint32_t best = std::max(to_beat, model_.shortest - 1);
-  uint32_t tries = to_beat >= model_.good ? model_.chain / 4 : model_.chain;
-  const uint16_t* const links = links_.data();
-  uint32_t distance = links[position % kLinks];
+  const uint32_t best = std::max(to_beat, model_.shortest - 1);
+  const uint32_t tries = to_beat >= model_.good ? model_.chain / 4 : model_.chain;
+  const uint32_t distance = links_[position % kLinks];
   uint64_t reach = std::min<uint64_t>(uint64_t{1} << model_.window_bits, position);
   if (!model_.whole_window) {
     const uint32_t farthest = (1U << model_.window_bits) - kZlibMargin;
@@ -159,8 +184,19 @@ Token Predictor::Search(uint64_t position, uint32_t to_beat) {
     // zlib takes a place at the very edge only if it is the first on the chain.
     reach = std::min<uint64_t>(distance == farthest ? farthest : farthest - 1, position - 1);
   }
-  if (best >= longest) return kNoMatch;
+  if (best >= longest || distance > reach) return kNoMatch;
+  const Bounds bounds{longest, best, tries, static_cast<uint32_t>(reach)};
+  const std::optional<Token> found =
+      WalksFar(model_) ? WalkRarerChains(position, bounds) : std::nullopt;
+  const Token match = found ? *found : WalkChain(position, bounds);
+  return match.length <= model_.near_only && match.value > kNearDistance ? kNoMatch : match;
+}
 
+// The search as the format defines it.
+Token Predictor::WalkChain(uint64_t position, Bounds bounds) const {
+  auto [longest, best, tries, reach] = bounds;
+  const uint16_t* const links = links_.data();
+  uint32_t distance = links[position % kLinks];
   const uint8_t* const here = &plain_[position];
   const uint32_t nice = std::min(model_.nice, longest);
   Token match = kNoMatch;
@@ -185,7 +221,54 @@ Token Predictor::Search(uint64_t position, uint32_t to_beat) {
     distance += link;
     slot -= link;
   }
-  return match.length <= model_.near_only && match.value > kNearDistance ? kNoMatch : match;
+  return match;
+}
+
+// WalkChain's result, sooner. A longer match shares all the bytes of the best so far and one more,
+// so it also lies on the chain of any later place among those, and one of these chains is mostly
+// far shorter. Ordinals tell whether WalkChain would have come so far. Nothing if it takes too
+// long.
+std::optional<Token> Predictor::WalkRarerChains(uint64_t position, Bounds bounds) {
+  constexpr uint32_t kChainsCompared = 12;
+  auto [longest, best, tries, reach] = bounds;
+  IndexThrough(position + longest - kHashedBytes);
+  const uint32_t hashed = model_.hash == Hash::kZlib || model_.hash == Hash::kCrcOfThree ? 3 : 4;
+  const uint16_t* const links = links_.data();
+  const uint8_t* const here = &plain_[position];
+  Token match = kNoMatch;
+  for (uint32_t steps = tries;;) {
+    // Of the chains of the last few places, take the one with the fewest entries.
+    const uint32_t last = std::min(std::max(best + 1, hashed) - hashed, longest - kHashedBytes);
+    uint32_t rarest = uint32_t{ordinals_[position % kLinks]} << 16;
+    for (uint32_t k = last - std::min(last, kChainsCompared) + 1; k <= last; ++k) {
+      rarest = std::min(rarest, uint32_t{ordinals_[(position + k) % kLinks]} << 16 | k);
+    }
+    const uint32_t offset = rarest & 0xffff;
+    // The match is on all those chains but the last.
+    const uint32_t from = offset == 0 || offset + hashed <= best ? match.value : 0;
+    uint32_t distance = from + links[(position + offset - from) % kLinks];
+
+    const uint8_t* const tail = here + std::max(best, kMinMatch) - kMinMatch;
+    const uint32_t mask = best < kMinMatch ? 0xffffff : ~0U;
+    const uint32_t wanted = Load<uint32_t>(tail) & mask;
+    uint32_t length = 0;
+    for (auto slot = static_cast<uint16_t>(position + offset - distance);; --steps) {
+      if (distance > reach) return match;
+      if (steps == 0) return std::nullopt;
+      if ((Load<uint32_t>(tail - distance) & mask) == wanted) [[unlikely]] {
+        length = CommonLength(here, here - distance, longest);
+        if (length > best) break;
+      }
+      const uint16_t link = links[slot];
+      distance += link;
+      slot -= link;
+    }
+    const uint16_t rank = ordinals_[position % kLinks] - ordinals_[(position - distance) % kLinks];
+    if (rank > tries) return match;
+    best = length;
+    match = {static_cast<uint16_t>(length), static_cast<uint16_t>(distance)};
+    if (length >= std::min(model_.nice, longest)) return match;
+  }
 }
 
 Token Predictor::Guess() {

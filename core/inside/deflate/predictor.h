@@ -48,7 +48,7 @@ void PutModel(Bytes& out, const Model& model);
 // Nothing if a field is out of range.
 std::optional<Model> ReadModel(ByteReader& in);
 
-// Call Guess and then Accept for each token in turn. It holds about 600 KiB, so use it again.
+// Call Guess and then Accept for each token in turn. It holds up to 768 KiB, so use it again.
 class Predictor {
  public:
   // `plain` is the whole stream's, and must outlive the calls that follow.
@@ -82,7 +82,16 @@ class Predictor {
   void IndexThrough(uint64_t position);
   template <typename HashOf>
   void Index(uint64_t end, HashOf hash_of);
+  // What one search may try, and the length to beat.
+  struct Bounds {
+    uint32_t longest;
+    uint32_t best;
+    uint32_t tries;
+    uint32_t reach;
+  };
   Token Search(uint64_t position, uint32_t to_beat);
+  Token WalkChain(uint64_t position, Bounds bounds) const;
+  std::optional<Token> WalkRarerChains(uint64_t position, Bounds bounds);
   template <typename Visit>
   void ForEachEqual(uint32_t length, const Visit& visit) const;
 
@@ -96,6 +105,8 @@ class Predictor {
   uint32_t origin_ = 0;
   // For each recent place, how far back the next on its chain is.
   std::vector<uint16_t> links_;
+  // If chains are walked far: for each recent place, one more than for the next on its chain.
+  std::vector<uint16_t> ordinals_;
 };
 
 }  // namespace docex::deflate

@@ -178,6 +178,8 @@ class InsideSender::State : public inside::Sender {
   using Sender::Sender;
 };
 
+bool InsideSender::Suits(ByteView file) { return inside::StartsAsContainer(file); }
+
 InsideSender::InsideSender(ByteView file) : state_(std::make_unique<State>(file)) {}
 InsideSender::InsideSender(InsideSender&&) noexcept = default;
 InsideSender& InsideSender::operator=(InsideSender&&) noexcept = default;

@@ -107,7 +107,7 @@ Status Keep(Repository& repository, const ObjectIds& blobs) {
   return Update(repository, present, Change::kAdd);
 }
 
-Status Release(Repository& repository, const ObjectIds& blobs) {
+Status StopKeeping(Repository& repository, const ObjectIds& blobs) {
   return Update(repository, blobs, Change::kRemove);
 }
 

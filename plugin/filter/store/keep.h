@@ -10,7 +10,7 @@ namespace docex {
 
 // Passes over those that are absent.
 Status Keep(Repository& repository, const ObjectIds& blobs);
-Status Release(Repository& repository, const ObjectIds& blobs);
+Status StopKeeping(Repository& repository, const ObjectIds& blobs);
 Result<ObjectIds> ListKept(Repository& repository);
 
 // Keeps what a commit of the base branch lists, as far as it is present.

@@ -21,12 +21,13 @@ Status Rebuilder::Add(const StoredHeader& header, ByteView summary) {
   if (info.digest != header.digest || info.file_size != header.file_size) {
     return DamagedBlob("its summary is of another file");
   }
-  if (info.scheme == Scheme::kInside) {
+  if (LooksInside(summary)) {
     if (!unpacked_) unpacked_.emplace(current_, folder_);
+    unpacked_size_ = info.content_size.value_or(0);
     return BlameTheBlob(unpacked_->Add(summary));
   }
   // The paper's decoders can take far longer than a checkout should.
-  if (info.scheme != Scheme::kWhole && info.scheme != Scheme::kFast) {
+  if (IsFromPaper(info.scheme)) {
     return DamagedBlob(fmt::format("the filter does not use scheme '{}'", SchemeName(info.scheme)));
   }
   DOCEX_TRY(Pack());
@@ -35,7 +36,7 @@ Status Rebuilder::Add(const StoredHeader& header, ByteView summary) {
 
 Result<Input> Rebuilder::Finish() {
   DOCEX_TRY(Pack());
-  return std::move(owned_);
+  return std::move(*owned_);
 }
 
 Status Rebuilder::Pack() {
@@ -47,8 +48,9 @@ Status Rebuilder::Replace(const std::function<Status(const Sink&)>& write) {
   Spool next(folder_);
   DOCEX_TRY(BlameTheBlob(write(next.sink())));
   unpacked_.reset();
-  DOCEX_ASSIGN(owned_, next.Finish());
-  current_ = owned_.view();
+  DOCEX_ASSIGN(Input version, next.Finish());
+  owned_ = std::make_shared<Input>(std::move(version));
+  current_ = owned_->view();
   return {};
 }
 

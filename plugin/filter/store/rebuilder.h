@@ -12,6 +12,10 @@ class Rebuilder {
  public:
   // `base` must outlive it. Temporary files go in `folder`, as for Spool.
   Rebuilder(ByteView base, std::string folder) : current_(base), folder_(std::move(folder)) {}
+  Rebuilder(Input base, std::string folder)
+      : owned_(std::make_shared<Input>(std::move(base))),
+        current_(owned_->view()),
+        folder_(std::move(folder)) {}
 
   // Goes on to the version that `header` describes.
   Status Add(const StoredHeader& header, ByteView summary);
@@ -20,17 +24,20 @@ class Rebuilder {
   std::optional<ByteView> AtHand() const {
     return unpacked_ ? std::nullopt : std::optional(current_);
   }
-  // The last version, checked against its digest. Call once, after at least one Add.
+  // About the bytes that it holds. A copy shares them, and goes on by itself.
+  uint64_t size() const { return current_.size() + (unpacked_ ? unpacked_size_ : 0); }
+  // The last version, checked against its digest. Call once, after an Add since the last copy.
   Result<Input> Finish();
 
  private:
   Status Pack();
   Status Replace(const std::function<Status(const Sink&)>& write);
 
-  Input owned_;
+  std::shared_ptr<Input> owned_;
   ByteView current_;  // The base, or what is owned.
   std::string folder_;
   std::optional<InsideChain> unpacked_;  // From `current_` on.
+  uint64_t unpacked_size_ = 0;
 };
 
 }  // namespace docex

@@ -21,7 +21,17 @@ Result<Settings> ReadSettings(const Repository& repository) {
   if (const auto text = repository.Config("docex.cachesize")) {
     DOCEX_ASSIGN(settings.cache_size, ParseSize(*text, "docex.cacheSize"));
   }
-  settings.look_inside = repository.ConfigFlag("docex.lookinside").value_or(true);
+  if (const auto text = repository.Config("docex.compatible")) {
+    const Result<Release> version = ParseRelease(*text);
+    if (!version.ok()) return version.error().About("docex.compatible");
+    settings.compatible = *version;
+  }
+  if (repository.ConfigFlag("docex.lookinside") == false) settings.compatible = Release::k1_0;
+  if (const auto text = repository.Config("docex.effort")) {
+    const Result<Effort> effort = ParseEffort(*text);
+    if (!effort.ok()) return effort.error().About("docex.effort");
+    settings.effort = *effort;
+  }
   settings.publish_discarded = repository.ConfigFlag("docex.publishdiscarded").value_or(true);
   const std::string keep = repository.Config("docex.keepbases").value_or("auto");
   if (keep != "auto" && keep != "always") {

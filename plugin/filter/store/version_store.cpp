@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "plugin/filter/store/keep.h"
+#include "plugin/io/directory.h"
 
 namespace docex {
 namespace {
@@ -35,6 +36,11 @@ VersionStore::VersionStore(Repository repository, const Settings& settings)
       sketches_(StateDirectory(repository_) + "/sketches"),
       fetcher_(repository_),
       read_only_(access(repository_.common_dir().c_str(), W_OK) != 0) {}
+
+void VersionStore::PrepareCheckout(std::shared_ptr<RecentVersions> recent) {
+  recent_ = std::move(recent);
+  fills_cache_ = Exists(repository_.index_file());
+}
 
 Result<Input> VersionStore::Load(const ObjectId& blob) {
   return repository_.objects().Load(blob, SpoolDirectory());
@@ -145,7 +151,7 @@ Result<Input> VersionStore::Rebuild(const StoredBlob& blob) {
   DOCEX_TRY(RequireComplete(needs));
   DOCEX_ASSIGN(Input content, DecodeChain(blob));
   // git has a file that is stored whole, and a second copy would be hardly quicker to read.
-  if (!blob.header.chain.empty()) cache_.Put(blob.header.digest, content.view());
+  if (fills_cache_ && !blob.header.chain.empty()) cache_.Put(blob.header.digest, content.view());
   return content;
 }
 
@@ -157,35 +163,45 @@ Result<Input> VersionStore::ContentOf(const ObjectId& blob) {
   return Rebuild(stored);
 }
 
-// Starts from the nearest base whose content is at hand.
+// Nothing unless that version is at hand.
+Result<std::optional<Rebuilder>> VersionStore::StartAt(const ObjectId& base) {
+  if (auto recent = recent_ ? recent_->Find(base) : std::nullopt) return recent;
+  DOCEX_ASSIGN(const BlobInfo link, ExamineReadable(base));
+  std::optional<Input> content;
+  if (link.kind == BlobKind::kStored) {
+    content = cache_.Get(link.header->digest);
+  } else {
+    DOCEX_ASSIGN(content, Load(base));
+  }
+  if (!content) return std::optional<Rebuilder>();
+  return std::optional(Rebuilder(*std::move(content), SpoolDirectory()));
+}
+
+// Starts from the nearest base that is at hand.
 Result<Input> VersionStore::DecodeChain(const StoredBlob& blob) {
   const ObjectList& chain = blob.header.chain;
-  std::optional<Input> content;
+  std::optional<Rebuilder> rebuilder;
   size_t steps = 0;
   for (; steps < chain.size(); ++steps) {
-    DOCEX_ASSIGN(const BlobInfo link, ExamineReadable(chain[steps]));
-    if (link.kind == BlobKind::kStored) {
-      content = cache_.Get(link.header->digest);
-    } else {
-      DOCEX_ASSIGN(content, Load(chain[steps]));
-    }
-    if (content) break;
+    DOCEX_ASSIGN(std::optional<Rebuilder> start, StartAt(chain[steps]));
+    if (!start) continue;
+    rebuilder.emplace(*std::move(start));
+    break;
   }
-  if (!content) content.emplace();
-  Rebuilder rebuilder(content->view(), SpoolDirectory());
+  if (!rebuilder) rebuilder.emplace(ByteView(), SpoolDirectory());
   while (steps-- > 0) {
     const Result<StoredBlob> link = LoadStored(chain[steps]);
     if (!link.ok()) return link.error().About("base " + chain[steps].hex());
-    DOCEX_TRY(AddLink(*link, rebuilder));
-    const std::optional<ByteView> version = rebuilder.AtHand();
-    if (version) content.reset();
-    if (version && !link->header.chain.empty() &&
+    DOCEX_TRY(AddLink(*link, *rebuilder));
+    if (recent_) recent_->Add(chain[steps], *rebuilder);
+    const std::optional<ByteView> version = rebuilder->AtHand();
+    if (version && fills_cache_ && !link->header.chain.empty() &&
         version->size() <= cache_.limit() / kLeastCachedVersions) {
       cache_.Put(link->header.digest, *version);
     }
   }
-  DOCEX_TRY(AddLink(blob, rebuilder));
-  return rebuilder.Finish();
+  DOCEX_TRY(AddLink(blob, *rebuilder));
+  return rebuilder->Finish();
 }
 
 Result<Input> VersionStore::Decode(const StoredBlob& blob, ByteView base) {
@@ -201,16 +217,36 @@ Status VersionStore::AddLink(const StoredBlob& blob, Rebuilder& rebuilder) {
                        blob.header.parts.empty() ? ByteView(blob.summary) : joined.view());
 }
 
-bool VersionStore::LooksInside(const ObjectId& blob) {
+Scheme VersionStore::SchemeOf(const ObjectId& blob) {
   const StoredHeader* header = FindHeader(blob);
-  if (header == nullptr || header->chain.empty()) return false;
+  if (header == nullptr || header->chain.empty()) return Scheme::kWhole;
   const ObjectList& parts = header->parts;
   const auto peeked = repository_.objects().Peek(parts.empty() ? blob : parts[0], kHeaderPeek);
   const ByteView start = peeked.ok() && *peeked ? ByteView(**peeked) : ByteView();
-  if (start.size() < kPartLine.size()) return false;
-  if (!parts.empty()) return docex::LooksInside(start.subspan(kPartLine.size()));
+  if (start.size() < kPartLine.size()) return Scheme::kWhole;
+  if (!parts.empty()) return docex::SchemeOf(start.subspan(kPartLine.size()));
   const Result<Bytes> summary = DecodeSummaryStart(start);
-  return summary.ok() && docex::LooksInside(*summary);
+  return summary.ok() ? docex::SchemeOf(*summary) : Scheme::kWhole;
+}
+
+uint64_t VersionStore::WorkOf(const ObjectList& chain) {
+  const auto read = [this](const ObjectId& id) -> Result<uint64_t> {
+    if (FirstReader(SchemeOf(id)) < Release::k1_2) return uint64_t{0};
+    DOCEX_ASSIGN(const StoredBlob blob, LoadStored(id));
+    DOCEX_ASSIGN(const Input joined, JoinParts(blob.header));
+    DOCEX_ASSIGN(const SummaryInfo info,
+                 Inspect(blob.header.parts.empty() ? ByteView(blob.summary) : joined.view()));
+    return info.work;
+  };
+  uint64_t total = 0;
+  for (const ObjectId& link : chain) {
+    if (!work_.contains(link)) {
+      const Result<uint64_t> work = read(link);
+      work_[link] = work.ok() ? *work : kMaxWork;
+    }
+    total += work_[link];
+  }
+  return total;
 }
 
 Result<Input> VersionStore::JoinParts(const StoredHeader& header) {

@@ -5,7 +5,7 @@
 #include "plugin/filter/store/cache.h"
 #include "plugin/filter/store/fetch.h"
 #include "plugin/filter/store/places.h"
-#include "plugin/filter/store/rebuilder.h"
+#include "plugin/filter/store/recent_versions.h"
 #include "plugin/filter/store/settings.h"
 #include "plugin/filter/store/sketch_notes.h"
 #include "plugin/io/spool.h"
@@ -50,6 +50,10 @@ class VersionStore {
   std::string SpoolDirectory() const { return read_only_ ? "" : repository_.common_dir(); }
   Spool NewSpool() const { return Spool(SpoolDirectory()); }
 
+  // For a checkout. Bases are then kept in `recent`, which other stores may share. A work tree's
+  // first checkout also leaves the cache alone, which would get a copy of most of its files.
+  void PrepareCheckout(std::shared_ptr<RecentVersions> recent);
+
   Result<Input> Load(const ObjectId& blob);
   // Fails only if the repository cannot be read.
   Result<BlobInfo> Examine(const ObjectId& blob);
@@ -58,9 +62,10 @@ class VersionStore {
   // For a search that passes over all else: null unless the blob is known to be kStored.
   const StoredHeader* FindHeader(const ObjectId& blob);
 
-  // Whether its own summary looks inside the file, which release 1 cannot read. False if that
-  // cannot be told.
-  bool LooksInside(const ObjectId& blob);
+  // The scheme of its own summary. kWhole if that cannot be told.
+  Scheme SchemeOf(const ObjectId& blob);
+  // The work that the summaries of these blobs claim, together.
+  uint64_t WorkOf(const ObjectList& chain);
 
   Result<Needs> NeedsOf(const StoredHeader& header);
   // False for a damaged blob, which no fetch would mend.
@@ -81,6 +86,7 @@ class VersionStore {
 
  private:
   Result<Input> DecodeChain(const StoredBlob& blob);
+  Result<std::optional<Rebuilder>> StartAt(const ObjectId& base);
   Status AddLink(const StoredBlob& blob, Rebuilder& rebuilder);
   Result<Input> JoinParts(const StoredHeader& header);
 
@@ -90,7 +96,10 @@ class VersionStore {
   SketchNotes sketches_;
   BlobFetcher fetcher_;
   bool read_only_;
+  bool fills_cache_ = true;
+  std::shared_ptr<RecentVersions> recent_;
   std::map<ObjectId, StoredHeader> headers_;
+  std::map<ObjectId, uint64_t> work_;
   ObjectIds plain_;  // Blobs that are not in our format.
 };
 

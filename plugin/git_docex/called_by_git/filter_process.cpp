@@ -38,6 +38,7 @@ Status RunFilterProcess(VersionStore& store) {
   };
   DOCEX_ASSIGN(const FilterOutcome outcome, ServeFilter(store, in, out, watcher));
   WarnOfLfsPointers(pointers);
+  if (outcome.stored && !store.is_read_only()) AskForThoroughPushes(store.repository());
   // A checkout needs no hook, so only whoever is about to commit hears that there is none.
   if (outcome.stored_with_needs) {
     if (const Result<std::string> hook = FindHook(store.repository()); !hook.ok()) {

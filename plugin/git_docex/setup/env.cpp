@@ -28,11 +28,13 @@ Status RunEnv() {
   DOCEX_ASSIGN(const Trunk trunk, FindTrunk(repository));
   return Print(fmt::format(
       "docex.maxBlobSize = {}\ndocex.cacheSize = {}\ndocex.publishDiscarded = {}\n"
-      "docex.lookInside = {}\ndocex.keepBases = {}\ntrunk = {}\n"
+      "docex.lookInside = {}\ndocex.compatible = {}\ndocex.effort = {}\n"
+      "docex.keepBases = {}\ntrunk = {}\n"
       "hook = {}\ncache = {} ({})\nkept bases = {} ({})\nbase branch = {}\n",
       FormatSize(settings.max_blob_size), FormatSize(settings.cache_size),
-      settings.publish_discarded, settings.look_inside, settings.keep_all_bases ? "always" : "auto",
-      trunk.tip.empty() ? "(none)" : trunk.Name(),
+      settings.publish_discarded, settings.compatible >= Release::k1_1,
+      ReleaseName(settings.compatible), EffortName(settings.effort),
+      settings.keep_all_bases ? "always" : "auto", trunk.tip.empty() ? "(none)" : trunk.Name(),
       hook.ok() ? *hook + " (installed)" : "(not installed)", store->cache().directory(),
       FormatSize(store->cache().Size()), kKeepRef, FormatCount(kept.size(), "blob"), kBaseBranch));
 }

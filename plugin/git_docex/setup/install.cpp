@@ -46,6 +46,7 @@ Status RunUninstall(bool local) {
   }
   if (!local) DOCEX_TRY(UninstallGlobalHook());
   if (repository.ok()) DOCEX_TRY(UninstallHook(*repository));
+  if (repository.ok()) DOCEX_TRY(UndoThoroughPushes(*repository));
   return Print(fmt::format("docex is removed from {} configuration{}.\n",
                            local ? "this repository's" : "your global",
                            repository.ok() ? ", and its hook from this repository" : ""));

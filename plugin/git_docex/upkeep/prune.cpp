@@ -44,7 +44,7 @@ Status RunPrune(VersionStore& store, bool dry_run) {
   DOCEX_TRY(Print(fmt::format("{} {} from the cache.\n", dry_run ? "Would remove" : "Removed",
                               FormatSize(cached))));
   DOCEX_ASSIGN(const ObjectIds unneeded, FindUnneeded(store));
-  if (!dry_run) DOCEX_TRY(Release(store.repository(), unneeded));
+  if (!dry_run) DOCEX_TRY(StopKeeping(store.repository(), unneeded));
   return Print(fmt::format("{} {} to `git gc`.\n", dry_run ? "Would release" : "Released",
                            FormatCount(unneeded.size(), "unneeded base")));
 }

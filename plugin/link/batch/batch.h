@@ -6,6 +6,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <memory>
 
 #include "docex/exchange.h"
@@ -22,6 +23,9 @@ inline Result<Content> Share(Result<Input> input) {
   if (!input.ok()) return input.error();
   return std::make_shared<const Input>(*std::move(input));
 }
+
+// A sender opens a live exchange with an empty message, or with this if its file is a container.
+inline constexpr std::array<uint8_t, 1> kPackedOpening = {1};
 
 // The first byte of each of the receiver's messages. The values are sent.
 enum class Reply : uint8_t {

@@ -30,7 +30,9 @@ class Receiving {
     DOCEX_TRY(link_.Receive(MessageLimit(file_.size), spool.sink()));
     DOCEX_ASSIGN(message_, spool.Finish());
     if (exchange_) return std::visit([this](auto& each) { return TakeAnswer(each); }, *exchange_);
-    if (message_.view().empty()) return BeginExchange();
+    const bool packed =
+        link_.release() >= Release::k1_2 && std::ranges::equal(message_.view(), kPackedOpening);
+    if (packed || message_.view().empty()) return BeginExchange(packed);
     // A summary that must wait for its predecessor is acknowledged now, and applied later.
     waiting_ = predecessor_ != nullptr && !predecessor_->kept_;
     reply_ = {static_cast<uint8_t>(Reply::kDone)};
@@ -50,9 +52,10 @@ class Receiving {
   }
 
  private:
-  Status BeginExchange() {
+  Status BeginExchange(bool packed) {
     if (predecessor_ != nullptr || retried_) return link_.Violation("an empty summary");
-    if (link_.looks_inside() && InsideReceiver::Suits(old_->view())) {
+    if (packed ? !old_->view().empty()
+               : link_.looks_inside() && InsideReceiver::Suits(old_->view())) {
       exchange_.emplace(InsideReceiver(old_->view()));
     } else {
       exchange_.emplace(ExchangeReceiver(old_->view()));
@@ -80,9 +83,10 @@ class Receiving {
     }
     DOCEX_ASSIGN(const SummaryInfo info, Inspect(message_.view()));
     DOCEX_TRY(CheckSize(info.file_size));
-    if (info.scheme == Scheme::kInside) {
-      if (!link_.looks_inside()) return link_.Violation("a summary of a later version");
-    } else if (info.scheme != Scheme::kFast && info.scheme != Scheme::kWhole) {
+    if (FirstReader(info.scheme) > link_.release()) {
+      return link_.Violation("a summary of a later version");
+    }
+    if (IsFromPaper(info.scheme)) {
       // They can take far longer to decode, and no sender has a use for them.
       return link_.Violation("a summary of one of the paper's schemes");
     }

@@ -17,17 +17,12 @@ class Sending {
   Status Speak() {
     if (reply_ == Reply::kRequest || reply_ == Reply::kInside) return SendAnswer();
     if (reply_ == Reply::kWhole) return SendSummary({});
-    // An empty opening asks the receiver to begin a live exchange.
-    if (!file_.load_old) return link_.Send({});
+    if (!file_.load_old) return SendOpening();
     DOCEX_ASSIGN(const Content old, file_.load_old());
     return SendSummary(old->view());
   }
 
   Status Listen() {
-    // Loading before the first request overlaps it with the receiver's work.
-    if (!summarized_ && !content_) {
-      DOCEX_ASSIGN(content_, file_.load());
-    }
     const bool may_look_inside = link_.looks_inside() && !summarized_ && !plain_;
     const uint64_t limit = ReplyLimit(content_ ? content_->view().size() : 0, inside_.has_value());
     DOCEX_ASSIGN(message_, link_.Receive(limit));
@@ -49,11 +44,22 @@ class Sending {
   }
 
  private:
+  // Asks the receiver to begin a live exchange. Its own file cannot tell it that ours is packed.
+  Status SendOpening() {
+    DOCEX_ASSIGN(content_, file_.load());
+    const bool packed = link_.release() >= Release::k1_2 && InsideSender::Suits(content_->view());
+    return link_.Send(packed ? ByteView(kPackedOpening) : ByteView());
+  }
+
   Status SendSummary(ByteView old) {
     summarized_ = true;
     DOCEX_ASSIGN(const Content content, file_.load());
     SummaryOptions options{.scheme = Scheme::kWhole};
-    if (!old.empty()) options = {.against = {old}, .look_inside = link_.looks_inside()};
+    if (!old.empty()) {
+      // Someone is waiting, and on most lines a byte takes less time to send than to model.
+      const uint64_t work = std::min<uint64_t>(1 << 28, (1 << 24) + 4 * content->view().size());
+      options = {.against = {old}, .compatible = link_.release(), .work = work};
+    }
     const Producer summarize = [&](const Sink& out) -> Status {
       DOCEX_TRY(Summarize(content->view(), options, out));
       return content->CheckUnchanged();

@@ -8,6 +8,7 @@ from tests.support.sandbox import Sandbox
 
 # In the order of the page.
 NAMES = (
+    "histories",
     "sync",
     "filter",
     "migrate",

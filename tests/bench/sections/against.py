@@ -1,67 +1,161 @@
-"""Bytes to update real files when the sender has the old version, as a delta tool needs."""
+"""Bytes and time to update real files when the sender has the old version, as delta tools need."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from statistics import geometric_mean
 
-from tests.bench import chart, peers, product
-from tests.bench.pairs import Pair, pairs, sparse_and_other
+from tests.bench import chart, peers
+from tests.bench.measure import best_seconds, expect_same, peak_heap, sandbox, size_of
+from tests.bench.pairs import Pair, pairs
 from tests.bench.report import Report
+from tests.support.archives import prose
+from tests.support.programs import release_2
+from tests.support.samples import MIB, edit, random_bytes
 from tests.support.sandbox import Sandbox
 
 TITLE = "Real files: the sender has the old version"
 
-_DOCEX = "docex --against"
-_DELTA_TOOLS = ("xdelta3", "zstd --patch-from", "git")
+_EFFORTS = ("quick", "normal", "max")
+_EARLIER, _ZSTD = "release 2", "zstd -19"
+_DELTA_TOOLS = ("git", "xdelta3 -9", _ZSTD, "bsdiff")
+
+
+@dataclass
+class _Row:
+    sizes: dict[str, int]
+    making: dict[str, float]  # Seconds.
+    applying: dict[str, float]
+
+    def over_git(self) -> float:
+        return self.sizes["normal"] / self.sizes["git"]
+
+    def over_best(self, effort: str) -> float:
+        return self.sizes[effort] / min(self.sizes[tool] for tool in _DELTA_TOOLS)
 
 
 def measure(report: Report, box: Sandbox) -> None:
-    sizes = {pair: _measure_pair(box, pair) for pair in pairs()}
-    sparse, other = sparse_and_other({pair: _gain(row) for pair, row in sizes.items()})
-    mean = geometric_mean(sparse)
-    report.at_least("Sparse pairs, against `rsync -z` (geometric mean)", mean, 8, "times fewer")
-    for peer, limit in (("rsync -z", 1), ("zstd -3", 1.01)):
-        share, name = max((row[_DOCEX] / row[peer], pair.name) for pair, row in sizes.items())
-        report.at_most(f"Worst pair ({name}), against `{peer}`", share, limit, "times as many")
+    with sandbox(in_memory=True) as fast:
+        rows = {pair: _measure_pair(fast, pair) for pair in pairs()}
+        _judge_pairs(report, [row for pair, row in rows.items() if pair.group != "hopeless"])
+        _report_pairs(report, box, rows)
+        _measure_generated(report, fast)
+    _measure_memory(report, box)
 
-    losses = [_loss(row) for row in sizes.values()]
-    report.text(
-        f"""`docex summarize --against OLD` on the same pairs. **A delta is smaller on
-        {sum(loss > 1 for loss in losses)} of the {len(losses)} pairs.** A delta serves exactly one
-        old version; a summary holds no offsets into it, and can serve several. git is the thin pack
-        of one commit. {peers.versions(box, "xdelta3", "zstd", "git", "rsync")}"""
+
+def _docex(box: Sandbox, tool: str, old: Path, new: Path) -> dict[str, Callable[[], object]]:
+    """The two steps, for an effort or for the earlier release."""
+    program, *options = (
+        [str(release_2() / "docex")] if tool == _EARLIER else ["docex", "--effort", tool]
     )
+    summarize = ("summarize", "-q", new, "--against", old, *options, "-o", tool)
+    return {
+        "summarize": partial(box.run, program, *summarize),
+        "apply": partial(box.run, program, "apply", old, tool, "-o", "out"),
+    }
+
+
+def _measure_pair(box: Sandbox, pair: Pair) -> _Row:
+    row = _Row({}, {}, {})
+    for tool in (*_EFFORTS, _EARLIER):
+        rounds = 2 if tool in ("normal", _EARLIER) else 1
+        seconds = best_seconds(_docex(box, tool, pair.old, pair.new), rounds)
+        expect_same(box, "out", pair.new)
+        row.sizes[tool] = size_of(box, tool)
+        row.making[tool], row.applying[tool] = seconds.values()
+
+    def zstd() -> None:
+        row.sizes[_ZSTD] = peers.zstd_patch(box, pair.old, pair.new, "-19")
+
+    row.making |= best_seconds({_ZSTD: zstd}, rounds=1)
+    row.sizes["git"] = peers.git_delta(box, pair.old, pair.new)
+    row.sizes["xdelta3 -9"] = peers.xdelta3(box, pair.old, pair.new, "-9")
+    row.sizes["bsdiff"] = peers.bsdiff(box, pair.old, pair.new)
+    return row
+
+
+def _judge_pairs(report: Report, rows: list[_Row]) -> None:
+    for work, ratios, limit in (
+        ("`normal`, over git's delta", [row.over_git() for row in rows], 0.4),
+        ("`max`, over the best delta", [row.over_best("max") for row in rows], 0.7),
+    ):
+        report.at_most(f"{work} (geometric mean)", geometric_mean(ratios), limit, "times as many")
+        report.at_most(f"{work}, on the worst pair", max(ratios), 1, "times as many")
+    ours, its = (sum(row.making[tool] for row in rows) for tool in ("normal", _ZSTD))
+    report.at_most(f"`normal`: `summarize`, over `{_ZSTD}`, in all", ours / its, 0.5, "of its time")
+    ours, its = (max(row.applying[tool] for row in rows) for tool in ("normal", _EARLIER))
+    report.at_most("`normal`: the slowest `apply`, over release 2's", ours / its, 4, "times as long")
+
+
+def _report_pairs(report: Report, box: Sandbox, rows: dict[Pair, _Row]) -> None:
+    report.text(
+        f"""`docex summarize --against OLD` at each `--effort`, on the same pairs. Like a delta, such
+        a summary serves exactly one old version. git is the thin pack of one commit, and zstd runs
+        with `--patch-from`. The targets and averages leave out symbols-woff2, whose versions have
+        nothing in common. {peers.versions(box, "git", "xdelta3", "zstd")}"""
+    )
+    related = [row for pair, row in rows.items() if pair.group != "hopeless"]
     report.averages(
-        {
-            "Sparse pairs, rsync ÷ docex": sparse,
-            "Other pairs, rsync ÷ docex": other,
-            "docex ÷ best delta": losses,
-        }
+        {"git ÷ normal": [1 / row.over_git() for row in related]}
+        | {f"Best delta ÷ {e}": [1 / row.over_best(e) for row in related] for e in _EFFORTS}
     )
     title = "Bytes to update a file when the sender has the old version"
-    series = {tool: [row[tool] for row in sizes.values()] for tool in (_DOCEX, *_DELTA_TOOLS)}
-    report.chart("against", title, chart.bars(title, "bytes", [p.name for p in sizes], series))
+    shown = {"docex": "normal"} | {tool: tool for tool in _DELTA_TOOLS}
+    series = {name: [row.sizes[tool] for row in rows.values()] for name, tool in shown.items()}
+    report.chart("against", title, chart.bars(title, "bytes", [p.name for p in rows], series))
+    tools = (*_EFFORTS, _EARLIER, *_DELTA_TOOLS)
     report.table(
-        ("Pair", *series, "docex ÷ best delta", "rsync ÷ docex"),
+        ("Pair", *tools),
+        [(pair.name, *(row.sizes[tool] for tool in tools)) for pair, row in rows.items()],
+    )
+    report.text(
+        """Seconds to summarize, and then to apply, with the files in memory. `normal` and release 2
+        are the best of two, and the rest is run once."""
+    )
+    timed = (*_EFFORTS, _EARLIER)
+    report.table(
+        ("Pair", *timed, f"{_ZSTD}, to make"),
         [
-            (pair.name, *(row[tool] for tool in series), _loss(row), _gain(row))
-            for pair, row in sizes.items()
+            (
+                pair.name,
+                *(f"{row.making[tool]:.2f}, {row.applying[tool]:.2f}" for tool in timed),
+                f"{row.making[_ZSTD]:.2f}",
+            )
+            for pair, row in rows.items()
         ],
     )
 
 
-def _measure_pair(box: Sandbox, pair: Pair) -> dict[str, int]:
-    return {
-        _DOCEX: product.checked_update(box, pair.old, pair.new, "--against", pair.old),
-        "xdelta3": peers.xdelta3(box, pair.old, pair.new),
-        "zstd --patch-from": peers.zstd_patch(box, pair.old, pair.new),
-        "git": peers.git_delta(box, pair.old, pair.new),
-        "rsync -z": peers.rsync(box, pair.old, pair.new),
-        "zstd -3": peers.zstd(box, pair.new),
-    }
+def _measure_generated(report: Report, box: Sandbox) -> None:
+    large, small = random_bytes(128 * MIB), random_bytes(16 * MIB)
+    inserted = small[: 5 * MIB + 1] + random_bytes(MIB, seed=1) + small[5 * MIB + 1:]
+    for name, before, after in (
+        ("Ten edits to 128 MiB", large, edit(large, 10)),
+        ("A new incompressible MiB in 16", small, inserted),
+    ):
+        old, new = box.write("old", before), box.write("new", after)
+        steps = {tool: _docex(box, tool, old, new) for tool in ("normal", _EARLIER)}
+        for step in ("summarize", "apply"):
+            seconds = best_seconds({tool: steps[tool][step] for tool in steps}, rounds=21)
+            share = seconds["normal"] / seconds[_EARLIER]
+            report.at_most(f"{name}: `{step}`, over release 2's", share, 1, "times as long")
+        steps["normal"]["apply"]()
+        expect_same(box, "out", new)
+        report.at_most(name, size_of(box, "normal"), size_of(box, _EARLIER), "bytes")
 
 
-def _gain(row: dict[str, int]) -> float:
-    return row["rsync -z"] / row[_DOCEX]
-
-
-def _loss(row: dict[str, int]) -> float:
-    return row[_DOCEX] / min(row[tool] for tool in _DELTA_TOOLS)
+def _measure_memory(report: Report, box: Sandbox) -> None:
+    """Half of each MiB is text that changes throughout, and half is new."""
+    text = prose(MIB // 2)
+    versions = {"old": text, "new": edit(text, 500)}
+    for side, (name, page) in enumerate(versions.items()):
+        with (box.root / name).open("wb") as file:
+            for number in range(768):
+                file.write(page + random_bytes(MIB // 2, seed=2 * number + side))
+    command = ("docex", "summarize", "-q", "new", "--against", "old", "--effort", "max")
+    sender = peak_heap(box, *command, "-o", "summary")
+    receiver = peak_heap(box, "docex", "apply", "-q", "old", "summary", "-o", "out")
+    expect_same(box, "out", "new")
+    work = "`max` on 768 MiB, half of it new: heap on either side"
+    report.at_most(work, max(sender, receiver) / MIB, 256, "MiB")

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from tests.bench import chart, peers, product
-from tests.bench.measure import best_seconds, expect_same, peak_heap, sandbox, size_of
+from tests.bench.measure import best_seconds, expect_same, peak_heap, sandbox
 from tests.bench.pairs import Pair, pairs
 from tests.bench.report import Cell, Report
 from tests.support import archives, encoders, repos
@@ -48,7 +48,7 @@ def _measure_pairs(report: Report, box: Sandbox, containers: list[Pair]) -> dict
             ),
             _RAW: product.summarize(box, pair.new, "--against", pair.old, "--raw"),
             "git": peers.git_delta(box, pair.old, pair.new),
-            "xdelta3": _xdelta3(box, pair),
+            "xdelta3": peers.xdelta3(box, pair.old, pair.new, "-D"),
             "rsync -z": peers.rsync(box, pair.old, pair.new),
             "Whole file": pair.new.stat().st_size,
         }
@@ -56,7 +56,7 @@ def _measure_pairs(report: Report, box: Sandbox, containers: list[Pair]) -> dict
     }
     gains = [row["git"] / row[_DOCEX] for row in rows.values()]
     mean = geometric_mean(gains)
-    report.at_least("Against git's delta (geometric mean)", mean, 6.5, "times fewer")
+    report.at_least("Against git's delta (geometric mean)", mean, 24, "times fewer")
     report.at_most(f"{_TGZ}: `summarize --against`", rows[_TGZ][_DOCEX], 3000, "bytes")
     report.at_most(f"{_TGZ}: `docex sync`", rows[_TGZ]["docex sync"], 16_000, "bytes")
     shares = [row[_DOCEX] / row[_RAW] for row in rows.values()]
@@ -72,7 +72,6 @@ def _measure_pairs(report: Report, box: Sandbox, containers: list[Pair]) -> dict
         {peers.versions(box, "git", "xdelta3", "rsync")}"""
     )
     report.averages({"git ÷ docex": gains})
-    # The README shows this chart too.
     title = "Bytes to update a real file from one release to the next"
     tools = {"docex": _DOCEX, "plain git": "git", "Git LFS (the whole file)": "Whole file"}
     series = {name: [row[tool] for row in rows.values()] for name, tool in tools.items()}
@@ -82,11 +81,6 @@ def _measure_pairs(report: Report, box: Sandbox, containers: list[Pair]) -> dict
         [(name, *row.values(), gain) for (name, row), gain in zip(rows.items(), gains)],
     )
     return {name: row[_DOCEX] for name, row in rows.items()}
-
-
-def _xdelta3(box: Sandbox, pair: Pair) -> int:
-    box.run("xdelta3", "-e", "-f", "-D", "-A=", "-s", pair.old, pair.new, "vcdiff")
-    return size_of(box, "vcdiff")
 
 
 def _measure_routes(report: Report, pair: Pair, summary_size: int) -> None:

@@ -3,9 +3,9 @@
 import json
 import shutil
 import time
-from pathlib import Path
 
 from tests.bench import peers
+from tests.bench.measure import bytes_in
 from tests.bench.pairs import releases
 from tests.bench.report import Report
 from tests.support import repos
@@ -28,10 +28,6 @@ def measure(report: Report, box: Sandbox) -> None:
     _measure_speed(report, box)
 
 
-def _bytes_in(folder: Path) -> int:
-    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
-
-
 def _commit_releases(box: Sandbox, name: str, in_lfs: bool) -> tuple[Repo, Repo]:
     server = repos.bare(box, f"{name}.git")
     work = server.clone(name)
@@ -46,13 +42,13 @@ def _commit_releases(box: Sandbox, name: str, in_lfs: bool) -> tuple[Repo, Repo]
 
 def _packed_bytes(server: Repo) -> int:
     server.git("gc", "--quiet", "--prune=now")
-    return _bytes_in(server.path / "objects")
+    return bytes_in(server.path / "objects")
 
 
 def _measure_releases(report: Report, box: Sandbox) -> None:
     plain = _packed_bytes(_commit_releases(box, "plain", in_lfs=False)[0])
     server, work = _commit_releases(box, "lfs", in_lfs=True)
-    in_lfs = _bytes_in(server.path / "lfs" / "objects")
+    in_lfs = bytes_in(server.path / "lfs" / "objects")
     types = json.loads(work.git("docex", "migrate", "info", "--everything", "--json"))["types"]
     predicted = next(row["with_docex"] for row in types if row["pattern"] == "*.tgz")
     work.git("docex", "migrate", "import", "--everything", "--yes")

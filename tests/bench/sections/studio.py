@@ -5,7 +5,6 @@ DOCEX_BENCH_SCALE=0.2 makes every count and the large file a fifth, for tuning.
 
 import filecmp
 import os
-import resource
 import shutil
 import time
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tests.bench import peers
+from tests.bench.measure import cpu_seconds
 from tests.bench.report import Cell, Report
 from tests.support.samples import MIB, edit, random_bytes
 from tests.support.sandbox import Sandbox
@@ -61,11 +61,11 @@ class _Studio:
 
     def time(self, work: str, repository: str, *arguments: str) -> str:
         """Runs git, and keeps the best time of each work."""
-        start, cpu = time.perf_counter(), _cpu_seconds()
-        said = self.box.git(repository, *arguments)
-        cost = _Cost(time.perf_counter() - start, _cpu_seconds() - cpu)
+        start, said = time.perf_counter(), []
+        cpu = cpu_seconds(lambda: said.append(self.box.git(repository, *arguments)))
+        cost = _Cost(time.perf_counter() - start, cpu)
         self.costs[work] = min(cost, self.costs.get(work, cost))
-        return said
+        return said[0]
 
 
 def measure(report: Report, box: Sandbox) -> None:
@@ -185,11 +185,6 @@ def _compare(report: Report, work: str, ours: _Cost, its: _Cost, peer: str, limi
 
 def _shown(cost: _Cost) -> str:
     return f"{cost.seconds:.2f} ({cost.cpu_seconds:.2f})"
-
-
-def _cpu_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def _scaled(count: int) -> int:

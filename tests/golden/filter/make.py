@@ -127,7 +127,26 @@ def sealed(history: History) -> list[str]:
     return []
 
 
-HISTORIES = {"format-1": format_1, "first-bases": first_bases, "inside": inside, "sealed": sealed}
+def tailored(history: History) -> list[str]:
+    """Chains of tailored summaries at each effort, over links that release 2 could have written."""
+    text = archives.prose(20 * KIB)
+    for step, setting in enumerate(["1.1", "1.1", "quick", "normal", "max"]):
+        history.work.git("config", "docex.compatible", setting if step < 2 else "1.2")
+        history.work.git("config", "docex.effort", "normal" if step < 2 else setting)
+        text = edit(text, 5, step)
+        history.commit("plain.bin", text)
+        history.commit("zip.bin", archives.zip_of({"a": text[::-1]}))
+        history.work.git("push")
+    return []
+
+
+HISTORIES = {
+    "format-1": format_1,
+    "first-bases": first_bases,
+    "inside": inside,
+    "sealed": sealed,
+    "tailored": tailored,
+}
 
 
 def make(name: str, object_format: str) -> None:

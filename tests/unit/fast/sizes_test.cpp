@@ -23,13 +23,15 @@ std::string MeasureSizes() {
   for (const auto& [name, old, file, fair_cost] : test::TypicalChanges()) {
     // Left out: sizes that are only zstd's, which differ between its versions.
     if (fair_cost > 100'000) continue;
-    rows += Row(name, "against", file, {.against = {old}});
+    rows += Row(name, "against", file, {.against = {old}, .compatible = Release::k1_1});
+    rows += Row(name, "tailored", file, {.against = {old}});
   }
   const Bytes old = test::MakeFile(test::Content::kRandom, 16 << 20, 1);
   for (const uint64_t edits : {1, 10, 1000}) {
     const Bytes file = test::Edit(old, edits, edits);
     const std::string name = fmt::format("16 MiB, {} edits", edits);
-    rows += Row(name, "against", file, {.against = {old}});
+    rows += Row(name, "against", file, {.against = {old}, .compatible = Release::k1_1});
+    rows += Row(name, "tailored", file, {.against = {old}});
     rows += Row(name, "edits", file, {.edits = edits});
   }
   return rows;

@@ -118,6 +118,8 @@ TEST(Edits, ServeEverySmallSize) {
     const Bytes file = Edit(old, 1, size);
     EXPECT_TRUE(Serves(*Summarize(file, {.edits = 1}), old, file)) << size;
     EXPECT_TRUE(Serves(*Summarize(file, {.against = {old}}), old, file)) << size;
+    EXPECT_TRUE(Serves(*Summarize(file, {.against = {old}, .look_inside = false}), old, file))
+        << size;
     EXPECT_TRUE(Serves(*Summarize(file, {.edits = 0}), file, file)) << size;
   }
 }
@@ -145,7 +147,7 @@ TEST(Budget, IsKeptAndWellUsed) {
 
 TEST(Against, CostsLittleForTypicalChanges) {
   for (const auto& [name, old, file, fair_cost] : test::TypicalChanges()) {
-    const Bytes summary = *Summarize(file, {.against = {old}});
+    const Bytes summary = *Summarize(file, {.against = {old}, .compatible = Release::k1_1});
     EXPECT_TRUE(Serves(summary, old, file)) << name;
     EXPECT_LE(summary.size(), fair_cost) << name;
   }
@@ -165,7 +167,10 @@ TEST(Against, ServesEachOldFile) {
 
 TEST(Against, ServesAReceiverThatIsUpToDate) {
   for (const auto& [name, old, file, fair_cost] : test::TypicalChanges()) {
-    EXPECT_TRUE(Serves(*Summarize(file, {.against = {old}}), file, file)) << name;
+    for (const Release release : {Release::k1_1, Release::kNewest}) {
+      const Bytes summary = *Summarize(file, {.against = {old}, .compatible = release});
+      EXPECT_TRUE(Serves(summary, file, file)) << name;
+    }
   }
 }
 

@@ -6,10 +6,13 @@
 
 #include "core/fast/tables/codec.h"
 #include "core/format/envelope.h"
+#include "core/inside/payload.h"
+#include "core/tailored/payload.h"
 #include "docex/insdel.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
 #include "tests/support/changes.h"
+#include "tests/support/containers.h"
 #include "tests/support/kernels.h"
 #include "tests/support/memory_server.h"
 #include "tests/support/samples.h"
@@ -105,8 +108,8 @@ TEST_F(SmallGolden, CodewordsOfBytesAndOfLetters) {
 // Opens summaries of seeded files, and notes which parts of the `fast` format they use.
 class FastGolden : public testing::Test {
  protected:
-  void ExpectOpens(std::string name, ByteView old, const Bytes& file,
-                   const SummaryOptions& options) {
+  void ExpectOpens(std::string name, ByteView old, const Bytes& file, SummaryOptions options) {
+    options.compatible = Release::k1_0;
     SCOPED_TRACE(name);
     std::ranges::replace(name, ' ', '-');
     const Bytes summary = GoldenSummary("changes/" + name, file, options);
@@ -168,6 +171,74 @@ TEST_F(FastGolden, EveryKindOfChangeAndEveryPartOfTheFormat) {
   EXPECT_EQ(used_, (std::set<std::string>{"band", "context", "exact", "far", "fitted and tolerant",
                                           "gap", "leaves", "listed", "literals", "near", "stored",
                                           "tolerant", "vetoes"}));
+}
+
+// A tailored summary opens only under the very model that it was made with.
+TEST(TailoredGolden, EveryKindOfChangeAndEveryPartOfTheFormat) {
+  std::set<std::string> used;
+  const auto expect_opens = [&](std::string name, ByteView old, const Bytes& file,
+                                SummaryOptions options = {}) {
+    SCOPED_TRACE(name);
+    std::ranges::replace(name, ' ', '-');
+    options.against = {old};
+    const Bytes summary = GoldenSummary("tailored/" + name, file, options);
+    const Result<Envelope> envelope = OpenEnvelope(summary);
+    ASSERT_TRUE(envelope.ok() && envelope->digest == Sha256(file));
+    test::WithEveryKernel([&] { ExpectFile(Apply(old, summary), file); });
+    if (envelope->scheme != Scheme::kTailored) return;
+    const tailored::Payload payload = *tailored::ReadPayload(envelope->payload, file.size());
+    used.insert(payload.outline.empty() ? "no outline" : "outline");
+    used.insert(std::array{"no part", "one part", "two parts"}.at(payload.parts.size()));
+    for (const tailored::Part& part : payload.parts) {
+      used.insert(part.frame.empty() ? "model" : part.modelled.size == 0 ? "zstd" : "both");
+      used.insert(part.view.unused ? "unused in view" : "unused out of view");
+      if (!part.modelled.raw.empty()) used.insert("raw");
+      if (part.modelled.scale == 0 && part.frame.empty()) used.insert("least scale");
+      if (part.modelled.scale == tailored::kMaxScale) used.insert("largest scale");
+    }
+  };
+  for (const auto& [name, old, file, fair_cost] : test::TypicalChanges()) {
+    if (fair_cost < 10'000 && file.size() > 1) expect_opens(name, old, file);
+  }
+  const Bytes text = test::MakeFile(Content::kText, 300'000, 1);
+  const ByteView page = ByteView(text).first(30'000);
+  const Bytes mixed = test::Join({test::Edit(page, 60, 1), test::MakeFile(Content::kText, 2000, 2),
+                                  test::MakeFile(Content::kRandom, 1500, 3), page.last(5000)});
+  expect_opens("mixed", page, mixed);
+  expect_opens("mixed quick", page, mixed, {.effort = Effort::kQuick});
+  expect_opens("mixed in a hurry", page, mixed, {.work = 6'000'000});
+  expect_opens("mixed max", text, test::Join({text, mixed}), {.effort = Effort::kMax});
+  expect_opens("short", page.first(900), test::Edit(page.first(900), 5, 1));
+  expect_opens("program", test::Program(0), test::Program(1));
+  const Bytes noise = test::MakeFile(Content::kRandom, 3 << 20, 1);
+  expect_opens("500 edits", noise, test::Edit(noise, 500, 1));
+  expect_opens("most deleted", noise, test::Edit(ByteView(noise).first(300'000), 1, 1));
+
+  EXPECT_EQ(used,
+            (std::set<std::string>{"both", "largest scale", "least scale", "model", "no outline",
+                                   "no part", "one part", "outline", "raw", "two parts",
+                                   "unused in view", "unused out of view", "zstd"}));
+}
+
+// The old file is committed, since another zlib may compress it otherwise.
+TEST(TailoredGolden, AContainerWithAscii85AndOldRecords) {
+  const auto version = [](size_t edits) {
+    const auto text = [&](uint64_t seed) {
+      return test::Edit(test::MakeFile(Content::kRepetitive, 40'000, seed), edits, seed);
+    };
+    Bytes runs = test::MakeFile(Content::kText, 12'000, 3);
+    for (size_t at = 0; at + 20 < runs.size(); at += 20 + runs[at] % 32) {
+      std::fill_n(&runs[at], 4 + runs[at + 1] % 8, runs[at]);
+    }
+    constexpr int kRunLength = 3;  // A strategy of zlib that no model imitates.
+    return test::Zip({test::TextPdf({text(1)}, 64, "\r\n"), test::Png(text(2)),
+                      test::Gzip(test::Edit(runs, edits, 3), {.strategy = kRunLength})});
+  };
+  const Bytes old = Golden("tailored/container.old", [&] { return version(0); });
+  const Bytes summary = GoldenSummary("tailored/container", version(4), {.against = {old}});
+  ASSERT_EQ(SchemeOf(summary), Scheme::kTailoredInside);
+  EXPECT_FALSE(inside::ReadPayload(*OpenEnvelope(summary))->old_records.empty());
+  test::WithEveryKernel([&] { EXPECT_TRUE(Apply(old, summary).ok()); });
 }
 
 // A summary with a table of over 2^16 cells is too large to commit, so its digest stands for it.

@@ -5,6 +5,7 @@
 #include <fstream>
 
 #include "core/inside/payload.h"
+#include "tests/support/samples.h"
 
 namespace docex {
 namespace {
@@ -50,6 +51,34 @@ TEST(InsideGolden, EveryHashGuessesAsItDid) {
   }
   EXPECT_EQ(ToHex(Sha256(records.view())),
             "6775d6cf049a35f9825959b122a4b0a10957ac7c71f9c7ca3530c796f98e468e");
+}
+
+// Long chains are searched by a short cut, which must find what walking them would.
+TEST(InsideGolden, LongChainsGuessAsTheyDid) {
+  Bytes guesses;
+  deflate::Predictor predictor;
+  for (uint32_t i = 0; i < 28; ++i) {
+    // With so few letters, every chain is longer than the search may go.
+    Bytes plain =
+        test::MakeFile(i % 4 == 0 ? test::Content::kRepetitive : test::Content::kRandom, 50'000, i);
+    for (uint8_t& byte : plain) byte %= 2 + i % 5;
+    predictor.Start({.hash = static_cast<deflate::Hash>(i % 7),
+                     .hash_bits = 8 + i % 9,
+                     .window_bits = 15 - i % 3,
+                     .whole_window = i % 2 == 0,
+                     .shortest = 3 + i % 4,
+                     .chain = 256U << i % 3,
+                     .nice = 12 + 9 * i,
+                     .lazy = 9 * i},
+                    plain, 35'000);
+    while (predictor.position() < plain.size()) {
+      const deflate::Token token = predictor.Guess();
+      PutFixed(guesses, token.length << 16 | token.value, 4);
+      predictor.Accept(token);
+    }
+  }
+  EXPECT_EQ(ToHex(Sha256(guesses)),
+            "ec91127c341576b15657a99e6ccbde1d5d9f5e95d5d4c1579c0d2d5439b1d8c7");
 }
 
 }  // namespace

@@ -36,8 +36,8 @@ Bytes Checked(ByteView old, const Bytes& file, const SummaryOptions& options) {
   return summary;
 }
 
-Bytes Against(ByteView old, const Bytes& file) {
-  return Checked(old, file, {.against = {old}, .look_inside = true});
+Bytes Against(ByteView old, const Bytes& file, Release compatible = Release::kNewest) {
+  return Checked(old, file, {.against = {old}, .compatible = compatible});
 }
 
 inside::Payload PayloadOf(ByteView summary) { return *inside::ReadPayload(*OpenEnvelope(summary)); }
@@ -93,13 +93,16 @@ constexpr auto kLive = Exchange<InsideSender, InsideReceiver>;
 constexpr auto kPlainLive = Exchange<ExchangeSender, ExchangeReceiver>;
 
 TEST_P(EachKind, AnEditCostsLittle) {
-  const Bytes summary = Against(old_, new_);
-  const SummaryInfo info = *Inspect(summary);
-  EXPECT_EQ(info.scheme, Scheme::kInside);
-  EXPECT_TRUE(info.fitted && info.content_size >= Text(1).size());
-  EXPECT_LT(summary.size(), 700U);
-  EXPECT_EQ(Apply(Gzip(Text(3)), summary).error().fault, Fault::kTooManyChanges);
-  EXPECT_EQ(Apply({}, summary).error().fault, Fault::kTooManyChanges);
+  for (const Scheme scheme : {Scheme::kInside, Scheme::kTailoredInside}) {
+    const Bytes summary = Against(old_, new_, FirstReader(scheme));
+    const SummaryInfo info = *Inspect(summary);
+    EXPECT_EQ(info.scheme, scheme);
+    EXPECT_TRUE(info.fitted && info.content_size >= Text(1).size());
+    EXPECT_LT(summary.size(), scheme == Scheme::kInside ? 700U : 350U);
+    EXPECT_TRUE(*Apply(new_, summary) == new_);
+    EXPECT_EQ(Apply(Gzip(Text(3)), summary).error().fault, Fault::kTooManyChanges);
+    EXPECT_EQ(Apply({}, summary).error().fault, Fault::kTooManyChanges);
+  }
   EXPECT_NE(Inspect(*Summarize(new_, {.against = {old_}, .look_inside = false}))->scheme,
             Scheme::kInside);
 }
@@ -152,8 +155,9 @@ TEST(Inside, NeverCostsMoreThanThePlainWay) {
       {Gzip(Text(1)), Gzip(noise)}, {Gzip(noise), Gzip(Edit(noise, 3, 1))}, {Gzip(Text(1)), cut},
       {Gzip(Text(1)), Text(1)},     {Gzip(noise), ByAStranger(Text(2))},    {Gzip(Text(1)), {}}};
   for (const auto& [old, file] : pairs) {
+    EXPECT_LE(Against(old, file, Release::k1_1).size(), Against(old, file, Release::k1_0).size());
     EXPECT_LE(Against(old, file).size(),
-              Summarize(file, {.against = {old}, .look_inside = false})->size());
+              Checked(old, file, {.scheme = Scheme::kTailored, .against = {old}}).size());
     EXPECT_LE(kLive(old, file), kPlainLive(old, file) + 600);
   }
 }
@@ -177,10 +181,12 @@ TEST(Inside, AStrangersCorrectionsAreMatchedWithTheOldOnes) {
   const Bytes plain = WithRuns(Text(1));
   const Bytes old = ByAStranger(plain);
   const Bytes file = ByAStranger(Edit(plain, 1, 1));
-  const Bytes summary = Against(old, file);
-  EXPECT_EQ(PayloadOf(summary).old_records.size(), 1U);
-  EXPECT_GT(PayloadOf(summary).recipe.size, 2000U);
-  EXPECT_LT(summary.size(), 800U);
+  for (const Release release : {Release::k1_1, Release::kNewest}) {
+    const Bytes summary = Against(old, file, release);
+    EXPECT_EQ(PayloadOf(summary).old_records.size(), 1U);
+    EXPECT_GT(PayloadOf(summary).recipe.size, 2000U);
+    EXPECT_LT(summary.size(), 800U);
+  }
   EXPECT_LT(kLive(old, file), 1500U);
 }
 
@@ -208,6 +214,54 @@ TEST(InsideChain, GivesWhatApplyingOneByOneGives) {
   if (outcome.ok()) outcome = wrong.Finish(Discard);
   EXPECT_EQ(outcome.error().fault, Fault::kTooManyChanges);
   EXPECT_EQ(wrong.Add(*Summarize(versions[0], {.edits = 1})).error().fault, Fault::kUsage);
+}
+
+TEST(Inside, LooksThroughAscii85InLinesOfAnyKind) {
+  const std::vector<Bytes> pages = {Text(1, 9001), Text(2, 9002), Bytes(40'000), Text(3, 9003)};
+  std::vector<Bytes> edited = pages;
+  for (Bytes& page : edited) page = Edit(page, 1, 1);
+  for (const auto& [width, end] : {std::pair{0, "\n"}, {64, "\n"}, {75, "\r\n"}, {1, "\n"}}) {
+    // Level 0 leaves the zeros as they are, so that the text has its short form for them.
+    for (const int level : {0, 6}) {
+      const Bytes old = test::TextPdf(pages, width, end, {.level = level});
+      const Bytes file = test::TextPdf(edited, width, end, {.level = level});
+      EXPECT_EQ(inside::Expand(file, {}, Scheme::kTailoredInside)->streams.size(), pages.size());
+      EXPECT_TRUE(inside::Expand(file, {}, Scheme::kInside)->streams.empty());
+      EXPECT_LT(Against(old, file).size(), 400U) << width;
+    }
+  }
+}
+
+TEST(Inside, LeavesAscii85ThatItCouldNotWriteAgain) {
+  Bytes file = test::TextPdf({Text(1)}, 64);
+  file.insert(file.begin() + 1000, '\n');
+  EXPECT_TRUE(inside::Expand(file, {}, Scheme::kTailoredInside)->streams.empty());
+}
+
+TEST(InsideChain, PassesBetweenSchemesThatUnpackAFileDifferently) {
+  std::vector<Bytes> versions;
+  std::vector<Bytes> summaries;
+  for (size_t i = 0; i < 5; ++i) {
+    versions.push_back(Zip({Edit(Text(1), i, 1), test::TextPdf({Text(2, 3000)})}));
+    if (i == 0) continue;
+    summaries.push_back(
+        Against(versions[i - 1], versions[i], i % 2 == 0 ? Release::k1_1 : Release::kNewest));
+  }
+  ExpectChainGives(versions, summaries);
+}
+
+TEST(InsideChain, ACopyGoesItsOwnWay) {
+  const auto version = [](uint64_t seed) { return Gzip(Edit(Text(1), 2, seed)); };
+  const Bytes root = version(0);
+  std::optional<InsideChain> chain(root);
+  ASSERT_TRUE(chain->Add(Against(root, version(1))).ok());
+  InsideChain copy = *chain;
+  ASSERT_TRUE(chain->Add(Against(version(1), version(2))).ok());
+  chain.reset();
+  Bytes rebuilt;
+  ASSERT_TRUE(copy.Add(Against(version(1), version(3))).ok() &&
+              copy.Finish(AppendTo(rebuilt)).ok());
+  EXPECT_TRUE(rebuilt == version(3));
 }
 
 Bytes Forge(ByteView summary, const inside::Payload& payload) {
