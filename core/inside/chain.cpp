@@ -57,6 +57,18 @@ InsideChain::InsideChain(InsideChain&&) noexcept = default;
 InsideChain& InsideChain::operator=(InsideChain&&) noexcept = default;
 InsideChain::~InsideChain() = default;
 
+Status InsideChain::Unpack(Scheme scheme) {
+  State& state = *state_;
+  if (state.digest || (state.current && state.rules == scheme)) return {};
+  state.current.reset();
+  DOCEX_ASSIGN(state.current, inside::Expand(state.old, state.folder, state.rules = scheme));
+  return {};
+}
+
+uint64_t InsideChain::content_size() const {
+  return state_->current ? state_->current->content.size() : 0;
+}
+
 Status InsideChain::Add(ByteView summary) {
   State& state = *state_;
   DOCEX_ASSIGN(const Envelope envelope, OpenEnvelope(summary));
@@ -64,11 +76,8 @@ Status InsideChain::Add(ByteView summary) {
     return Error{Fault::kUsage, "a chain takes only summaries that look inside; use Apply"};
   }
   DOCEX_ASSIGN(const inside::Payload payload, inside::ReadPayload(envelope));
-  const bool other_rules =
-      std::exchange(state.rules, envelope.scheme) != envelope.scheme && state.digest;
-  if (!state.digest) {
-    DOCEX_ASSIGN(state.current, inside::Expand(state.old, state.folder, state.rules));
-  }
+  DOCEX_TRY(Unpack(envelope.scheme));
+  const bool other_rules = std::exchange(state.rules, envelope.scheme) != envelope.scheme;
   if (!state.current) return Error{Fault::kUsage, "the chain has failed already"};
   if (other_rules || !CanWriteRecords(*state.current, OldRecordsIn(payload, *state.current))) {
     DOCEX_TRY(state.StartAgain());

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "docex/bytes.h"
+#include "docex/summary.h"
 
 namespace docex {
 
@@ -30,6 +30,11 @@ class InsideChain {
   InsideChain(InsideChain&&) noexcept;
   InsideChain& operator=(InsideChain&&) noexcept;
   ~InsideChain();
+
+  // Unpacks the old file as a first summary of this scheme would, so that copies need not.
+  Status Unpack(Scheme scheme);
+  // The bytes that the latest version unpacks to.
+  uint64_t content_size() const;
 
   // Fails as Apply does, and with kUsage for another scheme. A summary that does not fit may go
   // unnoticed until Finish.

@@ -69,6 +69,13 @@ class FixReader {
     return token;
   }
 
+  // The same for a run of right guesses, which is quicker.
+  void NextRight(Predictor& predictor, uint64_t most, uint64_t end, std::vector<Token>& tokens) {
+    const size_t before = tokens.size();
+    predictor.AcceptGuesses(std::min(most, right_), end, tokens);
+    right_ -= tokens.size() - before;
+  }
+
   bool finished() const { return in_.finished(); }
 
  private:
@@ -220,6 +227,8 @@ class SegmentRestorer {
       const std::optional<Token> token = fixes_.Next(predictor_, plain_, room());
       if (!token) return false;
       predictor_.Accept(tokens_.emplace_back(*token));
+      const uint64_t most = std::min<uint64_t>(count.value_or(kMaxBlockTokens), kMaxBlockTokens);
+      fixes_.NextRight(predictor_, most - tokens_.size(), end_, tokens_);
     }
     return true;
   }

@@ -140,8 +140,7 @@ void Predictor::Index(uint64_t end, HashOf hash_of) {
   indexed_ = end;
 }
 
-void Predictor::IndexThrough(uint64_t position) {
-  if (position < indexed_) return;
+void Predictor::IndexFurther(uint64_t position) {
   if (position - indexed_ > kWindowSize) indexed_ = position - kWindowSize;
   // Where every place joins a chain, a long run at once is quicker than a few for each token.
   const uint64_t run = model_.sequential() ? 1 : 2048;
@@ -198,6 +197,10 @@ Token Predictor::WalkChain(uint64_t position, Bounds bounds) const {
   const uint16_t* const links = links_.data();
   uint32_t distance = links[position % kLinks];
   const uint8_t* const here = &plain_[position];
+  // The next search is mostly at the next byte, and would wait for these.
+  const uint32_t next = links[(position + 1) % kLinks];
+  __builtin_prefetch(&links[(position + 1 - next) % kLinks]);
+  __builtin_prefetch(here - std::min(next, reach));
   const uint32_t nice = std::min(model_.nice, longest);
   Token match = kNoMatch;
   // A longer match must agree in the bytes that end just past the best so far.
@@ -206,6 +209,7 @@ Token Predictor::WalkChain(uint64_t position, Bounds bounds) const {
   uint32_t wanted = Load<uint32_t>(tail) & mask;
   for (auto slot = static_cast<uint16_t>(position - distance); distance <= reach && tries > 0;
        --tries) {
+    const uint16_t link = links[slot];
     if ((Load<uint32_t>(tail - distance) & mask) == wanted) [[unlikely]] {
       const uint32_t length = CommonLength(here, here - distance, longest);
       if (length > best) {
@@ -217,7 +221,6 @@ Token Predictor::WalkChain(uint64_t position, Bounds bounds) const {
         wanted = Load<uint32_t>(tail);
       }
     }
-    const uint16_t link = links[slot];
     distance += link;
     slot -= link;
   }
@@ -271,7 +274,7 @@ std::optional<Token> Predictor::WalkRarerChains(uint64_t position, Bounds bounds
   }
 }
 
-Token Predictor::Guess() {
+[[gnu::flatten]] Token Predictor::Guess() {
   const Token literal{1, plain_[position_]};
   const Token match = ahead_ ? *ahead_ : Search(position_, 0);
   ahead_.reset();
@@ -281,6 +284,15 @@ Token Predictor::Guess() {
   if (!next.is_match()) return match;
   ahead_ = next;
   return literal;
+}
+
+[[gnu::flatten]] void Predictor::AcceptGuesses(uint64_t count, uint64_t end,
+                                               std::vector<Token>& tokens) {
+  for (; count > 0 && position_ + kMaxMatch <= end; --count) {
+    const Token token = Guess();
+    Accept(token);
+    tokens.push_back(token);
+  }
 }
 
 // Calls visit(distance) for each place on the chain that has these `length` bytes, while it agrees.

@@ -64,6 +64,8 @@ class Predictor {
     position_ += token.length;
     if (token.length > model_.indexed) indexed_ = position_;
   }
+  // Guesses, accepts and appends up to `count` tokens, while the longest would not pass `end`.
+  void AcceptGuesses(uint64_t count, uint64_t end, std::vector<Token>& tokens);
   // Moves past a stored block.
   void Skip(uint64_t size) {
     if (size > 0) ahead_.reset();
@@ -79,7 +81,10 @@ class Predictor {
   uint64_t position() const { return position_; }
 
  private:
-  void IndexThrough(uint64_t position);
+  void IndexThrough(uint64_t position) {
+    if (position >= indexed_) IndexFurther(position);
+  }
+  [[gnu::noinline]] void IndexFurther(uint64_t position);
   template <typename HashOf>
   void Index(uint64_t end, HashOf hash_of);
   // What one search may try, and the length to beat.
@@ -91,7 +96,7 @@ class Predictor {
   };
   Token Search(uint64_t position, uint32_t to_beat);
   Token WalkChain(uint64_t position, Bounds bounds) const;
-  std::optional<Token> WalkRarerChains(uint64_t position, Bounds bounds);
+  [[gnu::noinline]] std::optional<Token> WalkRarerChains(uint64_t position, Bounds bounds);
   template <typename Visit>
   void ForEachEqual(uint32_t length, const Visit& visit) const;
 

@@ -93,8 +93,8 @@ class Finder {
     return best.candidate;
   }
 
-  // The best of the places that an edit would lead to: the one that lines up with the hole's end,
-  // those at recent distances, and those around the anchor.
+  // The best of the places that an edit would lead to: those beside the pointer, the one that lines
+  // up with the hole's end, those at recent distances, and those around the anchor.
   Candidate Near(uint32_t from_right, int excluded) const {
     Best best{.merit = -99};
     const auto consider = [&](uint32_t place, int doubt) {
@@ -104,6 +104,8 @@ class Finder {
                  4 * candidate.length() + std::popcount(candidate.agreement >> 16) - doubt);
     };
     const uint32_t anchor = trail_.anchor;
+    consider(trail_.pointer.place + 1, trail_.run > 0 ? 0 : 3);
+    consider(trail_.pointer.place - 1, trail_.run > 0 ? 8 : 2);
     consider(from_right, 6);
     for (size_t i = 0; i < distances_.size(); ++i) consider(trail_.at - distances_[i], 4 + i);
     consider(anchor, 4);

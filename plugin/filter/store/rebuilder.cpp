@@ -16,14 +16,18 @@ Status BlameTheBlob(const Status& applied) {
 
 }  // namespace
 
-Status Rebuilder::Add(const StoredHeader& header, ByteView summary) {
+Status Rebuilder::Add(const StoredHeader& header, ByteView summary,
+                      const std::function<void()>& unpacked) {
   DOCEX_ASSIGN(const SummaryInfo info, Inspect(summary));
   if (info.digest != header.digest || info.file_size != header.file_size) {
     return DamagedBlob("its summary is of another file");
   }
   if (LooksInside(summary)) {
-    if (!unpacked_) unpacked_.emplace(current_, folder_);
-    unpacked_size_ = info.content_size.value_or(0);
+    if (!unpacked_) {
+      DOCEX_TRY(unpacked_.emplace(current_, folder_).Unpack(info.scheme));
+      if (unpacked) unpacked();
+    }
+    ahead_ = true;
     return BlameTheBlob(unpacked_->Add(summary));
   }
   // The paper's decoders can take far longer than a checkout should.
@@ -40,7 +44,7 @@ Result<Input> Rebuilder::Finish() {
 }
 
 Status Rebuilder::Pack() {
-  if (!unpacked_) return {};
+  if (!ahead_) return {};
   return Replace([this](const Sink& out) { return unpacked_->Finish(out); });
 }
 
@@ -48,6 +52,7 @@ Status Rebuilder::Replace(const std::function<Status(const Sink&)>& write) {
   Spool next(folder_);
   DOCEX_TRY(BlameTheBlob(write(next.sink())));
   unpacked_.reset();
+  ahead_ = false;
   DOCEX_ASSIGN(Input version, next.Finish());
   owned_ = std::make_shared<Input>(std::move(version));
   current_ = owned_->view();

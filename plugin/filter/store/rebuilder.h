@@ -17,15 +17,15 @@ class Rebuilder {
         current_(owned_->view()),
         folder_(std::move(folder)) {}
 
-  // Goes on to the version that `header` describes.
-  Status Add(const StoredHeader& header, ByteView summary);
-  // That version, checked against its digest, unless it is still unpacked. Valid until the next
-  // Add.
-  std::optional<ByteView> AtHand() const {
-    return unpacked_ ? std::nullopt : std::optional(current_);
-  }
+  // Goes on to the version that `header` describes. If it has to unpack the present one first, it
+  // calls `unpacked` then.
+  Status Add(const StoredHeader& header, ByteView summary,
+             const std::function<void()>& unpacked = {});
+  // That version, checked against its digest, unless it is only there unpacked. Valid until the
+  // next Add.
+  std::optional<ByteView> AtHand() const { return ahead_ ? std::nullopt : std::optional(current_); }
   // About the bytes that it holds. A copy shares them, and goes on by itself.
-  uint64_t size() const { return current_.size() + (unpacked_ ? unpacked_size_ : 0); }
+  uint64_t size() const { return current_.size() + (unpacked_ ? unpacked_->content_size() : 0); }
   // The last version, checked against its digest. Call once, after an Add since the last copy.
   Result<Input> Finish();
 
@@ -37,7 +37,7 @@ class Rebuilder {
   ByteView current_;  // The base, or what is owned.
   std::string folder_;
   std::optional<InsideChain> unpacked_;  // From `current_` on.
-  uint64_t unpacked_size_ = 0;
+  bool ahead_ = false;                   // Whether that has gone past it.
 };
 
 }  // namespace docex

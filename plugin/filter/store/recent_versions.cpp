@@ -24,10 +24,12 @@ std::optional<Rebuilder> RecentVersions::Find(const ObjectId& blob) {
 void RecentVersions::Add(const ObjectId& blob, const Rebuilder& rebuilder) {
   if (rebuilder.size() > kMostRecentBytes / 2) return;
   const std::lock_guard lock(mutex_);
+  newest_first_.remove_if([&](const auto& entry) { return entry.first == blob; });
   newest_first_.emplace_front(blob, rebuilder);
-  size_ += rebuilder.size();
-  while (size_ > kMostRecentBytes || newest_first_.size() > kMostRecentVersions) {
-    size_ -= newest_first_.back().second.size();
+  uint64_t size = 0;
+  for (const auto& [id, version] : newest_first_) size += version.size();
+  while (size > kMostRecentBytes || newest_first_.size() > kMostRecentVersions) {
+    size -= newest_first_.back().second.size();
     newest_first_.pop_back();
   }
 }

@@ -20,7 +20,6 @@ class RecentVersions {
  private:
   std::mutex mutex_;
   std::list<std::pair<ObjectId, Rebuilder>> newest_first_;
-  uint64_t size_ = 0;
 };
 
 }  // namespace docex

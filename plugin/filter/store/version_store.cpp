@@ -192,7 +192,7 @@ Result<Input> VersionStore::DecodeChain(const StoredBlob& blob) {
   while (steps-- > 0) {
     const Result<StoredBlob> link = LoadStored(chain[steps]);
     if (!link.ok()) return link.error().About("base " + chain[steps].hex());
-    DOCEX_TRY(AddLink(*link, *rebuilder));
+    DOCEX_TRY(AddLink(*link, *rebuilder, recent_.get()));
     if (recent_) recent_->Add(chain[steps], *rebuilder);
     const std::optional<ByteView> version = rebuilder->AtHand();
     if (version && fills_cache_ && !link->header.chain.empty() &&
@@ -200,21 +200,25 @@ Result<Input> VersionStore::DecodeChain(const StoredBlob& blob) {
       cache_.Put(link->header.digest, *version);
     }
   }
-  DOCEX_TRY(AddLink(blob, *rebuilder));
+  DOCEX_TRY(AddLink(blob, *rebuilder, recent_.get()));
   return rebuilder->Finish();
 }
 
 Result<Input> VersionStore::Decode(const StoredBlob& blob, ByteView base) {
   Rebuilder rebuilder(base, SpoolDirectory());
-  DOCEX_TRY(AddLink(blob, rebuilder));
+  DOCEX_TRY(AddLink(blob, rebuilder, nullptr));
   return rebuilder.Finish();
 }
 
-Status VersionStore::AddLink(const StoredBlob& blob, Rebuilder& rebuilder) {
+Status VersionStore::AddLink(const StoredBlob& blob, Rebuilder& rebuilder, RecentVersions* recent) {
   DOCEX_TRY(NewSpool().CheckRoom(blob.header.file_size));
   DOCEX_ASSIGN(const Input joined, JoinParts(blob.header));
-  return rebuilder.Add(blob.header,
-                       blob.header.parts.empty() ? ByteView(blob.summary) : joined.view());
+  const auto share_base = [&] {
+    if (recent != nullptr && !blob.header.chain.empty())
+      recent->Add(blob.header.chain.front(), rebuilder);
+  };
+  return rebuilder.Add(
+      blob.header, blob.header.parts.empty() ? ByteView(blob.summary) : joined.view(), share_base);
 }
 
 Scheme VersionStore::SchemeOf(const ObjectId& blob) {

@@ -87,7 +87,7 @@ class VersionStore {
  private:
   Result<Input> DecodeChain(const StoredBlob& blob);
   Result<std::optional<Rebuilder>> StartAt(const ObjectId& base);
-  Status AddLink(const StoredBlob& blob, Rebuilder& rebuilder);
+  Status AddLink(const StoredBlob& blob, Rebuilder& rebuilder, RecentVersions* recent);
   Result<Input> JoinParts(const StoredHeader& header);
 
   Repository repository_;

@@ -52,7 +52,7 @@ TEST(Tailored, EveryEffortServesTypicalChanges) {
 
 TEST(Tailored, ZstdGoesOnWhereTheWorkEnds) {
   const Bytes old = MakeFile(Content::kRandom, 100'000, 1);
-  const Bytes file = Edit(old, 2000, 1);
+  const Bytes file = Edit(old, 800, 1);
   const Bytes full = Tailor(old, file);
   const uint64_t needed = Inspect(full)->work;
   const Bytes half = Tailor(old, file, {.work = needed / 2});
