@@ -124,7 +124,7 @@ Status Decompress(ByteView frame, uint64_t size, ByteView prefix, const Sink& ou
   return {};
 }
 
-Result<Bytes> CompressAfter(ByteView prefix, ByteView data, int level) {
+Result<Bytes> CompressAfter(ByteView prefix, ByteView data, int level, Reach reach) {
   const Compressor context = NewCompressor();
   const auto set = [&](ZSTD_cParameter name, int value) {
     ZSTD_CCtx_setParameter(context.get(), name, value);
@@ -134,7 +134,12 @@ Result<Bytes> CompressAfter(ByteView prefix, ByteView data, int level) {
   set(ZSTD_c_contentSizeFlag, 0);
   set(ZSTD_c_windowLog, window);
   // A level's own tables forget what lies far back, and the old version of a passage does.
-  if (window > (level < 12 ? 17 : 20)) {
+  if (reach == Reach::kShortMatches) {
+    set(ZSTD_c_enableLongDistanceMatching, 1);
+    set(ZSTD_c_ldmMinMatch, 20);
+    set(ZSTD_c_ldmHashLog, std::min(window - 3, 21));
+    set(ZSTD_c_ldmHashRateLog, std::max(3, window - 21));
+  } else if (window > (level < 12 ? 17 : 20)) {
     set(ZSTD_c_enableLongDistanceMatching, 1);
     // With its defaults, it often settles for the wrong one of many similar records.
     set(ZSTD_c_ldmMinMatch, 128);

@@ -27,9 +27,12 @@ bool CompressesTo(ByteView data, uint64_t limit, const Compression& how = {});
 // Writes what `frame` holds, and fails with kCorrupt unless that is exactly `size` bytes.
 Status Decompress(ByteView frame, uint64_t size, ByteView prefix, const Sink& out);
 
+// Which matches are sought far back. Short ones can hide the long one that they are part of.
+enum class Reach { kLongMatches, kShortMatches };
+
 // One frame for `data`, whose matches may reach anywhere in `prefix`, which lies just before it in
 // memory. Together they have at most 64 MiB, and no level needs over 64 MiB more.
-Result<Bytes> CompressAfter(ByteView prefix, ByteView data, int level);
+Result<Bytes> CompressAfter(ByteView prefix, ByteView data, int level, Reach reach);
 // False unless `frame` is one frame that fills `out` exactly.
 bool DecompressAfter(ByteView prefix, ByteView frame, std::span<uint8_t> out);
 

@@ -20,6 +20,8 @@ constexpr uint64_t kMostInMemory = uint64_t{96} << 20;
 constexpr uint64_t kLeastStep = 64 << 10;
 constexpr uint64_t kMostStep = 4 << 20;
 constexpr uint64_t kHugePage = 2 << 20;
+// The heap gives the same pages again and again, which spares a fault for each.
+constexpr uint64_t kMostOnHeap = 1 << 20;
 
 std::atomic<uint64_t> all_in_memory = 0;
 
@@ -39,7 +41,7 @@ LargeBuffer::LargeBuffer(uint64_t capacity, std::string folder)
 
 LargeBuffer::~LargeBuffer() {
   Close();
-  if (data_ != nullptr) munmap(addresses_.data(), addresses_.size());
+  if (!addresses_.empty()) munmap(addresses_.data(), addresses_.size());
   all_in_memory -= in_memory_;
 }
 
@@ -69,6 +71,12 @@ Status LargeBuffer::Append(ByteView bytes) {
 }
 
 Status LargeBuffer::ReserveAddresses() {
+  if (capacity_ <= kMostOnHeap && all_in_memory + kMostOnHeap <= kMostInMemory) {
+    small_ = std::make_unique_for_overwrite<uint8_t[]>(capacity_ + kSlack);
+    data_ = small_.get();
+    all_in_memory += in_memory_ = capacity_ + kSlack;
+    return {};
+  }
   const size_t size = capacity_ + kSlack + kMostStep + kHugePage;
   void* start = mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (start == MAP_FAILED) {
@@ -115,15 +123,22 @@ Status LargeBuffer::GrowInFile(uint64_t step) {
 }
 
 ZeroedMemory::ZeroedMemory(size_t size) {
-  const bool huge = size >= kHugePage;
-  const size_t reserved = size + (huge ? kHugePage : 0);
+  constexpr size_t kCacheLine = 64;
+  if (size <= kMostOnHeap) {
+    small_.resize(size + kCacheLine);
+    data_ = small_.data() + -reinterpret_cast<uintptr_t>(small_.data()) % kCacheLine;
+    return;
+  }
+  const size_t reserved = size + kHugePage;
   void* start = mmap(nullptr, reserved, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (start == MAP_FAILED) throw std::bad_alloc();
   addresses_ = {static_cast<uint8_t*>(start), reserved};
-  data_ = addresses_.data() + (huge ? -reinterpret_cast<uintptr_t>(start) % kHugePage : 0);
-  if (huge) madvise(data_, size, MADV_HUGEPAGE);
+  data_ = addresses_.data() + -reinterpret_cast<uintptr_t>(start) % kHugePage;
+  madvise(data_, size, MADV_HUGEPAGE);
 }
 
-ZeroedMemory::~ZeroedMemory() { munmap(addresses_.data(), addresses_.size()); }
+ZeroedMemory::~ZeroedMemory() {
+  if (!addresses_.empty()) munmap(addresses_.data(), addresses_.size());
+}
 
 }  // namespace docex

@@ -3,6 +3,7 @@
 // name, so nothing is left behind however the process ends.
 #pragma once
 
+#include <memory>
 #include <string>
 
 #include "docex/bytes.h"
@@ -43,6 +44,7 @@ class LargeBuffer {
 
   uint64_t capacity_;
   std::string folder_;
+  std::unique_ptr<uint8_t[]> small_;  // In place of addresses, for a small capacity.
   std::span<uint8_t> addresses_;
   uint8_t* data_ = nullptr;
   uint64_t size_ = 0;
@@ -51,8 +53,8 @@ class LargeBuffer {
   int file_ = -1;
 };
 
-// Zero bytes for a table that is read at random, and so must never lie in a file. They start at a
-// page, and cost nothing until they are touched. Throws std::bad_alloc, as `new` does.
+// Zero bytes for a table that is read at random, and so must never lie in a file. They are aligned
+// to a cache line. Throws std::bad_alloc, as `new` does.
 class ZeroedMemory {
  public:
   explicit ZeroedMemory(size_t size);
@@ -63,6 +65,7 @@ class ZeroedMemory {
   void* data() { return data_; }
 
  private:
+  Bytes small_;
   std::span<uint8_t> addresses_;
   uint8_t* data_ = nullptr;
 };

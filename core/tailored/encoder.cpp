@@ -30,6 +30,24 @@ double NewShare(ByteView file, std::span<const fast::Range> ranges, ByteView old
   return 1 - static_cast<double>(cheap) / kTailorSnippets;
 }
 
+// A quick verdict on files in which no large block was found. Text may still share its words, and
+// records most of their fields, so it takes more than a probe that finds nothing.
+bool AreUnrelated(ByteView file, ByteView old) {
+  constexpr uint64_t kSamples = 4096;
+  const uint64_t common = std::min(file.size(), old.size());
+  if (common < 16 * kSamples) return false;
+  uint64_t agreeing = 0;
+  for (uint64_t i = 0; i < kSamples; ++i) {
+    const uint64_t at = common / kSamples * i + i % 16;
+    agreeing += file[at] == old[at] ? 1 : 0;
+  }
+  const fast::Range all{0, file.size()};
+  const bool beyond_the_model =
+      file.size() > kMaxPart ||
+      (agreeing < kSamples / 16 && fast::EstimateLiterals(file, {&all, 1}) > 0.97 * file.size());
+  return beyond_the_model && NewShare(file, {&all, 1}, old) > 0.995;
+}
+
 }  // namespace
 
 uint64_t WorkAllowed(const SummaryOptions& options) {
@@ -57,19 +75,15 @@ Result<uint64_t> Tailor::Estimate() const {
 // Whether the parts cost far more than their bytes that are truly new. Then the old file has the
 // others out of view, in pieces too small for the outline.
 bool Tailor::HidesMatches(uint64_t payload_size) const {
-  if (payload_size < std::max<uint64_t>(2048, old_.size() >> 12)) return false;
+  if (payload_size < std::max<uint64_t>(2048, old_.size() >> 14)) return false;
   const std::vector<fast::Range> missing = MissingRanges({old_, outline_.found, file_.size()});
-  if (TotalSize(missing) < kTailorSnippets * fast::kSnippetSize) return false;
+  if (TotalSize(missing) < kTailorSnippets) return false;
   const double fair = NewShare(file_, missing, old_) * fast::EstimateLiterals(file_, missing);
   return payload_size > 1.5 * fair + TotalSize(missing) / 256.0;
 }
 
 Result<std::optional<Tailored>> Tailor::Make(uint64_t work) const {
-  const fast::Range all{0, file_.size()};
-  if (outline_.found.empty() && file_.size() > kMaxPart &&
-      NewShare(file_, {&all, 1}, old_) > 0.99) {
-    return {std::nullopt};
-  }
+  if (outline_.found.empty() && AreUnrelated(file_, old_)) return {std::nullopt};
   const Progress progress = Stage(options_.progress, 0.3, 1);
   DOCEX_ASSIGN(Parts best, EncodeParts(file_, old_, outline_, options_, work, progress));
   const auto try_outline = [&](fast::Depth depth) -> Status {

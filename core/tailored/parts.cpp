@@ -76,6 +76,19 @@ int ChooseLevel(const Method& method, uint64_t arena_size, uint64_t missing) {
   return weighed <= kMiB / 8 ? 17 : weighed <= 4 * kMiB ? 12 : weighed <= 32 * kMiB ? 7 : 3;
 }
 
+// zstd's frame for the holes' bytes from the `first` on.
+Result<Bytes> CompressRest(const OwnedArena& arena, uint64_t first, const Method& method,
+                           uint64_t missing) {
+  const ByteView rest = arena.holes().subspan(first);
+  if (rest.empty()) return Bytes();
+  const ByteView prefix(arena.view().data(), rest.data());
+  const int level = ChooseLevel(method, arena.end, missing);
+  DOCEX_ASSIGN(Bytes frame, CompressAfter(prefix, rest, level, Reach::kLongMatches));
+  if (method.estimating || frame.size() < std::max<uint64_t>(1024, rest.size() / 16)) return frame;
+  DOCEX_ASSIGN(Bytes other, CompressAfter(prefix, rest, std::min(level, 12), Reach::kShortMatches));
+  return other.size() < frame.size() ? other : frame;
+}
+
 // Decodes `bytes` into the arena, as a receiver would, and compares.
 bool Reproduces(ByteView bytes, const Arena& arena, std::span<const Hole> holes, ByteView file) {
   uint8_t* place = arena.bytes + arena.view_end;
@@ -92,7 +105,8 @@ bool Reproduces(ByteView bytes, const Arena& arena, std::span<const Hole> holes,
 Result<CodedPart> EncodePart(ByteView file, const Survey& survey, fast::Range share,
                              const Method& method, uint64_t work) {
   const std::vector<Hole> holes = survey.Holes(share.begin, share.size());
-  const uint64_t useful = AreRandom(file, survey, share) ? std::min(work, 2 * kMiB) : work;
+  const bool frugal = method.effort != Effort::kMax && AreRandom(file, survey, share);
+  const uint64_t useful = frugal ? std::min(work, 2 * kMiB) : work;
   Part part{.size = share.size(), .view = ChooseView(survey, holes, share.size(), useful)};
   const std::vector<fast::Range> view = survey.View(holes, part.view, kMaxView).value();
   DOCEX_ASSIGN(const OwnedArena arena, survey.MakeArena(holes, view, method.folder));
@@ -102,20 +116,16 @@ Result<CodedPart> EncodePart(ByteView file, const Survey& survey, fast::Range sh
   Modelled<Bytes> modelled;
   if (work >= kLeastWork) modelled = RunModel(arena, ChooseScale(arena, useful), work);
   const uint64_t spent = modelled.work;
+  const bool hurried = work < 128 * kMiB;
   // A receiver's time is not worth the gain on a small share.
-  if (method.effort != Effort::kMax && modelled.size < part.size / 4) modelled = {};
-  // zstd's frame for the bytes from the `first` on.
-  const auto compress = [&](uint64_t first, const Method& how) -> Result<Bytes> {
-    const ByteView rest = arena.holes().subspan(first);
-    if (rest.empty()) return Bytes();
-    return CompressAfter({arena.view().data(), rest.data()}, rest,
-                         ChooseLevel(how, arena.end, survey.missing()));
-  };
-  DOCEX_ASSIGN(Bytes frame, compress(modelled.size, method));
-  // Now and then zstd wins, as on text of very few words. Given time, find out.
-  if (work >= 128 * kMiB && modelled.coded.size() >= 1024) {
-    DOCEX_ASSIGN(Bytes alone, compress(0, {.effort = Effort::kNormal}));
-    if (alone.size() <= modelled.coded.size() + modelled.raw.size() + frame.size()) {
+  if (hurried && modelled.size < part.size / 4) modelled = {};
+  DOCEX_ASSIGN(Bytes frame, CompressRest(arena, modelled.size, method, survey.missing()));
+  // Now and then zstd wins, as on short records in a new order. And it takes a receiver no work.
+  const uint64_t total = modelled.coded.size() + modelled.raw.size() + frame.size();
+  if (modelled.coded.size() >= 1024 && (!hurried || total > part.size / 16)) {
+    const Method quicker{.effort = std::min(method.effort, Effort::kNormal)};
+    DOCEX_ASSIGN(Bytes alone, CompressRest(arena, 0, quicker, survey.missing()));
+    if (alone.size() <= total + (method.effort == Effort::kMax ? 0 : total / 16)) {
       modelled = {};
       frame = std::move(alone);
     }

@@ -58,7 +58,7 @@ Result<Input> Encoder::EncodeOver(const Choose& choose, ByteView file, const Dig
   std::optional<Input> whole;
   for (const Match& match : matches) {
     if (match.blob.empty()) continue;
-    if (match.identical) {
+    if (match.identical && IsCompatible(match.blob)) {
       DOCEX_ASSIGN(std::optional<Input> earlier, Reuse(match.blob));
       if (earlier) return *std::move(earlier);
       continue;
@@ -127,13 +127,7 @@ Result<ObjectList> Encoder::ChainOver(const ObjectId& nearest) {
   DOCEX_ASSIGN(const Needs needs, store_.NeedsOf(*info.header));
   if (!needs.missing.empty()) return ObjectList();
   chain.insert(chain.end(), info.header->chain.begin(), info.header->chain.end());
-  if (const Release reader = store_.settings().compatible; reader < Release::kNewest) {
-    // That version has to read the bases too, so start below the last one that it cannot.
-    const auto too_new = [&](const ObjectId& link) {
-      return FirstReader(store_.SchemeOf(link)) > reader;
-    };
-    chain.erase(chain.begin(), std::find_if(chain.rbegin(), chain.rend(), too_new).base());
-  }
+  chain.erase(chain.begin(), chain.begin() + CountTooNew(chain));
   if (chain.size() > kChainLimit) {
     std::vector<uint64_t> sizes;
     for (size_t i = 0; i + 1 < chain.size(); ++i) {
@@ -146,6 +140,22 @@ Result<ObjectList> Encoder::ChainOver(const ObjectId& nearest) {
   // The cache can hide a damaged base from us, but not from a clone.
   if (chain.size() > 1) DOCEX_TRY(store_.LoadStored(chain.front()));
   return chain;
+}
+
+// How many links of a chain the oldest reader cannot rebuild: all above the last that it cannot
+// read.
+size_t Encoder::CountTooNew(const ObjectList& chain) {
+  const Release reader = store_.settings().compatible;
+  if (reader == Release::kNewest) return 0;
+  const auto too_new = [&](const ObjectId& link) {
+    return FirstReader(store_.SchemeOf(link)) > reader;
+  };
+  return chain.rend() - std::find_if(chain.rbegin(), chain.rend(), too_new);
+}
+
+bool Encoder::IsCompatible(const ObjectId& blob) {
+  const StoredHeader* header = store_.FindHeader(blob);
+  return CountTooNew({blob}) == 0 && (header == nullptr || CountTooNew(header->chain) == 0);
 }
 
 Result<bool> Encoder::KeepIfComplete(const StoredHeader& header) {
@@ -191,6 +201,7 @@ Result<std::optional<Input>> Encoder::SummarizeOver(const Base& base, ByteView f
 // The library decodes a summary against `base` before it returns it.
 Result<Input> Encoder::MakeSummary(ByteView file, const std::optional<Base>& base) {
   const Settings& settings = store_.settings();
+  DOCEX_TRY(settings.for_storing);
   SummaryOptions options{.scheme = base ? Scheme::kFast : Scheme::kWhole,
                          .temporary_folder = store_.SpoolDirectory(),
                          .compatible = settings.compatible,

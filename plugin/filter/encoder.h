@@ -43,6 +43,8 @@ class Encoder {
   };
 
   Result<ObjectList> ChainOver(const ObjectId& nearest);
+  size_t CountTooNew(const ObjectList& chain);
+  bool IsCompatible(const ObjectId& blob);
   Result<bool> KeepIfComplete(const StoredHeader& header);
   Result<std::optional<Input>> Reuse(const ObjectId& blob);
   Result<std::optional<Input>> SummarizeOver(const Base& base, ByteView file,

@@ -129,7 +129,10 @@ def test_the_filter_counts_work_along_the_chain(box):
 
 
 @pytest.mark.parametrize("setting", ["docex.effort=most", "docex.compatible=3"])
-def test_a_wrong_setting_is_named(work, setting):
+def test_a_wrong_setting_is_named_and_stops_only_storing(work, setting):
+    work.commit(NEW)
+    work.write(OLD)
+    work.git("-c", setting, "checkout", "--", ".")
     work.write(OLD)
     said = work.says("-c", setting, "add", ".", expect=128)
     assert setting.split("=")[0] in said and "use one of" in said
@@ -145,6 +148,8 @@ def test_compatible_depends_on_no_later_version(work):
     work.git("config", "docex.compatible", "1.1")
     work.commit(third)
     assert work.info()["base"] == root and b"\xd0CX\1\1" in work.blob()
+    work.commit(second, "copy.bin")
+    assert b"\xd0CX\1\1" in work.blob(name="copy.bin")
     assert "docex.compatible = 1.1" in work.git("docex", "env")
 
 

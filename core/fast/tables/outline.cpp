@@ -9,7 +9,6 @@ namespace docex::fast {
 namespace {
 
 constexpr int kCoarseLevel = 16;
-constexpr int kFinestLevel = 8;
 
 std::optional<Plan> PlanCoarsely(ByteView file, ByteView old, const Layout& layout) {
   Plan plan{.layout = layout, .memos = {ScanMemo()}};
@@ -31,9 +30,6 @@ Outline FitOutline(ByteView file, ByteView old, Depth depth, uint64_t seed,
           ? PlanCoarsely(file, old, start)
           : MakePlan(file, {&old, 1}, start, Aim::kQuickToApply, Stage(progress, 0, 0.4));
   if (!plan) return {};
-  while (plan->levels.size() > 1 && plan->levels.back().grid.level < kFinestLevel) {
-    plan->levels.pop_back();
-  }
   if (TotalSize(plan->levels.back().missing) == file.size()) return {};
   plan->layout.ending = Ending::kLiterals;
 

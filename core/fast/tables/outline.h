@@ -13,7 +13,7 @@ struct Outline {
 
 enum class Depth {
   kCoarse,  // Down to blocks of 64 KiB.
-  kFine,    // For as long as hashes pay, but not below 256 bytes. It finds what has moved far.
+  kFine,    // For as long as hashes pay. It finds what has moved far.
 };
 
 // Checked by following it. Empty if it finds nothing.

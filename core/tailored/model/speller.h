@@ -31,7 +31,8 @@ class Speller {
         study_credit_(1024 << std::min(scale, 7)) {
     shared_.at.fill(4096);
     for (auto& guess : trust_) {
-      for (int i = 0; i < 2 * kCases; ++i) guess[i].fill(Counter(55 + i % kCases / 8 * 4));
+      for (int i = 0; i < 2 * kCases; ++i)
+        guess[i].fill(Counter(std::min(95, 60 + i % kCases / 8 * 10)));
     }
   }
 

@@ -30,9 +30,10 @@ struct Trail {
   uint32_t first_difference = 0;  // That which ended the last run of three or more.
   uint32_t anchor = 0;  // Where the pointer was when it last seemed to follow the right passage.
   uint32_t adrift = 0;  // How many bytes ago its last run of 24 ended.
+  int near_length = 0;  // Of the near candidate, after the last byte that was spelled.
 
-  // Whether the bytes since then are more than a small edit explains.
-  bool lost() const { return adrift >= 8; }
+  // Whether a small edit no longer explains the bytes since the last run.
+  bool lost() const { return adrift >= 8 && std::max(near_length, pointer.length()) < 4; }
   int expected() const { return bytes[pointer.place]; }
   // The last `count` bytes before `place`, up to 8.
   uint64_t Before(uint32_t place, int count) const {

@@ -198,8 +198,9 @@ class Walk {
     };
     far_ = next(clues.far);
     const Candidate near = next(clues.near);
+    trail_.near_length = near.length();
     int to_beat = trail_.pointer.score() + 4;
-    if (near.length() >= 5 && near.score() > to_beat) {
+    if (near.length() >= 5 && (near.score() > to_beat || trail_.pointer.agreement >> 28 == 0)) {
       Jump(near);
       to_beat = near.score() + 8;
     }

@@ -8,6 +8,21 @@ namespace {
 // Room for a header with the longest chain.
 constexpr uint64_t kLeastBlobSize = 4 << 10;
 
+Status ReadHowToStore(const Repository& repository, Settings& settings) {
+  if (const auto text = repository.Config("docex.compatible")) {
+    const Result<Release> release = ParseRelease(*text);
+    if (!release.ok()) return release.error().About("docex.compatible");
+    settings.compatible = *release;
+  }
+  if (repository.ConfigFlag("docex.lookinside") == false) settings.compatible = Release::k1_0;
+  if (const auto text = repository.Config("docex.effort")) {
+    const Result<Effort> effort = ParseEffort(*text);
+    if (!effort.ok()) return effort.error().About("docex.effort");
+    settings.effort = *effort;
+  }
+  return {};
+}
+
 }  // namespace
 
 Result<Settings> ReadSettings(const Repository& repository) {
@@ -21,17 +36,7 @@ Result<Settings> ReadSettings(const Repository& repository) {
   if (const auto text = repository.Config("docex.cachesize")) {
     DOCEX_ASSIGN(settings.cache_size, ParseSize(*text, "docex.cacheSize"));
   }
-  if (const auto text = repository.Config("docex.compatible")) {
-    const Result<Release> version = ParseRelease(*text);
-    if (!version.ok()) return version.error().About("docex.compatible");
-    settings.compatible = *version;
-  }
-  if (repository.ConfigFlag("docex.lookinside") == false) settings.compatible = Release::k1_0;
-  if (const auto text = repository.Config("docex.effort")) {
-    const Result<Effort> effort = ParseEffort(*text);
-    if (!effort.ok()) return effort.error().About("docex.effort");
-    settings.effort = *effort;
-  }
+  settings.for_storing = ReadHowToStore(repository, settings);
   settings.publish_discarded = repository.ConfigFlag("docex.publishdiscarded").value_or(true);
   const std::string keep = repository.Config("docex.keepbases").value_or("auto");
   if (keep != "auto" && keep != "always") {

@@ -12,6 +12,7 @@ struct Settings {
   // The oldest version that must read what is stored. docex.lookInside=false makes it 1.0.
   Release compatible = Release::kNewest;
   Effort effort = Effort::kNormal;
+  Status for_storing;  // A mistake in those two must not keep anyone from reading.
   bool publish_discarded = true;
   // docex.keepBases=always: the branch of bases holds even those that the trunk's history has.
   bool keep_all_bases = false;

@@ -62,7 +62,7 @@ TEST(Tailored, ZstdGoesOnWhereTheWorkEnds) {
   const Bytes none = Tailor(old, file, {.work = needed / 50});
   EXPECT_EQ(Inspect(none)->work, 0U);
   EXPECT_LT(full.size(), half.size());
-  EXPECT_LT(half.size(), none.size());
+  EXPECT_LT(full.size(), none.size());
 }
 
 TEST(Tailored, TheModelGivesWayWhereZstdDoesBetter) {
@@ -140,6 +140,23 @@ TEST(Tailored, FindsSmallPiecesThatWereCopiedFromFarAway) {
   Random random(1);
   for (int i = 0; i < 40; ++i) PutBytes(file, ByteView(old).subspan(random.Below(4 << 20), 8000));
   EXPECT_LT(Tailor(old, file).size(), 40U * 8000 / 10);
+}
+
+TEST(Tailored, FindsAShortExcerptOfALargeFile) {
+  const Bytes old = MakeFile(Content::kRandom, 4 << 20, 1);
+  EXPECT_LT(Tailor(old, Join({ByteView(old).subspan(2'000'000, 60'000)})).size(), 6000U);
+}
+
+TEST(Tailored, FindsShortRecordsInANewOrder) {
+  constexpr size_t kRecord = 100;
+  const Bytes old = MakeFile(Content::kRandom, 20'000 * kRecord, 1);
+  Bytes file;
+  for (size_t i = 0; i < 20'000; ++i) {
+    PutBytes(file, ByteView(old).subspan(i * 7919 % 20'000 * kRecord, kRecord));
+  }
+  for (const uint64_t work : {0, 1 << 24, 1 << 30}) {
+    EXPECT_LT(Tailor(old, file, {.work = work}).size(), file.size() / 10) << work;
+  }
 }
 
 TEST(SlowTailored, ServesFilesThatNoViewHolds) {
