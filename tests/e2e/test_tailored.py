@@ -208,7 +208,8 @@ class TestAnEarlierRelease:
         work.git("push")
         theirs = release_machine(box, release)
         theirs.git(".", "clone", "--no-checkout", remote.url, "theirs")
-        assert b"upgrade docex" in theirs.run("git", "reset", "--hard", cwd="theirs", expect=128).stderr
+        refusal = theirs.run("git", "reset", "--hard", cwd="theirs", expect=128)
+        assert b"upgrade docex" in refusal.stderr
         work.git("-c", "docex.keepBases=always", "docex", "push", "origin")
         theirs.git("theirs", "docex", "push", "--rebuild", "origin")
         remote.git("gc", "--quiet", "--prune=now")

@@ -85,15 +85,15 @@ def _judge_pairs(report: Report, rows: list[_Row]) -> None:
     ours, its = (sum(row.making[tool] for row in rows) for tool in ("normal", _ZSTD))
     report.at_most(f"`normal`: `summarize`, over `{_ZSTD}`, in all", ours / its, 0.5, "of its time")
     ours, its = (max(row.applying[tool] for row in rows) for tool in ("normal", _EARLIER))
-    report.at_most("`normal`: the slowest `apply`, over release 2's", ours / its, 4, "times as long")
+    report.at_most("`normal`: the slowest `apply`", ours / its, 4, "times release 2's")
 
 
 def _report_pairs(report: Report, box: Sandbox, rows: dict[Pair, _Row]) -> None:
     report.text(
-        f"""`docex summarize --against OLD` at each `--effort`, on the same pairs. Like a delta, such
-        a summary serves exactly one old version. git is the thin pack of one commit, and zstd runs
-        with `--patch-from`. The targets and averages leave out symbols-woff2, whose versions have
-        nothing in common. {peers.versions(box, "git", "xdelta3", "zstd")}"""
+        f"""`docex summarize --against OLD` at each `--effort`, on the same pairs. Like a delta,
+        such a summary serves exactly one old version. git is the thin pack of one commit, and zstd
+        runs with `--patch-from`. The targets and averages leave out symbols-woff2, whose versions
+        have nothing in common. {peers.versions(box, "git", "xdelta3", "zstd")}"""
     )
     related = [row for pair, row in rows.items() if pair.group != "hopeless"]
     report.averages(

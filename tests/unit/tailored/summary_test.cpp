@@ -51,8 +51,8 @@ TEST(Tailored, EveryEffortServesTypicalChanges) {
 }
 
 TEST(Tailored, ZstdGoesOnWhereTheWorkEnds) {
-  const Bytes old = MakeFile(Content::kRandom, 100'000, 1);
-  const Bytes file = Edit(old, 800, 1);
+  const Bytes old = test::Program(0);
+  const Bytes file = test::Program(1);
   const Bytes full = Tailor(old, file);
   const uint64_t needed = Inspect(full)->work;
   const Bytes half = Tailor(old, file, {.work = needed / 2});
@@ -62,7 +62,7 @@ TEST(Tailored, ZstdGoesOnWhereTheWorkEnds) {
   const Bytes none = Tailor(old, file, {.work = needed / 50});
   EXPECT_EQ(Inspect(none)->work, 0U);
   EXPECT_LT(full.size(), half.size());
-  EXPECT_LT(full.size(), none.size());
+  EXPECT_LT(half.size(), none.size());
 }
 
 TEST(Tailored, TheModelGivesWayWhereZstdDoesBetter) {
