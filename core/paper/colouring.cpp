@@ -13,7 +13,7 @@ namespace {
 constexpr size_t kOkayPerEdit = 5;
 
 // Each wrong witness passes with probability 2^-32 / n at most, and fewer than 2^16 are tried.
-constexpr size_t kMarginBits = 32;
+constexpr size_t kColourMarginBits = 32;
 
 // Below this, a class's margin would outweigh its room.
 constexpr int kMinEditsPerClass = 8;
@@ -28,8 +28,8 @@ Colouring::Colouring(const Parameters& parameters, size_t level)
     : key_(Mix(Mix(parameters.seed) + level + 1)),
       classes_(DivideUp(parameters.edits, LogSize(parameters))),
       room_(DivideUp(kOkayPerEdit * parameters.edits, classes_)),
-      hash_size_(room_ + kFurtherSuspects + DivideUp(kMarginBits + LogSize(parameters), CHAR_BIT)) {
-}
+      hash_size_(room_ + kFurtherSuspects +
+                 DivideUp(kColourMarginBits + LogSize(parameters), CHAR_BIT)) {}
 
 size_t Colouring::ColourOf(size_t block) const { return KeyOf(block) % classes_; }
 
