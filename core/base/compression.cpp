@@ -125,7 +125,7 @@ Status Decompress(ByteView frame, uint64_t size, ByteView prefix, const Sink& ou
 }
 
 Result<Bytes> CompressAfter(ByteView prefix, ByteView data, int level, Reach reach) {
-  const Compressor context = NewCompressor();
+  Compressor context = NewCompressor();
   const auto set = [&](ZSTD_cParameter name, int value) {
     ZSTD_CCtx_setParameter(context.get(), name, value);
   };
@@ -153,6 +153,7 @@ Result<Bytes> CompressAfter(ByteView prefix, ByteView data, int level, Reach rea
   const auto frame = std::make_unique_for_overwrite<uint8_t[]>(room);
   const size_t size = ZSTD_compress2(context.get(), frame.get(), room, data.data(), data.size());
   if (ZSTD_isError(size) != 0) return CannotCompress(size);
+  context.reset();
   return Bytes(frame.get(), frame.get() + size);
 }
 

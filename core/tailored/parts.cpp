@@ -12,6 +12,8 @@ namespace docex::tailored {
 namespace {
 
 constexpr uint64_t kMiB = 1 << 20;
+// Two of these fit in memory, and a view holds the old bytes for one from either side.
+constexpr uint64_t kUsualPart = 8 * kMiB;
 // Below this, the model would do little more than set itself up.
 constexpr uint64_t kLeastWork = 1 << 19;
 
@@ -28,14 +30,11 @@ struct CodedPart {
 };
 
 uint64_t CountParts(uint64_t missing, uint64_t old_size, Effort effort, uint64_t work) {
-  // Without the whole old file in view, a part needs room for its share of it, from either side.
-  const uint64_t most = old_size > kMaxView ? 8 * kMiB : 16 * kMiB;
   // Two parts take half the time, but each must learn for itself.
-  const uint64_t alone = effort == Effort::kMax ? (old_size > kMaxView ? most : kMaxPart)
-                         : work >= 256 * kMiB   ? 2 * kMiB
-                                                : most;
+  uint64_t alone = work >= 256 * kMiB ? 2 * kMiB : kUsualPart;
+  if (effort == Effort::kMax) alone = old_size > kMaxView ? kUsualPart : kMaxPart;
   return missing <= alone ? std::min<uint64_t>(1, missing)
-                          : std::max(kPartsAtOnce, DivideUp(missing, most));
+                          : std::max(kPartsAtOnce, DivideUp(missing, kUsualPart));
 }
 
 // Then no context helps: the model can only follow its pointer, or pass bytes raw.
@@ -63,7 +62,9 @@ ViewRule ChooseView(const Survey& survey, std::span<const Hole> holes, uint64_t 
 
 // Larger tables must be cleared, and are slower to read.
 int ChooseScale(const Arena& arena, uint64_t work) {
-  const int by_size = BitWidth(arena.end - arena.view_end) - 10;
+  const uint64_t size = arena.end - arena.view_end;
+  // Only a part that is alone in memory has room for the largest.
+  const int by_size = size > kUsualPart ? kMaxScale : std::min(kMaxScale - 1, BitWidth(size) - 10);
   const int by_work = work >= uint64_t{1} << 32 ? kMaxScale : std::min(7, BitWidth(work) - 20);
   return std::max(0, std::min(by_size, by_work));
 }
@@ -86,7 +87,7 @@ Result<Bytes> CompressRest(const OwnedArena& arena, uint64_t first, const Method
   DOCEX_ASSIGN(Bytes frame, CompressAfter(prefix, rest, level, Reach::kLongMatches));
   if (method.estimating || frame.size() < std::max<uint64_t>(1024, rest.size() / 16)) return frame;
   DOCEX_ASSIGN(Bytes other, CompressAfter(prefix, rest, std::min(level, 12), Reach::kShortMatches));
-  return other.size() < frame.size() ? other : frame;
+  return std::move(other.size() < frame.size() ? other : frame);
 }
 
 // Decodes `bytes` into the arena, as a receiver would, and compares.
@@ -174,7 +175,7 @@ Result<Parts> WriteParts(ByteView file, ByteView old, const fast::Outline& outli
 Result<Parts> EncodeParts(ByteView file, ByteView old, const fast::Outline& outline,
                           const SummaryOptions& options, uint64_t work, const Progress& progress) {
   const Method method{.effort = options.effort, .folder = options.temporary_folder};
-  // No input takes the model nine bits a byte for long, but a few bytes may take it sixteen each.
+  // Far more than any coding takes, and only addresses are reserved for it.
   const auto payload = std::make_shared<LargeBuffer>(
       outline.payload.size() + 2 * file.size() + kMiB, options.temporary_folder);
   DOCEX_ASSIGN(Parts parts,

@@ -142,8 +142,7 @@ Result<ObjectList> Encoder::ChainOver(const ObjectId& nearest) {
   return chain;
 }
 
-// How many links of a chain the oldest reader cannot rebuild: all above the last that it cannot
-// read.
+// How many links the oldest reader cannot rebuild: the last that it cannot read, and all above.
 size_t Encoder::CountTooNew(const ObjectList& chain) {
   const Release reader = store_.settings().compatible;
   if (reader == Release::kNewest) return 0;

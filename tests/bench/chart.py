@@ -1,6 +1,7 @@
 """SVG charts on logarithmic axes: grouped bars, and lines."""
 
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -38,6 +39,16 @@ def bars(
             shapes.append(_box(left, bar_top, end - left, bar - 1, _colour(index)))
             shapes.append(_text(end + 4, bar_top + 8.5, _short(values[row], 10), "start", 9))
     return _svg(title, bottom + 52, shapes)
+
+
+def stacked(*charts: str) -> str:
+    """These charts as one, each below the one before."""
+    parts, top = [], 0
+    for chart in charts:
+        parts.append(chart.replace("<svg ", f'<svg y="{top}" ', 1).rstrip())
+        top += int(re.findall(r'height="(\d+)"', chart)[0])
+    size = f'width="{_WIDTH}" height="{top}" viewBox="0 0 {_WIDTH} {top}"'
+    return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" {size}>', *parts, "</svg>\n"])
 
 
 def log_log_lines(

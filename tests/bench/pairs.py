@@ -29,10 +29,13 @@ class Pair:
     new: Path
 
 
+def listing(name: str) -> list[dict[str, str]]:
+    with open(Path(__file__).with_name(name), encoding="utf-8") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
 def pairs(*groups: str, listed_in: str = "pairs.tsv") -> list[Pair]:
     """The pairs of these groups, or all of them, each checked against its pinned digests."""
-    with open(Path(__file__).with_name(listed_in), encoding="utf-8") as listing:
-        rows = list(csv.DictReader(listing, delimiter="\t"))
     return [
         Pair(
             name=row["name"],
@@ -42,7 +45,7 @@ def pairs(*groups: str, listed_in: str = "pairs.tsv") -> list[Pair]:
             old=_cached(row, "old"),
             new=_cached(row, "new"),
         )
-        for row in rows
+        for row in listing(listed_in)
         if not groups or row["group"] in groups
     ]
 
@@ -58,8 +61,7 @@ def sparse_and_other(ratios: dict[Pair, float]) -> tuple[list[float], list[float
 
 def releases() -> list[Path]:
     """Successive releases of one package, each as its .tgz, as releases.tsv pins them."""
-    with open(Path(__file__).with_name("releases.tsv"), encoding="utf-8") as listing:
-        rows = list(csv.DictReader(listing, delimiter="\t"))
+    rows = listing("releases.tsv")
     packages = {f"{row['package']}@{row['version']}": row["sha256"] for row in rows}
     return [_pinned(name, name, WHOLE_PACKAGE, digest) for name, digest in packages.items()]
 

@@ -1,4 +1,4 @@
-"""The README's figures, each of which is a cell of docs/benchmarks.md.
+"""The README's figures and bars, each of which is a cell of docs/benchmarks.md.
 
 `./dev bench` brings them in line after a run, and so does `python3 -m tests.bench.readme`.
 """
@@ -7,11 +7,13 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from tests.bench import document
+from tests.bench import chart, document
+from tests.bench.pairs import listing
 from tests.support.sandbox import PROJECT
 
 README = PROJECT / "README.md"
 PAGE = PROJECT / "docs" / "benchmarks.md"
+CHART = PROJECT / "docs" / "charts" / "standing.svg"
 
 
 def _size(count: float) -> str:
@@ -23,6 +25,10 @@ def _times(ratio: float) -> str:
     return f"{ratio:.1f}"
 
 
+def _seconds(value: float) -> str:
+    return f"{value:.2g}"
+
+
 @dataclass(frozen=True)
 class Cell:
     section: str
@@ -30,13 +36,13 @@ class Cell:
     column: str
     show: Callable[[float], str] = _size
 
-    def read(self, sections: dict[str, str]) -> str:
+    def value(self, sections: dict[str, str]) -> float:
         for table in re.findall(r"(?:^\|.*\n?)+", sections[self.section], re.MULTILINE):
             header, _, *rows = (line[2:-2].split(" | ") for line in table.splitlines())
             for row in rows:
                 if self.column in header and row[0].startswith(self.row):
                     number = row[header.index(self.column)].split()[0]
-                    return self.show(float(number.replace(",", "")))
+                    return float(number.replace(",", ""))
         raise LookupError(f"{PAGE.name} has no {self}")
 
 
@@ -67,7 +73,14 @@ FIGURES: dict[str, tuple[Cell, ...]] = {
         *_averages("static", "Sparse pairs"),
         *_averages("static", "Other pairs"),
     ),
-    "is {} times the size of the best delta (median {})": _averages("against", "docex ÷ best"),
+    "sends {} times fewer bytes than git, and {} times fewer than the best": (
+        _averages("against", "git ÷ normal")[0],
+        _averages("against", "Best delta ÷ normal")[0],
+    ),
+    "takes {} s of processor time, against {} s with plain git and {} s with Git LFS": tuple(
+        Cell("histories", f"Documents, {tool}", "Clone", _seconds)
+        for tool in ("normal", "plain git", "Git LFS")
+    ),
 }
 
 
@@ -80,15 +93,39 @@ def in_line_with(page: str, readme: str) -> str:
         found = re.search(r"([\d.]+(?: [KM]B)?)".join(parts), readme)
         if not found:
             raise LookupError(f"{README.name} no longer says '{words}'")
-        for group in range(len(cells), 0, -1):
-            figure = cells[group - 1].read(sections)
+        for group, cell in reversed(list(enumerate(cells, 1))):
+            figure = cell.show(cell.value(sections))
             readme = readme[:found.start(group)] + figure + readme[found.end(group):]
     return readme
 
 
+def standing(page: str) -> str:
+    """The README's chart."""
+    sections = document.sections_of(page)
+    histories = {"60 generated documents": "Documents", "20 npm releases": "Packages"}
+    updates = [pair["name"] for pair in listing("containers.tsv")]
+    tools = {
+        "docex": ("normal", "docex --against"),
+        "plain git": ("plain git", "git"),
+        "Git LFS": ("Git LFS", "Whole file"),
+    }
+    sizes, times = {}, {}
+    for tool, (row, column) in tools.items():
+        rows = [f"{history}, {row}" for history in histories.values()]
+        sizes[tool] = [Cell("histories", each, "Bytes").value(sections) for each in rows]
+        sizes[tool] += [Cell("inside", name, column).value(sections) for name in updates]
+        times[tool] = [1000 * Cell("histories", each, "Clone").value(sections) for each in rows]
+    groups = [*histories, *(f"One update: {name}" for name in updates)]
+    return chart.stacked(
+        chart.bars("Bytes for a whole history, and for one update", "bytes", groups, sizes),
+        chart.bars("Processor time to clone a history", "milliseconds", list(histories), times),
+    )
+
+
 def update() -> None:
-    text = in_line_with(PAGE.read_text(encoding="utf-8"), README.read_text(encoding="utf-8"))
-    README.write_text(text, encoding="utf-8")
+    page = PAGE.read_text(encoding="utf-8")
+    README.write_text(in_line_with(page, README.read_text(encoding="utf-8")), encoding="utf-8")
+    CHART.write_text(standing(page), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -53,6 +53,7 @@ def test_the_readme_has_the_figures_of_the_page():
     assert text == readme.in_line_with(readme.PAGE.read_text(), text), (
         "run `python3 -m tests.bench.readme`"
     )
+    assert readme.CHART.read_text() == readme.standing(readme.PAGE.read_text())
 
 
 def test_a_figure_that_is_out_of_line_is_put_right():

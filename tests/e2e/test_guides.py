@@ -187,6 +187,9 @@ def teams(reader, box):
     reader.run("Templates, bundles and archives", work.path)
     assert work.info("another.bin", "origin/main")["form"] == "whole"
 
+    reader.run("Colleagues with an earlier release", work.path)
+    assert "docex.compatible = 1.1" in work.git("docex", "env")
+
 
 @follows("docs/coming-from-lfs.md")
 def coming_from_lfs(reader, box):
@@ -284,6 +287,9 @@ def patch_tool(reader, box):
     summary = box.write("receiver/update.dx", box.read("sender/update.dx"))
     assert "within 100 changed places" in reader.run("The patch tool", "receiver")
     assert box.read("receiver/new.bin") == V[1] and summary.stat().st_size < SMALL
+    box.write("sender/old.bin", V[0])
+    assert "the one old file" in reader.run("When you have the receiver's file", "sender")
+    assert len(box.read("sender/update.dx")) < summary.stat().st_size / 10
 
 
 @follows("docs/inside.md")

@@ -15,7 +15,8 @@ std::optional<Plan> PlanCoarsely(ByteView file, ByteView old, const Layout& layo
   Rehearsal rehearsal(file, {&old, 1}, plan.memos, layout);
   do {
     plan.levels.push_back(rehearsal.Step(false));
-  } while (plan.levels.back().grid.level > kCoarseLevel && !plan.levels.back().missing.empty());
+  } while (plan.levels.back().grid.level > kCoarseLevel && !plan.levels.back().missing.empty() &&
+           plan.levels.back().MostUnmatched() <= kMostOutlineCells);
   return plan;
 }
 
@@ -28,7 +29,7 @@ Outline FitOutline(ByteView file, ByteView old, Depth depth, uint64_t seed,
   std::optional<Plan> plan =
       depth == Depth::kCoarse
           ? PlanCoarsely(file, old, start)
-          : MakePlan(file, {&old, 1}, start, Aim::kQuickToApply, Stage(progress, 0, 0.4));
+          : MakePlan(file, {&old, 1}, start, Aim::kOutline, Stage(progress, 0, 0.4));
   if (!plan) return {};
   if (TotalSize(plan->levels.back().missing) == file.size()) return {};
   plan->layout.ending = Ending::kLiterals;

@@ -85,14 +85,15 @@ class Planner {
 
   // Whether a further level is impossible, or has nothing left to find.
   bool IsDeepest(const Rehearsed& level) const {
-    return level.grid.level == kMinLevel || Cells(level) > kMaxCells / 2 || findable_ == 0 ||
+    const uint64_t most_cells = aim_ == Aim::kOutline ? kMostOutlineCells : kMaxCells / 2;
+    return level.grid.level == kMinLevel || Cells(level) > most_cells || findable_ == 0 ||
            (missing_ == 0 && plan_.layout.exact());
   }
 
   Stop PriceStop(const Rehearsed& level, bool is_deepest) const {
     const Option option = BestOption(level, is_deepest);
     if (option.bytes == kUnknown) return {};
-    const uint64_t time = aim_ == Aim::kQuickToApply ? level.grid.blocks() / kBlocksWorthAByte : 0;
+    const uint64_t time = aim_ != Aim::kFewestBytes ? level.grid.blocks() / kBlocksWorthAByte : 0;
     return {.ending = option.ending,
             .total = spent_bits_ / 8 + option.bytes + time,
             .byte_price = std::min(1.0, (option.bytes + 1.0) / (missing_ + 1))};

@@ -20,7 +20,11 @@ struct Plan {
 enum class Aim {
   kFewestBytes,
   kQuickToApply,  // A level must also save bytes in proportion to its blocks.
+  kOutline,       // The same, and it goes no deeper once kMostOutlineCells blocks are unmatched.
 };
+
+// It bounds an outline's memory, however large the file is.
+inline constexpr uint64_t kMostOutlineCells = 1 << 16;
 
 // Rehearses with the hash of `layout`, while a smaller total seems within reach. Nothing if the old
 // files save less than it costs to find out what they hold.

@@ -118,8 +118,7 @@ void Predictor::Index(uint64_t end, HashOf hash_of) {
     const uint32_t now = origin + static_cast<uint32_t>(at);
     links[at % kLinks] = std::min(now - std::exchange(*head, now), kNoLink);
   };
-  // A load may wait until the addresses of earlier stores are known, so find several of those
-  // first.
+  // A load may wait until the addresses of earlier stores are known, so find several first.
   constexpr int kGroup = 8;
   uint64_t at = indexed_;
   for (; at + kGroup <= end; at += kGroup) {
@@ -229,8 +228,7 @@ Token Predictor::WalkChain(uint64_t position, Bounds bounds) const {
 
 // WalkChain's result, sooner. A longer match shares all the bytes of the best so far and one more,
 // so it also lies on the chain of any later place among those, and one of these chains is mostly
-// far shorter. Ordinals tell whether WalkChain would have come so far. Nothing if it takes too
-// long.
+// far shorter. Ordinals tell whether WalkChain would have come so far. Nothing if it is slower.
 std::optional<Token> Predictor::WalkRarerChains(uint64_t position, Bounds bounds) {
   constexpr uint32_t kChainsCompared = 12;
   auto [longest, best, tries, reach] = bounds;
