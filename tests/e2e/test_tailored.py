@@ -131,8 +131,9 @@ def test_the_filter_counts_work_along_the_chain(box):
 @pytest.mark.parametrize("setting", ["docex.effort=most", "docex.compatible=3"])
 def test_a_wrong_setting_is_named_and_stops_only_storing(work, setting):
     work.commit(NEW)
-    work.write(OLD)
+    (work.path / repos.FILE).unlink()
     work.git("-c", setting, "checkout", "--", ".")
+    assert work.read() == NEW
     work.write(OLD)
     said = work.says("-c", setting, "add", ".", expect=128)
     assert setting.split("=")[0] in said and "use one of" in said
