@@ -75,7 +75,7 @@ Result<uint64_t> Tailor::Estimate() const {
 // Whether the parts cost far more than their bytes that are truly new. Then the old file has the
 // others out of view, in pieces too small for the outline.
 bool Tailor::HidesMatches(uint64_t payload_size) const {
-  if (payload_size < std::max<uint64_t>(2048, old_.size() >> 14)) return false;
+  if (payload_size < std::max<uint64_t>(2048, old_.size() >> 12)) return false;
   const std::vector<fast::Range> missing = MissingRanges({old_, outline_.found, file_.size()});
   if (TotalSize(missing) < kTailorSnippets) return false;
   const double fair = NewShare(file_, missing, old_) * fast::EstimateLiterals(file_, missing);
