@@ -3,6 +3,7 @@ add_library(docex_core STATIC
   base/digest.cpp
   base/digest_pipe.cpp
   base/large_buffer.cpp
+  base/machine.cpp
   base/wire.cpp
   fast/code/add_pieces.cpp
   fast/code/parity_code.cpp
@@ -13,6 +14,7 @@ add_library(docex_core STATIC
   fast/hash/fingerprint.cpp
   fast/hash/kernel_avx2.cpp
   fast/hash/kernel_avx512.cpp
+  fast/hash/kernel_neon.cpp
   fast/hash/kernels.cpp
   fast/ladder/compressed_copy.cpp
   fast/ladder/descent.cpp
@@ -85,23 +87,26 @@ add_library(docex_core STATIC
   tailored/payload.cpp
   tailored/view.cpp
 )
-# The kernels are twins, name for name.
-set_source_files_properties(fast/hash/kernel_avx2.cpp fast/hash/kernel_avx512.cpp
+# The kernels are twins, name for name, and Windows' headers define common words as macros.
+set_source_files_properties(base/machine.cpp fast/hash/kernel_avx2.cpp fast/hash/kernel_avx512.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(docex_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_features(docex_core PUBLIC cxx_std_20)
 target_link_libraries(docex_core
-  PRIVATE fmt::fmt OpenSSL::Crypto PkgConfig::zstd Threads::Threads ZLIB::ZLIB)
+  PRIVATE fmt::fmt OpenSSL::Crypto docex::zstd Threads::Threads ZLIB::ZLIB)
 
 # The library, as docex::docex. It is position-independent so that a shared library can hold it.
 set_target_properties(docex_core PROPERTIES
   EXPORT_NAME docex OUTPUT_NAME docex POSITION_INDEPENDENT_CODE ON)
-target_compile_options(docex_core PRIVATE -fno-semantic-interposition)
+if(LINUX)
+  target_compile_options(docex_core PRIVATE -fno-semantic-interposition)
+endif()
 include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/docex)
 install(TARGETS docex_core EXPORT docex-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/docex TYPE INCLUDE)
 install(EXPORT docex-targets NAMESPACE docex:: DESTINATION ${package_folder})
 write_basic_package_version_file(docex-config-version.cmake COMPATIBILITY SameMajorVersion)
-install(FILES docex-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/docex-config-version.cmake
+install(FILES docex-config.cmake dependencies.cmake
+  ${CMAKE_CURRENT_BINARY_DIR}/docex-config-version.cmake
   DESTINATION ${package_folder})

@@ -9,6 +9,7 @@ add_library(docex_hooks STATIC
   install/hook_file.cpp
   install/installation.cpp
   install/other_hooks.cpp
+  install/own_program.cpp
   install/script_text.cpp
   pre_push.cpp
   publish/base_push.cpp

@@ -56,15 +56,20 @@ Git Remote::History() const {
   return outline_ ? GitFor({}, outline_->environment()) : repository_.GitAsPushed();
 }
 
+Result<std::string> Remote::ListRefs() const {
+  Result<Completed> listed = GitFor().Try({"ls-remote", "--symref", kAlias});
+  DOCEX_TRY(Succeeded(listed, fmt::format("list the refs of '{}'", name_)));
+  return std::move(listed->output);
+}
+
 Status Remote::Refresh() {
   constexpr std::string_view kSymbolic = "ref: ";
-  const Result<Completed> listed = GitFor().Try({"ls-remote", "--symref", kAlias});
-  DOCEX_TRY(Succeeded(listed, fmt::format("list the refs of '{}'", name_)));
+  DOCEX_ASSIGN(const std::string listed, ListRefs());
   refs_.clear();
   default_ref_.clear();
   default_tip_ = branch_ = first_bases_ = {};
   scratch_.reset();
-  for (const std::string_view line : Split(listed->output, '\n')) {
+  for (const std::string_view line : Split(listed, '\n')) {
     const std::vector<std::string_view> words = Split(line, '\t');
     if (words.size() != 2 || words[1].ends_with("^{}")) continue;
     const std::string ref(words[1]);

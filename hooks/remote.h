@@ -19,6 +19,8 @@ class Remote {
 
   // Asks for the refs. Call it first.
   Status Refresh();
+  // What it says to that question, as `git ls-remote --symref` prints it.
+  Result<std::string> ListRefs() const;
 
   // Downloads those of these tips that we lack, with their histories, changing no ref of ours.
   Status Fetch(const ObjectIds& tips, const std::vector<std::string>& options = {});

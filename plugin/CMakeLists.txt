@@ -1,4 +1,5 @@
 # Each folder is one library or program, and uses only those listed before it.
+add_subdirectory(os)
 add_subdirectory(io)
 add_subdirectory(cli)
 add_subdirectory(git)

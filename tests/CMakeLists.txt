@@ -1,5 +1,3 @@
-find_package(GTest REQUIRED)
-
 add_library(docex_test_support STATIC support/changes.cpp support/containers.cpp support/samples.cpp)
 target_link_libraries(docex_test_support PUBLIC docex_core fmt::fmt ZLIB::ZLIB)
 
@@ -17,6 +15,7 @@ function(docex_test name)
   target_link_libraries(${name} PRIVATE docex_test_support GTest::gtest_main ${arg_LIBRARIES})
   # GoogleTest's macros take twice as long to compile at -O2.
   target_compile_options(${name} PRIVATE -O1)
+  add_test(NAME ${name} COMMAND ${name} --gtest_brief=1 --gtest_filter=-Slow*)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   add_dependencies(unit_tests ${name})
 endfunction()
@@ -64,8 +63,14 @@ set_source_files_properties(unit/format/golden_test.cpp PROPERTIES
   COMPILE_DEFINITIONS DOCEX_GOLDEN_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/golden")
 
 docex_test(io_test LIBRARIES docex_io SOURCES
+  unit/io/os_test.cpp
   unit/io/output_test.cpp
 )
+if(WIN32)
+  add_executable(windows-helper cross/windows_helper.cpp)
+  target_link_libraries(windows-helper PRIVATE docex_io)
+  set_target_properties(windows-helper PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+endif()
 
 docex_test(filter_test LIBRARIES docex_hooks SOURCES
   unit/filter/base_choice_test.cpp

@@ -1,15 +1,9 @@
 // Reserves addresses for the whole capacity at once, and backs them step by step.
 #include "core/base/large_buffer.h"
 
-#include <fcntl.h>
-#include <fmt/core.h>
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <atomic>
 #include <bit>
-#include <cstdlib>
 #include <cstring>
 #include <new>
 
@@ -25,39 +19,32 @@ constexpr uint64_t kMostOnHeap = 1 << 20;
 
 std::atomic<uint64_t> all_in_memory = 0;
 
-int CreateNameless(const std::string& folder) {
-  int file = open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-  if (file >= 0) return file;
-  std::string path = folder + "/docex-XXXXXX";
-  file = mkostemp(path.data(), O_CLOEXEC);
-  if (file >= 0) unlink(path.c_str());
-  return file;
+uint8_t* AlignedStart(std::span<uint8_t> bytes, size_t alignment) {
+  return bytes.data() + -reinterpret_cast<uintptr_t>(bytes.data()) % alignment;
 }
 
 }  // namespace
 
 LargeBuffer::LargeBuffer(uint64_t capacity, std::string folder)
-    : capacity_(capacity), folder_(std::move(folder)) {}
+    : capacity_(capacity), file_(std::move(folder)) {}
 
 LargeBuffer::~LargeBuffer() {
-  Close();
-  if (!addresses_.empty()) munmap(addresses_.data(), addresses_.size());
+  machine::ReleaseAddresses(addresses_);
   all_in_memory -= in_memory_;
 }
 
 void LargeBuffer::Close() {
-  if (file_ >= 0) close(file_);
-  file_ = -1;
+  file_.Close();
   capacity_ = size_;
 }
 
 Result<uint8_t*> LargeBuffer::Extend(uint64_t count) {
   if (count > capacity_ - size_) return Error{Fault::kCorrupt, "it unpacks to more than it may"};
   if (data_ == nullptr) DOCEX_TRY(ReserveAddresses());
-  while (in_memory_ + in_file_ < size_ + count + kSlack) {
-    const uint64_t held = in_memory_ + in_file_;
+  while (in_memory_ + file_.size() < size_ + count + kSlack) {
+    const uint64_t held = in_memory_ + file_.size();
     const uint64_t step = std::clamp(held > 0 ? held : std::bit_ceil(count), kLeastStep, kMostStep);
-    if (!GrowInMemory(step)) DOCEX_TRY(GrowInFile(step));
+    if (!GrowInMemory(step)) DOCEX_TRY(file_.Back({data_ + held, step}));
   }
   size_ += count;
   return data_ + size_ - count;
@@ -77,68 +64,39 @@ Status LargeBuffer::ReserveAddresses() {
     all_in_memory += in_memory_ = capacity_ + kSlack;
     return {};
   }
-  const size_t size = capacity_ + kSlack + kMostStep + kHugePage;
-  void* start = mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  if (start == MAP_FAILED) {
-    return Error{Fault::kIo, fmt::format("cannot reserve {} bytes of addresses: {}; see ulimit -v",
-                                         size, std::strerror(errno))};
-  }
-  addresses_ = {static_cast<uint8_t*>(start), size};
-  data_ = addresses_.data() + -reinterpret_cast<uintptr_t>(start) % kHugePage;
+  DOCEX_ASSIGN(addresses_, machine::ReserveAddresses(capacity_ + kSlack + kMostStep + kHugePage));
+  data_ = AlignedStart(addresses_, kHugePage);
   return {};
 }
 
 bool LargeBuffer::GrowInMemory(uint64_t step) {
-  if (in_file_ > 0) return false;
-  uint8_t* const end = data_ + in_memory_;
-  if ((all_in_memory += step) > kMostInMemory || mprotect(end, step, PROT_READ | PROT_WRITE) != 0) {
+  if (file_.size() > 0) return false;
+  // Faulting small pages in one by one takes longer than filling them.
+  if ((all_in_memory += step) > kMostInMemory ||
+      !machine::BackWithMemory({data_ + in_memory_, step}, step >= kHugePage)) {
     all_in_memory -= step;
     return false;
   }
-  // Faulting small pages in one by one takes longer than filling them.
-  if (step >= kHugePage) madvise(end, step, MADV_HUGEPAGE);
   in_memory_ += step;
   return true;
-}
-
-Status LargeBuffer::GrowInFile(uint64_t step) {
-  const char* preferred = std::getenv("TMPDIR");
-  const std::string fallback = preferred != nullptr && *preferred != '\0' ? preferred : "/tmp";
-  const std::string& folder = folder_.empty() ? fallback : folder_;
-  if (file_ < 0) file_ = CreateNameless(folder);
-  // Allocating first makes a full disk an error here, and not a signal at some later write.
-  int failure = file_ < 0 ? errno : posix_fallocate(file_, in_file_, step);
-  if (failure == 0 && mmap(data_ + in_memory_ + in_file_, step, PROT_READ | PROT_WRITE,
-                           MAP_SHARED | MAP_FIXED, file_, in_file_) == MAP_FAILED) {
-    failure = errno;
-  }
-  if (failure != 0) {
-    return Error{Fault::kIo,
-                 fmt::format("cannot unpack into a temporary file in '{}': {}{}", folder,
-                             std::strerror(failure),
-                             folder_.empty() ? "; TMPDIR can name another folder" : "")};
-  }
-  in_file_ += step;
-  return {};
 }
 
 ZeroedMemory::ZeroedMemory(size_t size) {
   constexpr size_t kCacheLine = 64;
   if (size <= kMostOnHeap) {
     small_.resize(size + kCacheLine);
-    data_ = small_.data() + -reinterpret_cast<uintptr_t>(small_.data()) % kCacheLine;
+    data_ = AlignedStart(small_, kCacheLine);
     return;
   }
-  const size_t reserved = size + kHugePage;
-  void* start = mmap(nullptr, reserved, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (start == MAP_FAILED) throw std::bad_alloc();
-  addresses_ = {static_cast<uint8_t*>(start), reserved};
-  data_ = addresses_.data() + -reinterpret_cast<uintptr_t>(start) % kHugePage;
-  madvise(data_, size, MADV_HUGEPAGE);
+  const Result<std::span<uint8_t>> reserved = machine::ReserveAddresses(size + kHugePage);
+  if (!reserved.ok()) throw std::bad_alloc();
+  addresses_ = *reserved;
+  data_ = AlignedStart(addresses_, kHugePage);
+  if (machine::BackWithMemory({data_, size}, /*huge_pages=*/true)) return;
+  machine::ReleaseAddresses(addresses_);
+  throw std::bad_alloc();
 }
 
-ZeroedMemory::~ZeroedMemory() {
-  if (!addresses_.empty()) munmap(addresses_.data(), addresses_.size());
-}
+ZeroedMemory::~ZeroedMemory() { machine::ReleaseAddresses(addresses_); }
 
 }  // namespace docex

@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 
+#include "core/base/machine.h"
 #include "docex/bytes.h"
 
 namespace docex {
@@ -40,17 +41,14 @@ class LargeBuffer {
  private:
   Status ReserveAddresses();
   bool GrowInMemory(uint64_t step);
-  Status GrowInFile(uint64_t step);
 
   uint64_t capacity_;
-  std::string folder_;
   std::unique_ptr<uint8_t[]> small_;  // In place of addresses, for a small capacity.
   std::span<uint8_t> addresses_;
   uint8_t* data_ = nullptr;
   uint64_t size_ = 0;
-  uint64_t in_memory_ = 0;  // The first so many bytes are memory,
-  uint64_t in_file_ = 0;    // and the next so many are the file.
-  int file_ = -1;
+  uint64_t in_memory_ = 0;     // The first so many bytes are memory,
+  machine::BackingFile file_;  // and the next are this.
 };
 
 // Zero bytes for a table that is read at random, and so must never lie in a file. They are aligned

@@ -8,6 +8,10 @@
 
 #if defined(__x86_64__)
 #include <immintrin.h>
+#define DOCEX_CARRYLESS [[gnu::target("pclmul")]]
+#elif defined(__aarch64__)
+#include "core/base/pmull.h"
+#define DOCEX_CARRYLESS
 #endif
 
 namespace docex::paper {
@@ -37,21 +41,28 @@ Word MultiplyEachPortable(Modulus modulus, std::span<Word> values, std::span<con
   return sum;
 }
 
-#if defined(__x86_64__)
+#if defined(DOCEX_CARRYLESS)
 // With `a` moved to the top of its word, the product's upper word is exactly its excess over the
 // modulus. Every tail is at most half as long as its modulus, so two folds remove that excess.
-[[gnu::target("pclmul")]] inline Word MultiplyCarryless(Modulus modulus, Word a, Word b) {
-  const auto load = [](Word word) { return _mm_cvtsi64_si128(static_cast<long long>(word)); };
+DOCEX_CARRYLESS inline Word MultiplyCarryless(Modulus modulus, Word a, Word b) {
   const int shift = Field::kMaxBits - modulus.bits;
+#if defined(__aarch64__)
+  const uint64x2_t tail = vdupq_n_u64(modulus.tail << shift);
+  const uint64x2_t product = PmullLow(vdupq_n_u64(a << shift), vdupq_n_u64(b));
+  const uint64x2_t once = PmullHigh(product, tail);
+  return vgetq_lane_u64(product ^ once ^ PmullHigh(once, tail), 0) >> shift;
+#else
+  const auto load = [](Word word) { return _mm_cvtsi64_si128(static_cast<long long>(word)); };
   const __m128i tail = load(modulus.tail << shift);
   const __m128i product = _mm_clmulepi64_si128(load(a << shift), load(b), 0x00);
   const __m128i once = _mm_clmulepi64_si128(product, tail, 0x01);
   const __m128i twice = _mm_clmulepi64_si128(once, tail, 0x01);
   return static_cast<Word>(_mm_cvtsi128_si64(product ^ once ^ twice)) >> shift;
+#endif
 }
 
-[[gnu::target("pclmul")]] Word MultiplyEachCarryless(Modulus modulus, std::span<Word> values,
-                                                     std::span<const Word> factors) {
+DOCEX_CARRYLESS Word MultiplyEachCarryless(Modulus modulus, std::span<Word> values,
+                                           std::span<const Word> factors) {
   Word sum = 0;
   for (size_t i = 0; i < values.size(); ++i) {
     sum ^= values[i] = MultiplyCarryless(modulus, values[i], factors[i]);
@@ -66,6 +77,8 @@ std::vector<FieldKernel> DetectKernels() {
   if (__builtin_cpu_supports("pclmul")) {
     kernels.push_back({"pclmul", MultiplyCarryless, MultiplyEachCarryless});
   }
+#elif defined(__aarch64__)
+  if (machine::HasPmull()) kernels.push_back({"pmull", MultiplyCarryless, MultiplyEachCarryless});
 #endif
   return kernels;
 }

@@ -2,13 +2,13 @@
 
 #include <fmt/core.h>
 
-#include <filesystem>
-
 #include "docex/digest.h"
 #include "hooks/install/hook_file.h"
 #include "plugin/git/command.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
+#include "plugin/os/path.h"
+#include "plugin/os/shell.h"
 
 namespace docex {
 namespace {
@@ -61,7 +61,7 @@ void HandOverOthersHooks(const Repository& repository, const HooksFolder& users)
     const std::string to = users.path + "/" + entry.name;
     if (MayBeHook(entry.name) && ReadText(from).find(kSignature) == std::string::npos &&
         !Exists(to)) {
-      rename(from.c_str(), to.c_str());
+      os::Rename(from, to);
     }
   }
 }
@@ -126,22 +126,18 @@ Result<std::vector<Setting>> ListHooksPaths(const Repository& repository) {
 }  // namespace
 
 Result<HooksFolder> FindUsersHooks(const Repository& repository) {
-  namespace fs = std::filesystem;
   HooksFolder folder{repository.common_dir() + "/hooks"};
   if (repository.Config("core.hookspath")) {
     DOCEX_ASSIGN(const std::vector<Setting> settings, ListHooksPaths(repository));
-    const fs::path top =
+    const std::string& top =
         repository.work_tree().empty() ? repository.common_dir() : repository.work_tree();
     for (const auto& [scope, value] : settings) {
       if (value.ends_with(kFolder)) continue;
       // An empty value turns hooks off too.
-      folder = {value.empty() ? "/dev/null" : (top / value / "").parent_path(),
-                scope == "worktree"};
+      folder = {value.empty() ? os::kNoFile : os::PathFrom(top, value), scope == "worktree"};
     }
   }
-  std::error_code failure;
-  const fs::path resolved = fs::weakly_canonical(folder.path, failure);
-  if (!failure) folder.path = resolved;
+  folder.path = os::RealPath(folder.path);
   return folder;
 }
 

@@ -1,9 +1,7 @@
 #include "hooks/install/git_lfs.h"
 
 #include <algorithm>
-#include <cstdlib>
 
-#include "hooks/install/script_text.h"
 #include "plugin/filter/store/scratch.h"
 #include "plugin/git/command.h"
 #include "plugin/io/directory.h"
@@ -23,12 +21,7 @@ bool HasLocalLfsObjects(const Repository& repository) {
 
 }  // namespace
 
-bool IsLfsOnPath() {
-  const char* path = std::getenv("PATH");
-  return std::ranges::any_of(Split(path != nullptr ? path : "", ':'), [](std::string_view folder) {
-    return IsExecutable(std::string(folder) + "/git-lfs");
-  });
-}
+bool IsLfsOnPath() { return os::FindProgram("git-lfs").has_value(); }
 
 bool HasLfsRun(const Repository& repository) {
   // Git LFS records this setting wherever lfs.storage has it keep the objects.

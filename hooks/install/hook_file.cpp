@@ -1,8 +1,6 @@
 #include "hooks/install/hook_file.h"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include <algorithm>
 
@@ -12,6 +10,7 @@
 #include "plugin/git/command.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
+#include "plugin/os/path.h"
 
 namespace docex {
 namespace {
@@ -27,25 +26,25 @@ constexpr const char* kSetAside = ".old";
 constexpr std::string_view kEmptyScript = "#!/bin/sh\n# Written by docex.\n";
 
 Status Rename(const std::string& from, const std::string& to) {
-  if (rename(from.c_str(), to.c_str()) != 0) return SystemError("rename", from);
+  if (!os::Rename(from, to)) return SystemError("rename", from);
   return {};
 }
 
 Status Remove(const std::string& path) {
-  if (unlink(path.c_str()) != 0) return SystemError("remove", path);
+  if (!os::RemoveFile(path)) return SystemError("remove", path);
   return {};
 }
 
 // The same for every wrapper in a folder, since hook managers rename those.
 std::string DisplacedName(const std::string& hook) {
-  return hook.substr(0, hook.rfind('/') + 1) + "pre-push.before-docex";
+  return os::FolderOf(hook) + "pre-push.before-docex";
 }
 
 // A link may lead to one of the project's files, and an edit would turn on a hook that is off.
 bool CanTakeOurLine(const std::string& hook) {
-  struct stat status {};
-  return lstat(hook.c_str(), &status) == 0 && S_ISREG(status.st_mode) && status.st_nlink == 1 &&
-         IsExecutable(hook) && access(hook.c_str(), R_OK) == 0 && IsShellScript(ReadText(hook));
+  const os::FileInfo info = os::LinkInfoOf(hook);
+  return info.is_file() && info.names == 1 && IsExecutable(hook) &&
+         os::May(os::Right::kRead, hook) && IsShellScript(ReadText(hook));
 }
 
 std::string WithOurLine(std::string script) {
@@ -72,13 +71,13 @@ bool StartsWithOurLine(std::string_view script) {
 // git must never see a hook half written or not yet executable, so this is renamed into place.
 Result<std::string> WriteDraft(const std::string& path, std::string_view text) {
   std::string draft = path + ".docex-draft";
-  unlink(draft.c_str());
+  os::RemoveFile(draft);
   DOCEX_TRY(ReplaceFile(draft, AsBytes(text)));
-  struct stat model {};
   const std::string& like = CanTakeOurLine(path) ? path : draft;
-  if (stat(like.c_str(), &model) != 0) return SystemError("read", like);
-  const mode_t runnable = like == path ? 0 : (model.st_mode & 0444) >> 2;
-  if (chmod(draft.c_str(), (model.st_mode & 0777) | runnable) != 0) {
+  const os::FileInfo model = os::InfoOf(like);
+  if (!model.exists()) return SystemError("read", like);
+  const uint32_t runnable = like == path ? 0 : (model.mode & 0444) >> 2;
+  if (!os::SetMode(draft, (model.mode & 0777) | runnable)) {
     return SystemError("make executable", draft);
   }
   return draft;
@@ -161,6 +160,10 @@ Status LeaveHook(const Repository& repository, const std::string& folder) {
 Status Unwrap(const std::string& folder) {
   DOCEX_TRY(UnwrapFile(folder + "/pre-push"));
   return UnwrapFile(folder + "/pre-push" + kLegacy);
+}
+
+bool IsOnlyOurLine(const std::string& hook) {
+  return WithoutOurLine(ReadText(hook)) == kEmptyScript;
 }
 
 bool RunsDocex(const std::string& hook) {

@@ -22,6 +22,8 @@ Status LeaveHook(const Repository& repository, const std::string& folder);
 // Only removes a wrapper, and gives the hook that it ran its name back.
 Status Unwrap(const std::string& folder);
 
+// Whether the script at `hook` is one that we wrote where there was none, and has nothing to run.
+bool IsOnlyOurLine(const std::string& hook);
 // Whether git would reach docex by running the file at `hook`.
 bool RunsDocex(const std::string& hook);
 // The file that the wrapper at `hook` runs. Empty if there is none.

@@ -5,18 +5,19 @@
 #include "hooks/install/installation.h"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
 
 #include <algorithm>
 
 #include "hooks/install/forwarders.h"
 #include "hooks/install/hook_file.h"
 #include "hooks/install/other_hooks.h"
+#include "hooks/install/own_program.h"
 #include "hooks/install/script_text.h"
 #include "plugin/cli/program.h"
-#include "plugin/filter/store/folder_lock.h"
 #include "plugin/filter/store/places.h"
 #include "plugin/git/command.h"
+#include "plugin/os/file.h"
+#include "plugin/os/folder_lock.h"
 
 namespace docex {
 namespace {
@@ -24,8 +25,8 @@ namespace {
 constexpr const char* kCommandKey = "hook.docex.command";
 constexpr const char* kCommand = "git docex pre-push --configured --";
 // For repositories that have no hook of their own yet. Without docex, pushes from them go on.
-constexpr const char* kGlobalCommand =
-    "! command -v git-docex >/dev/null || git docex pre-push --configured --";
+// What comes before this names the program, and differs between machines and releases.
+constexpr std::string_view kGlobalEnding = " >/dev/null || git docex pre-push --configured --";
 constexpr const char* kMeanwhile = "run `git docex push` after each push";
 
 std::string OwnFolder(const Repository& repository) { return repository.common_dir() + "/hooks"; }
@@ -45,8 +46,8 @@ std::optional<std::string> FindOffSwitch(const Repository& repository) {
 
 // Such as /dev/null, which is how hooks are turned off on purpose.
 bool IsNoFolder(const std::string& path) {
-  struct stat status {};
-  return stat(path.c_str(), &status) == 0 ? !S_ISDIR(status.st_mode) : errno == ENOTDIR;
+  const os::FileInfo info = os::InfoOf(path);
+  return info.exists() ? !info.is_folder() : os::LastCause() == os::Cause::kNotAFolder;
 }
 
 Status WriteHookSettings(const Git& git, const std::string& scope, const std::string& command) {
@@ -122,7 +123,11 @@ Status InstallHook(const Repository& repository) {
                                        installed.error().message, kMeanwhile)};
 }
 
-Status InstallGlobalHook() { return WriteHookSettings(Git(), "--global", kGlobalCommand); }
+Status InstallGlobalHook() {
+  return WriteHookSettings(
+      Git(), "--global",
+      fmt::format(R"({}! command -v "$docex"{})", FindOwnProgram(), kGlobalEnding));
+}
 
 Status UninstallGlobalHook() {
   DOCEX_TRY(Git().Try({"config", "--global", "--remove-section", "hook.docex"}));
@@ -130,7 +135,8 @@ Status UninstallGlobalHook() {
 }
 
 bool HasOwnCommand(const Repository& repository) {
-  return repository.Config(kCommandKey).value_or(kGlobalCommand) != kGlobalCommand;
+  const std::optional<std::string> command = repository.Config(kCommandKey);
+  return command && !command->ends_with(kGlobalEnding);
 }
 
 Status UninstallHook(const Repository& repository) {

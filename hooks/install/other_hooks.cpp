@@ -10,6 +10,9 @@
 #include "plugin/cli/program.h"
 #include "plugin/git/command.h"
 #include "plugin/git/running_command.h"
+#include "plugin/io/directory.h"
+#include "plugin/os/path.h"
+#include "plugin/os/shell.h"
 
 namespace docex {
 namespace {
@@ -24,11 +27,6 @@ Status RunHook(Invocation invocation, const HookCall& call) {
   return completed.exit_code == 0 ? Status() : Error{Fault::kRefused, ""};
 }
 
-// Through a shell, which like git runs a file without "#!" as a script.
-std::vector<std::string> CommandFor(const std::string& file) {
-  return {"/bin/sh", "-c", R"(exec "$0" "$@")", file};
-}
-
 // A script run under another name may not find its helpers, so a shell is told the old one.
 std::vector<std::string> CommandForDisplaced(const std::string& wrapper,
                                              const std::string& displaced) {
@@ -38,7 +36,7 @@ std::vector<std::string> CommandForDisplaced(const std::string& wrapper,
   if (command.empty() || command.back().starts_with('-') || !IsShellScript(script) ||
       Mentions(script, "BASH_SOURCE") || Mentions(script, "readlink") ||
       Mentions(script, "realpath")) {
-    return CommandFor(displaced);
+    return os::CommandForHook(displaced);
   }
   command.insert(command.end(), {"-c", ". " + ShellQuote(displaced), wrapper});
   return command;
@@ -105,11 +103,16 @@ std::vector<std::string> ListConfiguredHooks(const Repository& repository) {
 bool HasConfiguredHooks() { return IsGitAtLeast(2, 54); }
 
 Status RunScript(const std::string& script, const HookCall& call) {
-  const std::string path = script.find('/') == std::string::npos ? "./" + script : script;
-  return RunHook({.arguments = IsExecutable(path) ? CommandFor(path)
-                                                  : std::vector<std::string>{"/bin/sh", path},
-                  .environment = {{kPastOurLine, "1"}}},
-                 call);
+  const std::string path = os::FolderOf(script).append(os::NameOf(script));
+  // On Windows, git would have run this one if ours were not there.
+  const std::string program = path + std::string(os::ProgramEnding());
+  if (IsOnlyOurLine(path)) {
+    return program != path && Exists(program) ? RunHook({.arguments = {program}}, call) : Status();
+  }
+  return RunHook(
+      {.arguments = IsExecutable(path) ? os::CommandForHook(path) : os::CommandForScript(path),
+       .environment = {{kPastOurLine, "1"}}},
+      call);
 }
 
 Status RunDisplacedHook(const std::string& wrapper, const HookCall& call) {

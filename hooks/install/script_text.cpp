@@ -1,10 +1,9 @@
 #include "hooks/install/script_text.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 
 #include "plugin/git/command.h"
+#include "plugin/os/file.h"
 
 namespace docex {
 namespace {
@@ -44,7 +43,7 @@ bool IsPlainCall(std::string_view line, bool first) {
 
 }  // namespace
 
-bool IsExecutable(const std::string& path) { return access(path.c_str(), X_OK) == 0; }
+bool IsExecutable(const std::string& path) { return os::May(os::Right::kRun, path); }
 
 std::vector<std::string> InterpreterOf(std::string_view script) {
   std::vector<std::string> words;

@@ -1,12 +1,10 @@
 #include "hooks/publish/base_push.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
-
-#include <cstdlib>
 
 #include "plugin/filter/store/keep.h"
 #include "plugin/git/object_editor.h"
+#include "plugin/git/stand_in.h"
 
 namespace docex {
 namespace {
@@ -77,39 +75,6 @@ Result<ObjectId> WriteCommits(Remote& remote, const Trees& trees, ObjectList par
   return commit(trees.list, parents, "List docex bases [skip ci]\n");
 }
 
-Result<std::string> FindGitProgram() {
-  const char* path = std::getenv("PATH");
-  for (const std::string_view folder : Split(path != nullptr ? path : "", ':')) {
-    std::string program = fmt::format("{}/git", folder);
-    if (folder.starts_with('/') && access(program.c_str(), X_OK) == 0) return program;
-  }
-  return Error{Fault::kIo, "cannot find git on PATH"};
-}
-
-// `git push` leaves out a blob only if a parent of a pushed commit has it, and the payload has no
-// parent, or the branch would keep that history alive. It has no option to leave out more. But it
-// looks for `git pack-objects` in its folder of programs, so we lend it a folder where that command
-// is first told of `tree`. If some git does otherwise, the blobs merely travel.
-Result<Environment> LeaveOut(const Git& git, const ObjectId& tree, const Scratch& folder) {
-  DOCEX_ASSIGN(const std::string real_git, FindGitProgram());
-  DOCEX_ASSIGN(const std::string programs, git.RunForLine({"--exec-path"}));
-  for (const DirectoryEntry& entry : ListDirectory(programs)) {
-    const std::string link = folder.path() + "/" + entry.name;
-    if (entry.name != "git" && symlink((programs + "/" + entry.name).c_str(), link.c_str()) != 0) {
-      return SystemError("create", link);
-    }
-  }
-  // A server on this machine inherits the folder, but not our settings, which name the alias.
-  const std::string script = fmt::format(
-      "case \"$* $GIT_CONFIG_PARAMETERS\" in\n"
-      "  *pack-objects*--stdout*{0}*) {{ echo ^{1}; cat; }} | {2} \"$@\" ;;\n"
-      "  *) exec {2} \"$@\" ;;\n"
-      "esac",
-      Remote::kAlias, tree, ShellQuote(real_git));
-  DOCEX_TRY(folder.WriteScript("git", script));
-  return Environment{{"GIT_EXEC_PATH", folder.path()}};
-}
-
 Status Push(Remote& remote, const std::string& ref, const ObjectId& tip,
             const Environment& environment = {}) {
   const Git git = remote.GitAtBases(
@@ -142,9 +107,13 @@ Status PushBases(Remote& remote, const BasePush& push) {
   }
   DOCEX_ASSIGN(const ObjectId tip, WriteCommits(remote, trees, parents));
   if (push.already_there.empty()) return Push(remote, push.ref, tip);
+  // `git push` leaves out a blob only if a parent of a pushed commit has it, and the payload has no
+  // parent, or the branch would keep that history alive. It has no option to leave out more, so we
+  // tell its `git pack-objects`. If some git does otherwise, the blobs merely travel.
   DOCEX_ASSIGN(const Scratch programs, Scratch::Create(remote.repository()));
   DOCEX_ASSIGN(const Environment environment,
-               LeaveOut(remote.repository().git(), trees.left_out, programs));
+               StandInForPacking(remote.repository().git(), programs.path(), Remote::kAlias,
+                                 "^" + trees.left_out.hex()));
   return Push(remote, push.ref, tip, environment);
 }
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace docex {
 namespace {
 
@@ -21,6 +23,20 @@ Error MendCopyAndRefuse(Remote& remote, const PushOptions& options, std::string_
 }
 
 }  // namespace
+
+Result<bool> MayBeMirror(const Remote& remote, const std::vector<RefUpdate>& updates) {
+  DOCEX_ASSIGN(
+      const std::string ours,
+      remote.repository().git().Run({"for-each-ref", "--format=%(objectname)%09%(refname)"}));
+  DOCEX_ASSIGN(const std::string theirs, remote.ListRefs());
+  const std::vector<std::string_view> lines = Split(theirs, '\n');
+  const std::set<std::string_view> same(lines.begin(), lines.end());
+  std::set<std::string_view> pushed;
+  for (const RefUpdate& update : updates) pushed.insert(update.remote_ref);
+  return std::ranges::all_of(Split(ours, '\n'), [&](std::string_view line) {
+    return same.contains(line) || pushed.contains(line.substr(line.find('\t') + 1));
+  });
+}
 
 bool MayMoveBases(const std::vector<RefUpdate>& updates, const PushOptions& options) {
   // git does not list the deletions of a mirror push.

@@ -6,6 +6,9 @@
 
 namespace docex {
 
+// False only if the push leaves out a ref of ours that `git push --mirror` would have sent.
+Result<bool> MayBeMirror(const Remote& remote, const std::vector<RefUpdate>& updates);
+
 // Whether it may change the branch of bases, or the tag that stands in for it.
 bool MayMoveBases(const std::vector<RefUpdate>& updates, const PushOptions& options);
 // Whether it sets or deletes that tag.

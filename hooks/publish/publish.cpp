@@ -1,9 +1,9 @@
 #include "hooks/publish/publish.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
+#include <thread>
 
 #include "hooks/publish/base_push.h"
 #include "plugin/cli/program.h"
@@ -104,7 +104,7 @@ class Uploader {
       DOCEX_ASSIGN(const uint64_t size, SizeOf(blob));
       total += size;
     }
-    if (total > kNoticeableSize && isatty(STDERR_FILENO) != 0) {
+    if (total > kNoticeableSize && os::IsTerminal(kStandardError)) {
       Tell(fmt::format("sending {} of bases to '{}'", FormatSize(total), remote_.name()));
     }
     return {};
@@ -148,7 +148,7 @@ class Uploader {
     const ObjectIds before = remote_.BaseTips();
     const bool used_tag = UsesTag();
     // The winner of a race may still hold the ref's lock.
-    usleep(100'000);
+    std::this_thread::sleep_for(std::chrono::milliseconds(100));
     DOCEX_TRY(remote_.Refresh());
     if (remote_.BaseTips() != before || UsesTag() != used_tag) {
       // It may have been rebuilt, and not only added to.

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "plugin/cli/generated.h"
-#include "plugin/io/process.h"
+#include "plugin/os/shell.h"
 
 namespace docex {
 namespace {

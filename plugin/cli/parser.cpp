@@ -2,6 +2,9 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <sstream>
+
+#include "plugin/cli/program.h"
 
 namespace docex {
 namespace {
@@ -82,14 +85,16 @@ Status CheckCommandNames(const Command& program, const std::vector<std::string>&
 }  // namespace
 
 Result<const Command*> ParseCommandLine(const Command& program, const std::string& version,
-                                        int argc, const char* const* argv) {
-  std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+                                        std::vector<std::string> words) {
+  if (!words.empty()) words.erase(words.begin());
   if (!program.run && !words.empty() && words[0] == "help") {
     words.erase(words.begin());
     words.emplace_back("-h");
   }
   DOCEX_TRY(CheckCommandNames(program, words));
   CLI::App app(program.summary, program.name);
+  // Or a path that begins with a slash would be an option on Windows.
+  app.allow_windows_style_options(false);
   app.set_version_flag("--version", version);
   Declare(app, program);
   std::string complaint = "name a command";
@@ -97,7 +102,9 @@ Result<const Command*> ParseCommandLine(const Command& program, const std::strin
     app.parse(std::vector(words.rbegin(), words.rend()));  // CLI11 takes them last first.
     if (const Command* command = Chosen(app, program).first; command->run) return command;
   } catch (const CLI::Success& request) {
-    app.exit(request);
+    std::ostringstream text;
+    app.exit(request, text);
+    DOCEX_TRY(Print(text.str()));
     return static_cast<const Command*>(nullptr);
   } catch (const CLI::ParseError& error) {
     complaint = error.what();

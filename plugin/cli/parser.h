@@ -8,6 +8,6 @@ namespace docex {
 // Fills in the options' targets and returns the command to run, or null if the line asked for the
 // help or the version, which have then been printed.
 Result<const Command*> ParseCommandLine(const Command& program, const std::string& version,
-                                        int argc, const char* const* argv);
+                                        std::vector<std::string> words);
 
 }  // namespace docex

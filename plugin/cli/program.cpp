@@ -1,14 +1,10 @@
 #include "plugin/cli/program.h"
 
 #include <fmt/core.h>
-#include <malloc.h>
-#include <unistd.h>
-
-#include <csignal>
 
 #include "plugin/cli/generated.h"
 #include "plugin/cli/parser.h"
-#include "plugin/io/descriptor.h"
+#include "plugin/os/descriptor.h"
 
 namespace docex {
 namespace {
@@ -29,25 +25,16 @@ int ExitCode(Fault fault) {
   return 1;
 }
 
-// Inputs are mapped, so this signal is how a file that shrinks, or a failing disk, shows itself.
-void OnBusError(int /*signal*/) {
-  constexpr std::string_view kMessage =
-      "docex: a file shrank or became unreadable while it was read; try again when nothing is "
-      "writing to it\n";
-  [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, kMessage.data(), kMessage.size());
-  _exit(1);
-}
-
-Status ParseAndRun(const Command& program, int argc, const char* const* argv) {
+Status ParseAndRun(const Command& program, const std::vector<std::string>& words) {
   try {
     // The build asks for these, to install them.
-    const std::string_view only_word = argc == 2 ? argv[1] : "";
+    const std::string_view only_word = words.size() == 2 ? std::string_view(words[1]) : "";
     if (only_word == "--generate-manual") return Print(ManualPage(program, Version()));
     if (only_word == "--generate-completion") return Print(BashCompletion(program));
     if (only_word == "--generate-zsh-completion") return Print(ZshCompletion(program));
     if (only_word == "--generate-fish-completion") return Print(FishCompletion(program));
     DOCEX_ASSIGN(const Command* command,
-                 ParseCommandLine(program, fmt::format("docex {}", Version()), argc, argv));
+                 ParseCommandLine(program, fmt::format("docex {}", Version()), words));
     return command != nullptr ? command->run() : Status();
   } catch (const std::bad_alloc&) {
     return Error{Fault::kIo, "out of memory"};
@@ -56,17 +43,8 @@ Status ParseAndRun(const Command& program, int argc, const char* const* argv) {
 
 }  // namespace
 
-int RunProgram(const Command& program, int argc, const char* const* argv) {
-  // A closed pipe or a file size limit should be an error that we can explain.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
-  std::signal(SIGBUS, OnBusError);
-#if defined(__GLIBC__)
-  // Each level frees and allocates large tables; giving them back only to fault them in is slow.
-  mallopt(M_MMAP_THRESHOLD, 16 << 20);
-  mallopt(M_TRIM_THRESHOLD, 32 << 20);
-#endif
-  const Status status = ParseAndRun(program, argc, argv);
+int RunProgram(const Command& program, const std::vector<std::string>& words) {
+  const Status status = ParseAndRun(program, words);
   if (status.ok()) return 0;
   if (!status.error().message.empty()) Tell(status.error().message);
   return ExitCode(status.error().fault);
@@ -74,11 +52,11 @@ int RunProgram(const Command& program, int argc, const char* const* argv) {
 
 void Tell(std::string_view message) {
   // There is nowhere to report that standard error failed.
-  static_cast<void>(WriteAll(STDERR_FILENO, AsBytes(fmt::format("docex: {}\n", message)), ""));
+  static_cast<void>(WriteAll(kStandardError, AsBytes(fmt::format("docex: {}\n", message)), ""));
 }
 
 Status Print(std::string_view text) {
-  return WriteAll(STDOUT_FILENO, AsBytes(text), "standard output");
+  return WriteAll(kStandardOutput, AsBytes(text), "standard output");
 }
 
 std::string_view Version() { return DOCEX_VERSION; }

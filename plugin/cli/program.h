@@ -1,4 +1,4 @@
-// What every docex program does around its command: signals, messages and the exit code.
+// What every docex program does around its command: messages and the exit code.
 #pragma once
 
 #include <string_view>
@@ -7,9 +7,10 @@
 
 namespace docex {
 
-// Parses the command line, runs the command, and returns the exit code: 0 done; 1 I/O and other
-// failures; 2 usage; 3 the old file is too far off; 4 the input is damaged or from a newer version.
-int RunProgram(const Command& program, int argc, const char* const* argv);
+// Parses the `words` that os::Begin gave, runs the command, and returns the exit code: 0 done; 1
+// I/O and other failures; 2 usage; 3 the old file is too far off; 4 the input is damaged or from a
+// newer version.
+int RunProgram(const Command& program, const std::vector<std::string>& words);
 
 // Prints "docex: <message>" on standard error.
 void Tell(std::string_view message);

@@ -1,10 +1,11 @@
 #include "plugin/cli/progress_bar.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cstdio>
+
+#include "plugin/os/descriptor.h"
 
 namespace docex {
 namespace {
@@ -17,7 +18,7 @@ constexpr int kWidth = 30;
 
 ProgressBar::ProgressBar(std::string label)
     : label_(std::move(label)),
-      on_terminal_(isatty(STDERR_FILENO) != 0),
+      on_terminal_(os::IsTerminal(kStandardError)),
       next_draw_(std::chrono::steady_clock::now() + kFirstDraw) {}
 
 void ProgressBar::Show(double done) {

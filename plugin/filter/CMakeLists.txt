@@ -14,7 +14,6 @@ add_library(docex_filter STATIC
   store/cache.cpp
   store/census.cpp
   store/fetch.cpp
-  store/folder_lock.cpp
   store/keep.cpp
   store/local_needs.cpp
   store/needs.cpp

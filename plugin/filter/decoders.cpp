@@ -1,8 +1,8 @@
 #include "plugin/filter/decoders.h"
 
-#include <sched.h>
-
 #include <algorithm>
+
+#include "plugin/os/self.h"
 
 namespace docex {
 namespace {
@@ -12,11 +12,6 @@ constexpr size_t kMaxThreads = 16;
 constexpr size_t kFilesAheadPerThread = 4;
 // All but small files wait on the disk.
 constexpr uint64_t kMaxBytesAhead = uint64_t{2} << 30;
-
-size_t CountCores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-}
 
 // Fetching may ask for a password, so it is left to the main thread.
 Result<Input> RebuildWithoutFetching(VersionStore& store, const ObjectId& id) {
@@ -32,7 +27,8 @@ Decoders::Decoders(const std::map<std::string, Job>& jobs,
                    const std::shared_ptr<RecentVersions>& recent) {
   for (const auto& [path, job] : jobs) slots_[path].job = job;
   next_ = slots_.begin();
-  const size_t threads = jobs.size() < 2 ? 0 : std::min({CountCores(), kMaxThreads, jobs.size()});
+  const size_t threads =
+      jobs.size() < 2 ? 0 : std::min({os::CountCores(), kMaxThreads, jobs.size()});
   max_files_ahead_ = threads * kFilesAheadPerThread;
   // A VersionStore serves one thread, and is opened before any of them runs.
   std::vector<std::unique_ptr<VersionStore>> stores;

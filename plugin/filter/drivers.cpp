@@ -114,12 +114,12 @@ constexpr size_t kMaxTextSize = size_t{1023} << 20;
 Result<bool> Merge(VersionStore& store, const MergeRequest& request,
                    const PointerReader& pointers) {
   Side ancestor, ours, theirs;
-  DOCEX_ASSIGN(ancestor.blob, Input::Open(request.ancestor));
-  DOCEX_ASSIGN(ours.blob, Input::Open(request.ours));
+  DOCEX_ASSIGN(ancestor.blob, Input::Copy(request.ancestor));
+  DOCEX_ASSIGN(ours.blob, Input::Copy(request.ours));
   DOCEX_ASSIGN(theirs.blob, Input::Open(request.theirs));
   DOCEX_ASSIGN(const bool inner, IsInnerMerge(store, request));
   // First, and by a rename, so that it also holds after a missing base, a full disk or a kill.
-  if (inner && rename(request.ancestor.c_str(), request.ours.c_str()) != 0) {
+  if (inner && !os::Rename(request.ancestor, request.ours)) {
     return SystemError("replace", request.ours);
   }
   DOCEX_TRY(Rebuild(store, pointers, ours));

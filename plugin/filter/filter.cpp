@@ -1,8 +1,6 @@
 #include "plugin/filter/filter.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -51,9 +49,9 @@ void WarnOfDamage(const std::string& path, const Error& damage) {
 }  // namespace
 
 bool HoldsStoredBlob(const std::string& path) {
-  const Descriptor file(open(path.c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
+  const Descriptor file = os::Open(path, os::Access::kReadPlain);
   std::array<uint8_t, 256> start{};
-  const ssize_t size = read(file.get(), start.data(), start.size());
+  const size_t size = os::ReadAt(file.get(), 0, start);
   return size > 0 && IsStoredBlob(ByteView(start).first(size));
 }
 
@@ -188,8 +186,7 @@ Status Filter::RefuseEncoding(const std::string& path) {
     encodings_.emplace(std::move(reader));
   }
   DOCEX_ASSIGN(const std::optional<std::string> encoding, encodings_->Value(path));
-  const auto is = [&](const char* name) { return strcasecmp(encoding->c_str(), name) == 0; };
-  if (!encoding || is("") || is("UTF-8") || is("UTF8")) return {};
+  if (!Reencodes(encoding.value_or(""))) return {};
   return Error{Fault::kUsage,
                fmt::format("the attribute working-tree-encoding={} would damage the stored blob; "
                            "give this path !working-tree-encoding in .gitattributes",

@@ -1,15 +1,12 @@
 #include "plugin/filter/skipped_files.h"
 
-#include <fcntl.h>
-#include <strings.h>
-
-#include <algorithm>
-#include <cstdlib>
-
 #include "plugin/filter/format/filling.h"
 #include "plugin/filter/format/stored_blob.h"
 #include "plugin/git/command.h"
 #include "plugin/io/sharing.h"
+#include "plugin/io/text.h"
+#include "plugin/os/file.h"
+#include "plugin/os/self.h"
 
 namespace docex {
 namespace {
@@ -21,10 +18,8 @@ std::string KeyOf(const std::string& path, ByteView blob) {
 }  // namespace
 
 bool IsSmudgeSkipped() {
-  const char* value = std::getenv(kSkipSmudge);
-  return value != nullptr &&
-         std::ranges::any_of(std::initializer_list<const char*>{"1", "true", "yes", "on"},
-                             [&](const char* yes) { return strcasecmp(value, yes) == 0; });
+  const std::string value = LowerCase(os::Variable(kSkipSmudge).value_or(""));
+  return value == "1" || value == "true" || value == "yes" || value == "on";
 }
 
 // Outside the state folder, since it cannot be made again.
@@ -36,7 +31,7 @@ Status SkippedFiles::Add(const std::string& path, ByteView blob) {
   if (Keys().contains(key)) return {};
   // Appended, so that filters that run at once lose nothing of each other's. The newline comes
   // first, which also ends a line that a full disk has cut short.
-  const Descriptor file(open(list_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666));
+  const Descriptor file = os::Open(list_, os::Access::kAppend);
   if (!file.is_open()) return SystemError("write", list_);
   ApplySharing(list_, file.get());
   DOCEX_TRY(WriteAll(file.get(), AsBytes("\n" + key), list_));

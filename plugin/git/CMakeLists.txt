@@ -3,13 +3,15 @@ add_library(docex_git STATIC
   command.cpp
   config.cpp
   listing.cpp
+  object_hash.cpp
   object_id.cpp
   object_reader.cpp
   pkt_line.cpp
   quick_history.cpp
   running_command.cpp
+  stand_in.cpp
 )
-target_link_libraries(docex_git PUBLIC docex_cli docex_io)
+target_link_libraries(docex_git PUBLIC docex_cli docex_io PRIVATE OpenSSL::Crypto)
 
 # Apart, so that programs that do not need libgit2 do not pay for loading it.
 add_library(docex_repository STATIC
@@ -22,4 +24,4 @@ add_library(docex_repository STATIC
   repository.cpp
 )
 target_link_libraries(docex_repository PUBLIC docex_git
-  PRIVATE OpenSSL::Crypto PkgConfig::libgit2 ZLIB::ZLIB)
+  PRIVATE docex::libgit2 ZLIB::ZLIB)

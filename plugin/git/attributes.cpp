@@ -1,5 +1,7 @@
 #include "plugin/git/attributes.h"
 
+#include "plugin/io/text.h"
+
 namespace docex {
 namespace {
 
@@ -45,6 +47,11 @@ Result<std::set<std::string>> PathsWithValue(const Git& git, const std::set<std:
     if (fields[i + 2] == value) chosen.emplace(fields[i]);
   }
   return chosen;
+}
+
+bool Reencodes(std::string_view encoding) {
+  const std::string name = LowerCase(encoding);
+  return !name.empty() && name != "utf-8" && name != "utf8";
 }
 
 }  // namespace docex

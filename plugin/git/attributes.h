@@ -35,4 +35,7 @@ inline Result<std::set<std::string>> PathsWithFilter(const Git& git,
   return PathsWithValue(git, paths, "filter", name, options);
 }
 
+// Whether git converts a file whose working-tree-encoding is this.
+bool Reencodes(std::string_view encoding);
+
 }  // namespace docex

@@ -1,15 +1,13 @@
 // The layouts are those of gitformat-pack(5).
 #include "plugin/git/blob_starts.h"
 
-#include <fcntl.h>
-#include <sys/mman.h>
-#include <unistd.h>
 #include <zlib.h>
 
 #include <array>
 #include <cstring>
 
 #include "plugin/io/directory.h"
+#include "plugin/os/file.h"
 
 namespace docex {
 namespace {
@@ -37,15 +35,10 @@ std::string LoosePath(const std::string& objects_dir, const ObjectId& id) {
 class BlobStarts::Pack {
  public:
   explicit Pack(const std::string& stem) : path_(stem + ".pack") {
-    const Descriptor file(open((stem + ".idx").c_str(), O_RDONLY | O_CLOEXEC));
-    const off_t size = lseek(file.get(), 0, SEEK_END);
-    if (size < static_cast<off_t>(kIndexIds)) return;
-    const void* mapped = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.get(), 0);
-    if (mapped != MAP_FAILED) index_ = ByteView(static_cast<const uint8_t*>(mapped), size);
-  }
-  Pack(const Pack&) = delete;
-  ~Pack() {
-    if (!index_.empty()) munmap(const_cast<uint8_t*>(index_.data()), index_.size());
+    const Descriptor file = os::Open(stem + ".idx", os::Access::kRead);
+    const uint64_t size = os::InfoOf(file.get()).size;
+    if (size >= kIndexIds) mapping_ = os::Mapping(file.get(), size, /*eager=*/false);
+    index_ = mapping_.view();
   }
 
   const std::string& path() const { return path_; }
@@ -85,6 +78,7 @@ class BlobStarts::Pack {
   }
 
   std::string path_;
+  os::Mapping mapping_;
   ByteView index_;
 };
 
@@ -98,7 +92,7 @@ class BlobStarts::Inflater {
   // Returns the first bytes there. Empty if it cannot read them.
   ByteView Seek(const std::string& path, uint64_t offset) {
     if (path != path_ || !file_.is_open()) {
-      file_ = Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+      file_ = os::Open(path, os::Access::kRead);
       path_ = path;
     }
     offset_ = offset;
@@ -124,9 +118,9 @@ class BlobStarts::Inflater {
 
  private:
   bool Refill(size_t wanted) {
-    const ssize_t got =
-        pread(file_.get(), buffer_.data(), std::min(wanted, buffer_.size()), offset_);
-    if (got <= 0) return false;
+    const size_t got =
+        os::ReadAt(file_.get(), offset_, {buffer_.data(), std::min(wanted, buffer_.size())});
+    if (got == 0) return false;
     offset_ += got;
     stream_.next_in = buffer_.data();
     stream_.avail_in = got;

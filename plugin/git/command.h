@@ -2,7 +2,7 @@
 #pragma once
 
 #include "plugin/git/object_id.h"
-#include "plugin/io/process.h"
+#include "plugin/os/process.h"
 
 namespace docex {
 

@@ -1,10 +1,10 @@
 #include "plugin/git/config.h"
 
 #include <algorithm>
-#include <cctype>
 #include <cstdlib>
 
 #include "plugin/cli/units.h"
+#include "plugin/io/text.h"
 
 namespace docex {
 
@@ -59,7 +59,7 @@ bool GitConfig::IsPartialClone() const {
 
 std::optional<Sharing> GitConfig::SharedPermissions() const {
   const std::string value = Get("core.sharedrepository", "umask");
-  const auto number = static_cast<mode_t>(std::strtoul(value.c_str(), nullptr, 8));
+  const auto number = static_cast<uint32_t>(std::strtoul(value.c_str(), nullptr, 8));
   if (value == "all" || value == "world" || value == "everybody" || number == 2) {
     return Sharing{.bits = 0664};
   }
@@ -69,7 +69,7 @@ std::optional<Sharing> GitConfig::SharedPermissions() const {
 }
 
 bool IsTrue(std::string text) {
-  std::ranges::transform(text, text.begin(), [](uint8_t c) { return std::tolower(c); });
+  text = LowerCase(text);
   return text == "true" || text == "yes" || text == "on" || std::atoi(text.c_str()) != 0;
 }
 

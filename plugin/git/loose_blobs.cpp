@@ -1,16 +1,13 @@
 #include "plugin/git/loose_blobs.h"
 
 #include <fmt/core.h>
-#include <openssl/evp.h>
-#include <sys/stat.h>
-#include <unistd.h>
 #include <zlib.h>
 
 #include <algorithm>
-#include <array>
 
 #include "docex/wire.h"
 #include "plugin/git/blob_starts.h"
+#include "plugin/git/object_hash.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
 
@@ -52,16 +49,8 @@ Bytes StoredStream(ByteView header, ByteView content) {
 }  // namespace
 
 ObjectId IdOfBlob(const Repository& repository, ByteView blob) {
-  const std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)> hash(EVP_MD_CTX_new(), EVP_MD_CTX_free);
-  const EVP_MD* algorithm = repository.object_format() == "sha1" ? EVP_sha1() : EVP_sha256();
-  const std::string header = ObjectHeader(blob);
-  std::array<uint8_t, EVP_MAX_MD_SIZE> id{};
-  unsigned size = 0;
-  const bool hashed = hash && EVP_DigestInit_ex(hash.get(), algorithm, nullptr) == 1 &&
-                      EVP_DigestUpdate(hash.get(), header.data(), header.size()) == 1 &&
-                      EVP_DigestUpdate(hash.get(), blob.data(), blob.size()) == 1 &&
-                      EVP_DigestFinal_ex(hash.get(), id.data(), &size) == 1;
-  return hashed ? ObjectId::FromBytes(ByteView(id).first(size)) : ObjectId();
+  ObjectHash hash(repository.object_format() == "sha256");
+  return ObjectId::FromBytes(hash.Add(AsBytes(ObjectHeader(blob))).Add(blob).Value());
 }
 
 void WriteUndeflated(const Repository& repository, const ObjectId& id, ByteView blob) {
@@ -76,10 +65,7 @@ void WriteUndeflated(const Repository& repository, const ObjectId& id, ByteView 
   if (Exists(path) || !MakeDirectories(path.substr(0, path.rfind('/'))).ok()) return;
   Result<Output> file = Output::Create(path, Output::Durability::kCache);
   if (!file.ok() || !file->Write(StoredStream(AsBytes(ObjectHeader(blob)), blob)).ok()) return;
-  struct stat written {};
-  if (file->Commit().ok() && stat(path.c_str(), &written) == 0) {
-    chmod(path.c_str(), written.st_mode & 0444);
-  }
+  if (file->Commit().ok()) os::SetMode(path, os::InfoOf(path).mode & 0444);
 }
 
 void PackUndeflated(const Repository& repository, const ObjectIds& blobs) {
@@ -87,11 +73,10 @@ void PackUndeflated(const Repository& repository, const ObjectIds& blobs) {
   ObjectIds loose;
   uint64_t bytes = 0;
   for (const ObjectId& id : blobs) {
-    struct stat file {};
-    if (stat(LoosePath(repository.objects_dir(), id).c_str(), &file) != 0) continue;
-    if (static_cast<size_t>(file.st_size) < kLeastWritten) continue;
+    const uint64_t size = os::InfoOf(LoosePath(repository.objects_dir(), id)).size;
+    if (size < kLeastWritten) continue;
     loose.insert(id);
-    bytes += file.st_size;
+    bytes += size;
   }
   if (loose.size() < (bytes < kManyBytes ? kManyBlobs : kSeveralBlobs)) return;
   // For a moment the blobs are there twice, and the command that we serve needs the disk more.
@@ -103,7 +88,7 @@ void PackUndeflated(const Repository& repository, const ObjectIds& blobs) {
               Lines(loose));
   if (!packed.ok()) return;
   // Not `git prune-packed`, which also removes folders that a writer may be about to use.
-  for (const ObjectId& id : loose) unlink(LoosePath(repository.objects_dir(), id).c_str());
+  for (const ObjectId& id : loose) os::RemoveFile(LoosePath(repository.objects_dir(), id));
 }
 
 }  // namespace docex

@@ -1,7 +1,6 @@
 #include "plugin/git/object_editor.h"
 
 #include <fmt/core.h>
-#include <openssl/evp.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -9,6 +8,7 @@
 #include <cstdlib>
 
 #include "docex/digest.h"
+#include "plugin/git/object_hash.h"
 
 namespace docex {
 namespace {
@@ -182,12 +182,7 @@ Result<Folder> ObjectEditor::ChangedFolder(const ObjectId& tree, const TreeChang
 }
 
 Bytes ObjectEditor::Hash(std::string_view bytes) const {
-  Bytes hash(EVP_MAX_MD_SIZE);
-  unsigned size = 0;
-  EVP_Digest(bytes.data(), bytes.size(), hash.data(), &size,
-             object_format_ == "sha256" ? EVP_sha256() : EVP_sha1(), nullptr);
-  hash.resize(size);
-  return hash;
+  return ObjectHash(object_format_ == "sha256").Add(AsBytes(bytes)).Value();
 }
 
 }  // namespace docex

@@ -1,11 +1,10 @@
 #include <fmt/core.h>
 #include <git2.h>
-#include <sys/resource.h>
 
 #include <array>
-#include <csignal>
 
 #include "plugin/git/object_store.h"
+#include "plugin/os/self.h"
 
 namespace docex {
 namespace {
@@ -23,22 +22,6 @@ class Handle {
 
  private:
   T* pointer_ = nullptr;
-};
-
-// Unlike git, libgit2 leaves its lock or its temporary file behind when a signal ends the process.
-class SignalsHeld {
- public:
-  SignalsHeld() {
-    sigset_t ending;
-    sigemptyset(&ending);
-    for (const int signal : {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP}) sigaddset(&ending, signal);
-    pthread_sigmask(SIG_BLOCK, &ending, &before_);
-  }
-  SignalsHeld(const SignalsHeld&) = delete;
-  ~SignalsHeld() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
-
- private:
-  sigset_t before_{};
 };
 
 Status Check(int code, std::string_view action, const std::string& subject) {
@@ -64,10 +47,8 @@ bool StartLibrary() {
   git_libgit2_opts(GIT_OPT_ENABLE_STRICT_HASH_VERIFICATION, 0);
   git_libgit2_opts(GIT_OPT_ENABLE_STRICT_OBJECT_CREATION, 0);
   // By default it keeps every pack open. Our pipes and spools need descriptors too.
-  if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {
-    git_libgit2_opts(GIT_OPT_SET_MWINDOW_FILE_LIMIT,
-                     std::clamp<size_t>(files.rlim_cur / 4, 2, 4096));
-  }
+  git_libgit2_opts(GIT_OPT_SET_MWINDOW_FILE_LIMIT,
+                   std::clamp<size_t>(os::MostOpenFiles() / 4, 2, 4096));
   return true;
 }
 
@@ -117,7 +98,9 @@ class Libgit2Store : public ObjectStore {
       DOCEX_TRY(Check(git_treebuilder_insert(nullptr, builder.get(), name.c_str(), &oid, mode),
                       "add to a tree", entry.id));
     }
-    const SignalsHeld held;
+    // Unlike git, libgit2 leaves its lock or its temporary file behind when a signal ends the
+    // process.
+    const os::Uninterrupted held;
     git_oid written{};
     DOCEX_TRY(Check(git_treebuilder_write(&written, builder.get()), "write", "a tree"));
     return ObjectId(git_oid_tostr_s(&written));
@@ -135,7 +118,7 @@ class Libgit2Store : public ObjectStore {
     const git_oid expected = ToOid(from);
     const git_oid target = ToOid(to);
     Handle<git_reference, git_reference_free> ref;
-    const SignalsHeld held;
+    const os::Uninterrupted held;
     return Check(git_reference_create_matching(ref.out(), repository_.get(), name.c_str(), &target,
                                                /*force=*/1, &expected, nullptr),
                  "update", name);

@@ -1,14 +1,10 @@
 #include "plugin/git/repository.h"
 
-#include <unistd.h>
-
-#include <cstdlib>
-#include <cstring>
-#include <filesystem>
-
 #include "plugin/git/command.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/sharing.h"
+#include "plugin/os/path.h"
+#include "plugin/os/self.h"
 
 namespace docex {
 namespace {
@@ -41,19 +37,9 @@ Result<std::vector<std::string>> RevParse(const std::vector<Question>& questions
   return answers;
 }
 
-std::string CurrentDirectory() {
-  std::error_code error;
-  const std::filesystem::path path = std::filesystem::current_path(error);
-  return error ? "." : path.string();
-}
-
 std::string HooksFolderFrom(const std::string& answer) {
   // So git answers for an empty setting, with which it runs no hook of the repository's.
-  if (answer == "./") return "/dev/null";
-  std::error_code error;
-  const std::filesystem::path path = std::filesystem::path(CurrentDirectory()) / answer / ".";
-  const std::filesystem::path resolved = std::filesystem::weakly_canonical(path, error);
-  return ((error ? path.lexically_normal() : resolved) / "").parent_path();
+  return answer == "./" ? os::kNoFile : os::RealPath(answer);
 }
 
 }  // namespace
@@ -81,7 +67,7 @@ Result<Repository> Repository::Open() {
 bool Repository::SuitsLibgit2() const {
   for (const char* name :
        {"GIT_OBJECT_DIRECTORY", "GIT_ALTERNATE_OBJECT_DIRECTORIES", "GIT_REFERENCE_BACKEND"}) {
-    if (std::getenv(name) != nullptr) return false;
+    if (os::Variable(name)) return false;
   }
   return object_format_ == "sha1" && !Exists(common_dir_ + "/objects/info/alternates") &&
          !config_.SharedPermissions();
@@ -108,11 +94,11 @@ Status Repository::Locate() {
     // git starts a filter or a hook at the top, which spares asking.
     const bool at_top = answers[8].empty();
     DOCEX_ASSIGN(const std::vector<std::string> top,
-                 at_top ? std::vector{CurrentDirectory()} : RevParse({{"--show-toplevel"}}));
+                 at_top ? std::vector{os::RealPath(".")} : RevParse({{"--show-toplevel"}}));
     base_.directory = work_tree_ = top[0];
     // They may be relative to the directory that git will no longer run in.
-    if (std::getenv("GIT_DIR") != nullptr) base_.environment["GIT_DIR"] = answers[6];
-    if (std::getenv("GIT_WORK_TREE") != nullptr) base_.environment["GIT_WORK_TREE"] = work_tree_;
+    if (os::Variable("GIT_DIR")) base_.environment["GIT_DIR"] = answers[6];
+    if (os::Variable("GIT_WORK_TREE")) base_.environment["GIT_WORK_TREE"] = work_tree_;
   }
   git_ = Git(base_);
   return {};
@@ -126,7 +112,9 @@ Git Repository::GitWith(const std::vector<std::string>& options,
   return Git(std::move(invocation));
 }
 
-Git Repository::GitAsPushed() const { return git_.With("GIT_GRAFT_FILE", "/dev/null/none"); }
+Git Repository::GitAsPushed() const {
+  return git_.With("GIT_GRAFT_FILE", std::string(os::kNoFile) + "/none");
+}
 
 Result<std::string> AskHooksFolder() {
   DOCEX_ASSIGN(const std::vector<std::string> answer, RevParse({kHooksQuestion}));
@@ -137,12 +125,11 @@ Result<Git> CreateThrowawayRepository(const std::string& folder,
                                       const std::vector<std::string>& options,
                                       const std::string& object_format) {
   Invocation base{.arguments = options, .directory = folder};
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string name(*entry, std::strcspn(*entry, "="));
+  for (const std::string& name : os::VariableNames()) {
     if (name.starts_with("GIT_") && name != "GIT_EXEC_PATH") base.environment[name] = std::nullopt;
   }
   base.environment["GIT_DIR"] = folder;
-  base.environment["GIT_CONFIG_GLOBAL"] = "/dev/null";
+  base.environment["GIT_CONFIG_GLOBAL"] = os::kNoFile;
   base.environment["GIT_CONFIG_NOSYSTEM"] = "1";
   Git git(std::move(base));
   DOCEX_TRY(

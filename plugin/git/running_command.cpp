@@ -4,27 +4,15 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <cstdlib>
 
 #include "plugin/git/command.h"
+#include "plugin/os/path.h"
 
 namespace docex {
 namespace {
 
 // Room for the wrappers of a hook manager.
-constexpr int kMaxAncestors = 16;
-
-std::string ReadProcessFile(std::string_view pid, std::string_view name) {
-  return ReadText(fmt::format("/proc/{}/{}", pid, name));
-}
-
-// "0" if it has none, or /proc does not tell.
-std::string ParentOf(std::string_view pid) {
-  constexpr std::string_view kField = "\nPPid:";
-  const std::string status = ReadProcessFile(pid, "status");
-  const size_t at = status.find(kField);
-  return std::to_string(at == std::string::npos ? 0 : std::atoi(&status[at + kField.size()]));
-}
+constexpr size_t kMaxAncestors = 16;
 
 // Whether one of git's own options, before the command, has its value in the next word. git gains
 // such options now and then, so one that we do not know has, unless `next` is the command itself.
@@ -38,25 +26,34 @@ bool TakesValue(std::string_view option, std::string_view next, std::string_view
   return !complete && next != command && !next.starts_with('-');
 }
 
-std::pair<int, int> AskVersion() {
-  const Result<std::string> said = Git().Run({"version"});
-  std::pair<int, int> version;
-  if (said.ok()) std::sscanf(said->c_str(), "git version %d.%d", &version.first, &version.second);
+// Zeros if git does not tell. git puts its own folder first in the PATH of what it runs, so this is
+// the git that runs us.
+std::pair<int, int> GitVersion() {
+  static const std::pair<int, int> version = [] {
+    const Result<std::string> said = Git().Run({"version"});
+    std::pair<int, int> told;
+    if (said.ok()) std::sscanf(said->c_str(), "git version %d.%d", &told.first, &told.second);
+    return told;
+  }();
   return version;
 }
 
 }  // namespace
 
-bool IsGitAtLeast(int major, int minor) {
-  // git puts its own folder first in the PATH of what it runs, so this is the git that runs us.
-  static const std::pair<int, int> version = AskVersion();
-  return version >= std::pair(major, minor);
+bool IsGitAtLeast(int major, int minor) { return GitVersion() >= std::pair(major, minor); }
+
+Status RequireRecentGit() {
+  const auto [major, minor] = GitVersion();
+  if (major == 0 || IsGitAtLeast(2, 34)) return {};
+  return Error{
+      Fault::kRefused,
+      fmt::format("this needs git 2.34 or later, and yours is {}.{}; upgrade git", major, minor)};
 }
 
 std::optional<std::vector<std::string>> ArgumentsOf(std::string_view command,
                                                     const std::vector<std::string_view>& words) {
   if (words.empty()) return std::nullopt;
-  const std::string_view program = words[0].substr(words[0].rfind('/') + 1);
+  const std::string program = os::ProgramNameOf(words[0]);
   size_t at = 0;
   if (program != fmt::format("git-{}", command)) {
     // A wrapper may have renamed it to "git.real".
@@ -70,24 +67,21 @@ std::optional<std::vector<std::string>> ArgumentsOf(std::string_view command,
 }
 
 std::optional<std::vector<std::string>> FindRunningCommand(std::string_view command) {
-  std::string pid = ParentOf("self");
-  for (int i = 0; i < kMaxAncestors && pid != "0"; ++i, pid = ParentOf(pid)) {
-    const std::string command_line = ReadProcessFile(pid, "cmdline");
-    if (auto arguments = ArgumentsOf(command, Split(command_line, '\0'))) return arguments;
+  for (const Words& words : os::AncestorsCommands(kMaxAncestors)) {
+    if (auto arguments = ArgumentsOf(command, {words.begin(), words.end()})) return arguments;
   }
   return std::nullopt;
 }
 
 std::optional<std::vector<std::string>> FindCallingCommand(std::string_view command) {
-  // Not getppid: /proc may belong to another namespace, where that number is a stranger's.
-  const std::string parent = ParentOf("self");
-  std::string command_line = ReadProcessFile(parent, "cmdline");
-  std::vector<std::string_view> words = Split(command_line, '\0');
+  static const std::vector<Words> ancestors = os::AncestorsCommands(2);
   // git starts a filter through a shell, which may stay in between.
-  if (words.size() > 1 && words[0].ends_with("sh") && words[1] == "-c") {
-    command_line = ReadProcessFile(ParentOf(parent), "cmdline");
-    words = Split(command_line, '\0');
-  }
+  const bool after_shell = ancestors.size() == 2 && ancestors[0].size() > 1 &&
+                           os::ProgramNameOf(ancestors[0][0]).ends_with("sh") &&
+                           ancestors[0][1] == "-c";
+  if (ancestors.empty()) return std::nullopt;
+  const Words& caller = ancestors[after_shell ? 1 : 0];
+  const std::vector<std::string_view> words(caller.begin(), caller.end());
   std::optional<std::vector<std::string>> arguments = ArgumentsOf(command, words);
   if (!arguments || words.size() < arguments->size() + 2) return arguments;
   // After an option that we do not know, the word might be its value and not the command.

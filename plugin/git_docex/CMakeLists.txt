@@ -40,6 +40,7 @@ add_executable(git-docex
   setup/env.cpp
   setup/install.cpp
   setup/lfs.cpp
+  setup/settings.cpp
   setup/track.cpp
   start.cpp
   tracked_files.cpp

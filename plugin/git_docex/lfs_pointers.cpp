@@ -1,13 +1,13 @@
 #include "plugin/git_docex/lfs_pointers.h"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/git/command.h"
 #include "plugin/git_docex/tracked_files.h"
 #include "plugin/lfs/pointers.h"
+#include "plugin/os/file.h"
 
 namespace docex {
 namespace {
@@ -42,10 +42,8 @@ bool IsLfsPointer(ByteView content) {
 }
 
 bool HoldsLfsPointer(const std::string& path) {
-  struct stat status {};
-  return lstat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode) &&
-         static_cast<uint64_t>(status.st_size) <= kMaxPointerSize &&
-         IsLfsPointer(AsBytes(ReadText(path)));
+  const os::FileInfo info = os::LinkInfoOf(path);
+  return info.is_file() && info.size <= kMaxPointerSize && IsLfsPointer(AsBytes(ReadText(path)));
 }
 
 std::vector<Entry> FindLfsPointers(VersionStore& store, const std::vector<Entry>& entries) {

@@ -1,15 +1,13 @@
 #include "plugin/git_docex/lockable_files.h"
 
-#include <filesystem>
-
 #include "plugin/git/listing.h"
 #include "plugin/io/directory.h"
 
 namespace docex {
 namespace {
 
-// A command line has a limit.
-constexpr size_t kCommitsAtATime = 500;
+// A command line on Windows holds 32,767 characters.
+constexpr size_t kCommitsAtATime = 400;
 
 bool Mentions(const Git& git, const Words& where) {
   Words command{"grep", "--quiet", "-e", "lockable"};
@@ -55,10 +53,8 @@ void ProtectLockableFiles(const Repository& repository) {
 }
 
 void MakeWritable(const std::string& path) {
-  namespace fs = std::filesystem;
-  std::error_code error;
-  if (!fs::is_regular_file(fs::symlink_status(path, error))) return;
-  fs::permissions(path, fs::perms::owner_write, fs::perm_options::add, error);
+  const os::FileInfo info = os::LinkInfoOf(path);
+  if (info.is_file()) os::SetMode(path, info.mode | 0200);
 }
 
 }  // namespace docex

@@ -1,8 +1,27 @@
 #include "plugin/cli/program.h"
+#include "plugin/git/running_command.h"
+#include "plugin/git/stand_in.h"
 #include "plugin/git_docex/commands.h"
+#include "plugin/os/self.h"
+
+namespace {
+
+void RequireGitFor(docex::Command& command) {
+  for (docex::Command& each : command.subcommands) RequireGitFor(each);
+  // That one runs for every file of a diff, and needs no git.
+  if (!command.run || command.name == "textconv") return;
+  command.run = [run = std::move(command.run)] {
+    const docex::Status recent = docex::RequireRecentGit();
+    return recent.ok() ? run() : recent;
+  };
+}
+
+}  // namespace
 
 int main(int argc, char** argv) {
-  const docex::Command program{
+  const std::vector<std::string> words = docex::os::Begin(argc, argv);
+  if (const std::optional<int> code = docex::ActAsStandIn(words)) return *code;
+  docex::Command program{
       .name = "git docex",
       .summary = "Store, push and pull each change to a large file as a small summary",
       .details = R"(Example:
@@ -21,5 +40,6 @@ int main(int argc, char** argv) {
           docex::EnvCommand(),      docex::LfsCommand(),         docex::FilterProcessCommand(),
           docex::TextconvCommand(), docex::MergeDriverCommand(), docex::PrePushCommand(),
       }};
-  return docex::RunProgram(program, argc, argv);
+  RequireGitFor(program);
+  return docex::RunProgram(program, words);
 }

@@ -1,10 +1,10 @@
 #include "plugin/git_docex/start.h"
 
 #include <fmt/core.h>
-#include <sys/statvfs.h>
 
 #include "hooks/install/installation.h"
 #include "plugin/cli/program.h"
+#include "plugin/os/file.h"
 
 namespace docex {
 namespace {
@@ -16,9 +16,8 @@ constexpr uint64_t kLeastRoom = 1 << 20;
 constexpr const char* kSetUseSparse = "docex.setusesparse";
 
 bool IsDiskFull(const std::string& directory) {
-  struct statvfs disk {};
-  return statvfs(directory.c_str(), &disk) == 0 && disk.f_blocks > 0 &&
-         uint64_t{disk.f_bavail} * disk.f_frsize < kLeastRoom;
+  const std::optional<os::Space> space = os::SpaceIn(directory);
+  return space && space->available < kLeastRoom;
 }
 
 }  // namespace
@@ -37,7 +36,7 @@ std::function<Status()> WithStore(std::function<Status(VersionStore&)> body) {
 }
 
 bool IsFilterInstalled(const Repository& repository) {
-  return !repository.Config(kDriverConfig[0].first).value_or("").empty();
+  return !repository.Config(kFilterKey).value_or("").empty();
 }
 
 Status RequireFilter(const Repository& repository) {

@@ -9,6 +9,7 @@
 #include "plugin/filter/store/census.h"
 #include "plugin/filter/store/places.h"
 #include "plugin/git/listing.h"
+#include "plugin/os/shell.h"
 
 namespace docex {
 namespace {

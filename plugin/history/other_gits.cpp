@@ -1,11 +1,10 @@
 #include "plugin/history/other_gits.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <csignal>
 #include <cstdlib>
+#include <thread>
 
 #include "plugin/cli/program.h"
 #include "plugin/history/backup.h"
@@ -15,7 +14,7 @@
 namespace docex {
 namespace {
 
-constexpr int kTickMicroseconds = 100'000;
+constexpr std::chrono::milliseconds kTick{100};
 // Ten minutes.
 constexpr int kTicksForCollection = 6000;
 // A git that is alive holds the lock of a ref for far less.
@@ -26,10 +25,8 @@ constexpr int kTicksForLock = 10;
 Status WaitForGarbageCollection(const Repository& repository) {
   const std::string file = repository.common_dir() + "/gc.pid";
   const std::string owner = ReadText(file);
-  const pid_t pid = std::atoi(owner.c_str());
-  const auto is_running = [&] {
-    return pid > 0 && ReadText(file) == owner && (kill(pid, 0) == 0 || errno == EPERM);
-  };
+  const int pid = std::atoi(owner.c_str());
+  const auto is_running = [&] { return ReadText(file) == owner && os::IsRunning(pid); };
   for (int tick = 0; is_running(); ++tick) {
     if (tick == kTicksForLock) Tell("waiting for `git gc` to end");
     if (tick == kTicksForCollection) {
@@ -38,7 +35,7 @@ Status WaitForGarbageCollection(const Repository& repository) {
                                "delete '{}'",
                                file)};
     }
-    usleep(kTickMicroseconds);
+    std::this_thread::sleep_for(kTick);
   }
   return {};
 }
@@ -73,7 +70,7 @@ Status RemoveAbandonedLocks(const Repository& repository, const RefMoves& moves)
   }
   // If only docex was killed, its git may still be at work.
   for (int tick = 0; tick < kTicksForLock && !locks.empty(); ++tick) {
-    usleep(kTickMicroseconds);
+    std::this_thread::sleep_for(kTick);
     const auto has_changed = [](const auto& lock) { return Stamp::Of(lock.first) != lock.second; };
     if (std::erase_if(locks, has_changed) > 0) tick = 0;
   }
@@ -82,7 +79,7 @@ Status RemoveAbandonedLocks(const Repository& repository, const RefMoves& moves)
         Fault::kRefused,
         fmt::format("'{}' is in the way; delete it if no git command is running", table_lock)};
   }
-  for (const auto& [lock, stamp] : locks) unlink(lock.c_str());
+  for (const auto& [lock, stamp] : locks) os::RemoveFile(lock);
   return {};
 }
 

@@ -1,8 +1,6 @@
 #include "plugin/history/ref_moves.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 
@@ -30,8 +28,8 @@ std::set<std::string> NamesOf(const RefMoves& moves) {
 
 // git does not sync loose objects, and one sync for all is much quicker than one for each.
 Status SyncObjects(const Repository& repository) {
-  const Descriptor folder(open(repository.objects_dir().c_str(), O_RDONLY | O_CLOEXEC));
-  return syncfs(folder.get()) == 0 ? Status() : SystemError("sync", repository.objects_dir());
+  const std::string& folder = repository.objects_dir();
+  return os::SyncBelow(folder) ? Status() : SystemError("sync", folder);
 }
 
 Status RequireObjects(const Repository& repository, const RefMover::Step& step) {

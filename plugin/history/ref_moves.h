@@ -5,9 +5,9 @@
 // and otherwise takes it back.
 #pragma once
 
-#include "plugin/filter/store/folder_lock.h"
 #include "plugin/history/backup.h"
 #include "plugin/history/work_tree.h"
+#include "plugin/os/folder_lock.h"
 
 namespace docex {
 

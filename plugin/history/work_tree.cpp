@@ -1,10 +1,9 @@
 #include "plugin/history/work_tree.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <filesystem>
+#include <thread>
 
 #include "plugin/filter/store/scratch.h"
 #include "plugin/git/listing.h"
@@ -15,19 +14,21 @@
 namespace docex {
 namespace {
 
-namespace fs = std::filesystem;
-
 constexpr int kIndexAttempts = 20;
-constexpr int kIndexPauseMicroseconds = 100'000;
+constexpr std::chrono::milliseconds kIndexPause{100};
 
 // Keeps the time of writing, by which git tells the entries that it cannot trust.
 bool LinkOrCopy(const std::string& from, const std::string& to) {
-  std::error_code error;
-  fs::create_hard_link(from, to, error);
-  if (!error) return true;
-  if (!fs::copy_file(from, to, error)) return false;
-  fs::last_write_time(to, fs::last_write_time(from, error), error);
-  return true;
+  if (os::HardLink(from, to)) return true;
+  const os::FileInfo info = os::InfoOf(from);
+  const Result<Input> content = Input::Open(from);
+  Descriptor copy = content.ok() ? os::Open(to, os::Access::kCreate) : Descriptor();
+  if (!copy.is_open()) return false;
+  const bool written = WriteAll(copy.get(), content->view(), to).ok();
+  os::SetMode(copy.get(), info.mode);
+  copy.Close();
+  written ? os::SetModified(to, info.modified) : os::RemoveFile(to);
+  return written;
 }
 
 // Git locks an index for as long as it reads files, and a kill would leave that lock behind. So it
@@ -75,8 +76,8 @@ class IndexCopy {
     if (Stamp::Of(path_) == stamp_) return true;
     const std::string lock = original_ + ".lock";
     if (!LinkOrCopy(path_, lock)) return false;
-    if (Stamp::Of(original_) == stamp_ && rename(lock.c_str(), original_.c_str()) == 0) return true;
-    unlink(lock.c_str());
+    if (Stamp::Of(original_) == stamp_ && os::Rename(lock, original_)) return true;
+    os::RemoveFile(lock);
     return false;
   }
 
@@ -103,18 +104,13 @@ Error IndexIsLocked(const Repository& repository) {
 
 bool IsAttributes(const std::string& path) { return ("/" + path).ends_with("/.gitattributes"); }
 
-bool IsRegularFile(const std::string& path) {
-  std::error_code error;
-  return fs::is_regular_file(fs::symlink_status(path, error));
-}
+bool IsRegularFile(const std::string& path) { return os::LinkInfoOf(path).is_file(); }
 
 // Whether a file or a link stands where a folder of `path` should be.
 bool IsBehindAFile(const Repository& repository, const std::string& path) {
   for (size_t end = path.find('/'); end != std::string::npos; end = path.find('/', end + 1)) {
-    std::error_code error;
-    const fs::file_status kind =
-        fs::symlink_status(repository.WorkFile(path.substr(0, end)), error);
-    if (fs::exists(kind) && !fs::is_directory(kind)) return true;
+    const os::FileInfo info = os::LinkInfoOf(repository.WorkFile(path.substr(0, end)));
+    if (info.exists() && !info.is_folder()) return true;
   }
   return false;
 }
@@ -259,7 +255,7 @@ Status WorkTreeMove::RequireNothingInTheWay() const {
   // An editor may be running `git status` just now.
   for (int attempt = 0; attempt < kIndexAttempts; ++attempt) {
     if (!Exists(repository_->index_file() + ".lock")) return {};
-    usleep(kIndexPauseMicroseconds);
+    std::this_thread::sleep_for(kIndexPause);
   }
   return IndexIsLocked(*repository_);
 }
@@ -291,10 +287,10 @@ bool WorkTreeMove::MayReplace(const Change& change) const {
 void WorkTreeMove::DeleteFiles() const {
   for (const Change& change : changes_) {
     if (!change.to.empty() || !MayReplace(change)) continue;
-    unlink(repository_->WorkFile(change.path).c_str());
-    fs::path folder = fs::path(change.path).parent_path();
-    while (!folder.empty() && rmdir(repository_->WorkFile(folder).c_str()) == 0) {
-      folder = folder.parent_path();
+    os::RemoveFile(repository_->WorkFile(change.path));
+    for (std::string path = change.path; path.find('/') != std::string::npos;) {
+      path.resize(path.rfind('/'));
+      if (!os::RemoveFolder(repository_->WorkFile(path))) break;
     }
   }
 }
@@ -304,7 +300,7 @@ Status WorkTreeMove::SwitchIndex() const {
     DOCEX_ASSIGN(const IndexCopy index, IndexCopy::Create(*repository_));
     DOCEX_TRY(index.git().Run({"read-tree", "-m", "-i", from_, to_}));
     if (index.Publish()) return {};
-    usleep(kIndexPauseMicroseconds);
+    std::this_thread::sleep_for(kIndexPause);
   }
   return IndexIsLocked(*repository_);
 }
@@ -325,10 +321,9 @@ Status WorkTreeMove::Write(const Git& git, const std::function<bool(const Change
     const std::string file = repository_->WorkFile(change->path);
     const std::string written = aside.path() + "/" + change->path;
     if (change->is_attributes() && ReadText(written) == ReadText(file) && Exists(file)) continue;
-    std::error_code error;
-    fs::create_directories(fs::path(file).parent_path(), error);
-    if (rename(written.c_str(), file.c_str()) != 0) {
-      if (errno != EXDEV) return SystemError("replace", file);
+    DOCEX_TRY(MakeDirectories(file.substr(0, file.rfind('/'))));
+    if (!os::Rename(written, file)) {
+      if (os::LastCause() != os::Cause::kOtherDisk) return SystemError("replace", file);
       DOCEX_TRY(git.Run({"checkout-index", "--force", "--", change->path}));
     }
     change->stamp = Stamp::Of(file);

@@ -1,10 +1,10 @@
-// Folders: <filesystem> with paths as strings and no exceptions, and with shared permissions.
+// Folders, with the permissions of a shared repository.
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
-#include "plugin/io/descriptor.h"
+#include "plugin/os/file.h"
 
 namespace docex {
 
@@ -14,16 +14,19 @@ bool Exists(const std::string& path);
 // Makes the folders on the way too. One that exists is no error.
 Status MakeDirectories(const std::string& path);
 
+// A new folder in `parent` that is closed to other users. Returns its path.
+Result<std::string> MakePrivateDirectory(const std::string& parent);
+
 // Fails if the disk that holds `directory` has no room for `size` bytes of what is called `name`.
 Status CheckRoomIn(const std::string& directory, uint64_t size, std::string_view name);
 
-// Removes a file, or a folder with all that it holds. It stops at what it cannot remove.
+// Removes a file, or a folder with all that it holds. It leaves what it cannot remove.
 void RemoveAll(const std::string& path);
 
 struct DirectoryEntry {
   std::string name;
   uint64_t disk_size = 0;
-  int64_t modified = 0;  // In nanoseconds since 1970.
+  std::chrono::nanoseconds modified{};  // Since 1970.
 };
 
 // Empty if the folder cannot be read.

@@ -1,14 +1,13 @@
 // A whole input as one view, without holding it on the heap.
 #pragma once
 
-#include <memory>
-
-#include "plugin/io/descriptor.h"
 #include "plugin/io/stamp.h"
+#include "plugin/os/descriptor.h"
 
 namespace docex {
 
-// The view stays valid while the Input lives, also when it is moved or the file is replaced.
+// The view stays valid while the Input lives, also when it is moved. Windows does not replace a
+// file that is mapped, so drop the Input before that, or use Copy.
 class Input {
  public:
   // An empty input.
@@ -17,6 +16,8 @@ class Input {
 
   // Maps a regular file, and spools anything else, such as a pipe. "-" is an ordinary name.
   static Result<Input> Open(const std::string& path);
+  // Open, for a file that will be replaced while its content is still needed.
+  static Result<Input> Copy(const std::string& path);
   // Open, for a command-line argument: "-" is standard input.
   static Result<Input> OpenArgument(const std::string& argument);
   // As Open, from the descriptor's position. `name` is what errors call it.
@@ -27,14 +28,9 @@ class Input {
   Status CheckUnchanged() const;
 
  private:
-  struct Unmap {
-    size_t size;
-    void operator()(void* address) const;
-  };
-
   std::string name_;
   Bytes memory_;
-  std::unique_ptr<void, Unmap> mapping_{nullptr, Unmap{0}};
+  os::Mapping mapping_;
   size_t start_ = 0;
   Descriptor file_;  // Open only while others can reach the file.
   Stamp stamp_;

@@ -44,8 +44,10 @@ class Output {
   // Fails at once if the disk or the device has no room for `size` bytes in all.
   Status CheckRoom(uint64_t size) const;
   // Before the first Write: says that `bytes` will probably be written at `position`, so that the
-  // disk can start on them. They must stay valid until then, or until the Output is dropped.
+  // disk can start on them. They must stay valid until then, until StopExpecting, or until the
+  // Output is dropped.
   void Expect(uint64_t position, ByteView bytes);
+  void StopExpecting();
   Status Write(ByteView piece);
   // Valid until the Output is moved or destroyed.
   Sink sink() {
@@ -62,7 +64,7 @@ class Output {
   Output();
   static Output ToStream(Descriptor stream, std::string name);
   Status OpenBeside();
-  void SetModel(const struct stat& model);
+  void SetModel(const std::string& path, const os::FileInfo& model);
   Status CheckDeviceHolds(uint64_t size) const;
   uint64_t ReservedSize() const;
   Status WriteAt(uint64_t position, ByteView bytes);
@@ -77,7 +79,8 @@ class Output {
   std::unique_ptr<WriteAhead> ahead_;
   std::optional<Spool> spool_;
   // The file that this is a new version of: the one that it replaces, or else its base.
-  std::optional<struct stat> model_;
+  std::optional<os::FileInfo> model_;
+  std::string model_path_;
   bool replaces_model_ = false;
   std::string unfinished_;  // The name under which a later process would look for the file.
   Input resumed_;
@@ -88,6 +91,9 @@ class Output {
 
 // Whether two command-line arguments name one regular file.
 bool WouldReplace(const std::string& output, const std::string& input);
+
+// Whether `path` leads to what is open as `fd`, as the name of standard output does for 1.
+bool IsOpenAs(const std::string& path, int fd);
 
 // Replaces the file at `path` with `content`, as an Output does.
 Status ReplaceFile(const std::string& path, ByteView content);

@@ -3,7 +3,7 @@
 
 #include <thread>
 
-#include "plugin/io/descriptor.h"
+#include "plugin/os/descriptor.h"
 
 namespace docex {
 
@@ -20,9 +20,9 @@ class Pump {
   void Stop();
 
  private:
-  void Copy(int fd, const Sink& out) const;
+  void Copy(const Sink& out);
 
-  Descriptor stop_;
+  os::StoppableReader reader_;
   std::thread thread_;
 };
 

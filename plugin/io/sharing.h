@@ -3,14 +3,13 @@
 // but also to every other file, and to the programs that we start.
 #pragma once
 
-#include <sys/types.h>
-
+#include <cstdint>
 #include <string>
 
 namespace docex {
 
 struct Sharing {
-  mode_t bits = 0;     // Read and write permissions, such as 0660.
+  uint32_t bits = 0;   // Read and write permissions, such as 0660.
   bool exact = false;  // Whether they replace what the umask gave, or add to it.
 };
 
@@ -18,6 +17,7 @@ struct Sharing {
 // before starting threads.
 void ShareBelow(const std::string& folder, Sharing sharing);
 
+bool IsShared(const std::string& path);
 // Gives `file`, which is open and has or will get the name `path`, its shared permissions. Does
 // nothing outside the shared folder, or if the file is someone else's.
 void ApplySharing(const std::string& path, int file);

@@ -5,14 +5,11 @@
 
 namespace docex {
 
-// $TMPDIR, or /tmp.
-std::string TemporaryRoot();
-
 // Holds a small stream in memory, and a large one in a file that has no name, so that nothing is
 // left behind however the process ends.
 class Spool {
  public:
-  // The file goes in `directory`; by default in $TMPDIR or /tmp.
+  // The file goes in `directory`; by default in os::TemporaryRoot.
   explicit Spool(std::string directory = {}) : directory_(std::move(directory)) {}
   // For a result that is held beside thousands of others: it leaves the heap sooner.
   static Spool OneOfMany() {

@@ -1,10 +1,7 @@
 // Tells whether a file has changed, without reading it.
 #pragma once
 
-#include <sys/stat.h>
-
-#include <cstdint>
-#include <string>
+#include "plugin/os/file.h"
 
 namespace docex {
 
@@ -13,16 +10,20 @@ namespace docex {
 class Stamp {
  public:
   Stamp() = default;
-  explicit Stamp(const struct stat& status);
-  static Stamp Of(const std::string& path);
+  explicit Stamp(const os::FileInfo& info) {
+    if (!info.is_file()) return;
+    number_ = info.number;
+    size_ = info.size;
+    modified_ = info.modified;
+  }
+  static Stamp Of(const std::string& path) { return Stamp(os::InfoOf(path)); }
 
   bool operator==(const Stamp&) const = default;
 
  private:
-  uint64_t inode_ = 0;
-  int64_t size_ = 0;
-  int64_t seconds_ = 0;
-  int64_t nanoseconds_ = 0;
+  uint64_t number_ = 0;
+  uint64_t size_ = 0;
+  std::chrono::nanoseconds modified_{};
 };
 
 }  // namespace docex

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "plugin/io/descriptor.h"
+#include "plugin/os/descriptor.h"
 
 namespace docex {
 

@@ -1,9 +1,6 @@
 #include "plugin/io/temporary_name.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include <atomic>
 #include <chrono>
@@ -11,6 +8,7 @@
 #include <set>
 
 #include "plugin/io/directory.h"
+#include "plugin/os/self.h"
 
 namespace docex {
 namespace {
@@ -33,26 +31,26 @@ bool IsFirstVisit(const std::string& directory) {
 
 std::string TemporaryName(const std::string& directory) {
   static std::atomic<uint64_t> serial = Now().count();
-  return fmt::format("{}{}{}-{:x}{}", directory, kPrefix, getpid(), serial++, kSuffix);
+  return fmt::format("{}{}{}-{:x}{}", directory, kPrefix, os::OwnId(), serial++, kSuffix);
 }
 
 Descriptor CreateLocked(const std::string& path) {
-  Descriptor file(open(path.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666));
-  if (file.is_open()) flock(file.get(), LOCK_EX | LOCK_NB);
+  Descriptor file = os::Open(path, os::Access::kCreate);
+  if (file.is_open()) os::TryLock(file.get(), /*exclusive=*/true);
   return file;
 }
 
 void RemoveAbandoned(const std::string& directory) {
   if (!IsFirstVisit(directory)) return;
-  const int64_t latest = (Now() - kLeastAbandonedAge).count();
+  const std::chrono::nanoseconds latest = Now() - kLeastAbandonedAge;
   for (const DirectoryEntry& entry : ListDirectory(directory)) {
     if (!entry.name.starts_with(kPrefix) || !entry.name.ends_with(kSuffix) ||
         entry.modified > latest) {
       continue;
     }
     const std::string path = directory + entry.name;
-    const Descriptor file(open(path.c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
-    if (file.is_open() && flock(file.get(), LOCK_SH | LOCK_NB) == 0) unlink(path.c_str());
+    const Descriptor file = os::Open(path, os::Access::kReadPlain);
+    if (file.is_open() && os::TryLock(file.get(), /*exclusive=*/false)) os::RemoveFile(path);
   }
 }
 

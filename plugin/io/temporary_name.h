@@ -1,7 +1,7 @@
 // Names for a file on its way to its destination.
 #pragma once
 
-#include "plugin/io/descriptor.h"
+#include "plugin/os/descriptor.h"
 
 namespace docex {
 

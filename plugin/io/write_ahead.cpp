@@ -1,10 +1,9 @@
 // A guess that cannot be written is no failure: the final write reports whatever is wrong.
 #include "plugin/io/write_ahead.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
+
+#include "plugin/os/file.h"
 
 namespace docex {
 namespace {
@@ -44,7 +43,7 @@ bool WriteAhead::Holds(uint64_t position, ByteView bytes) {
   const auto range = written_.upper_bound(position);
   if (range == written_.end() || range->second > position) return false;
   read_back_.resize(bytes.size());
-  return pread(fd_, read_back_.data(), bytes.size(), position) == std::ssize(bytes) &&
+  return os::ReadAt(fd_, position, read_back_) == bytes.size() &&
          AsText(read_back_) == AsText(bytes);
 }
 
@@ -56,8 +55,8 @@ void WriteAhead::WriteUntilStopped() {
     const auto [position, bytes] = queue_.front();
     queue_.pop_front();
     lock.unlock();
-    if (pwrite(fd_, bytes.data(), bytes.size(), position) != std::ssize(bytes)) return;
-    sync_file_range(fd_, position, bytes.size(), SYNC_FILE_RANGE_WRITE);
+    if (!os::WriteAt(fd_, position, bytes)) return;
+    os::StartWriteBack(fd_, position, bytes.size());
     written_[position + bytes.size()] = position;
   }
 }

@@ -1,7 +1,5 @@
 #include "plugin/lfs/agent.h"
 
-#include <unistd.h>
-
 #include <nlohmann/json.hpp>
 
 #include "docex/digest.h"
@@ -82,7 +80,7 @@ Status Transfer(Client& client, const Json& request) {
 }  // namespace
 
 Status RunAgent() {
-  StreamReader requests(STDIN_FILENO, "Git LFS");
+  StreamReader requests(kStandardInput, "Git LFS");
   std::unique_ptr<Client> client;
   std::string operation;
   for (;;) {

@@ -5,6 +5,7 @@
 #include "docex/digest.h"
 #include "plugin/io/directory.h"
 #include "plugin/lfs/service.h"
+#include "plugin/os/path.h"
 
 namespace docex::lfs {
 namespace {
@@ -13,7 +14,7 @@ Result<link::Route> RouteTo(std::string url, const GitConfig& config) {
   if (url.starts_with(remote::kHelperPrefix)) url.erase(0, remote::kHelperPrefix.size());
   DOCEX_ASSIGN(link::Route route, remote::RouteTo(config, url));
   std::string& path = route.address.path;
-  if (route.address.is_local() && !path.starts_with('/') && !path.starts_with('~')) {
+  if (route.address.is_local() && !os::IsAbsolute(path) && !path.starts_with('~')) {
     // git takes a relative path from the top of the work tree, and Git LFS may run us below it.
     DOCEX_ASSIGN(const std::string top, Git().RunForLine({"rev-parse", "--show-cdup"}));
     path.insert(0, top);

@@ -1,9 +1,8 @@
 #include "plugin/lfs/service.h"
 
-#include <sys/stat.h>
-
 #include "docex/digest.h"
 #include "plugin/lfs/store.h"
+#include "plugin/os/file.h"
 #include "plugin/remote/server/serving.h"
 
 namespace docex::lfs {
@@ -35,12 +34,11 @@ Status GiveObject(link::Link& link, ObjectFolder& store) {
   DOCEX_ASSIGN(const Bytes wanted, link.Receive(sizeof(Digest)));
   if (wanted.size() != sizeof(Digest)) return link.Violation("an id that is too short");
   const std::string id = ToHex(wanted);
-  struct stat status {};
-  const uint8_t found = stat(store.ObjectPath(id).c_str(), &status) == 0 ? 1 : 0;
+  const os::FileInfo info = os::InfoOf(store.ObjectPath(id));
+  const uint8_t found = info.exists() ? 1 : 0;
   DOCEX_TRY(link.SendNow({&found, 1}));
   if (found == 0) return {};
-  DOCEX_TRY(
-      link::OfferFiles(link, {{{.id = id, .size = static_cast<uint64_t>(status.st_size)}}}, store));
+  DOCEX_TRY(link::OfferFiles(link, {{{.id = id, .size = info.size}}}, store));
   return {};
 }
 

@@ -25,8 +25,9 @@ struct Setting {
   const char* value;
 };
 constexpr std::array<Setting, 6> kSettings{{
-    {kAgentSection, "path", "git-docex"},
-    {kAgentSection, "args", "lfs agent"},
+    // Through git, which knows where docex is even if PATH does not.
+    {kAgentSection, "path", "git"},
+    {kAgentSection, "args", "docex lfs agent"},
     // One connection, and so at most one password prompt.
     {kAgentSection, "concurrent", "false"},
     {kEndpointSection, "standalonetransferagent", "docex"},

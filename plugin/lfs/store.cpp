@@ -1,13 +1,13 @@
 #include "plugin/lfs/store.h"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "docex/digest.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/output.h"
 #include "plugin/lfs/pointers.h"
+#include "plugin/os/path.h"
+#include "plugin/os/self.h"
 
 namespace docex::lfs {
 
@@ -15,16 +15,16 @@ Result<std::string> FindFolder(const Git& git, const GitConfig& config) {
   const std::string storage = config.Get("lfs.storage", "lfs");
   DOCEX_ASSIGN(const std::string common,
                git.RunForLine({"rev-parse", "--path-format=absolute", "--git-common-dir"}));
-  return storage.starts_with('/') ? storage : common + "/" + storage;
+  return os::PathFrom(common, storage);
 }
 
 void ShareAsConfigured(const GitConfig& config) {
   const std::optional<Sharing> sharing = config.SharedPermissions();
   if (!sharing) return;
   // Whoever may read a file may enter its folder.
-  const mode_t allowed = sharing->bits | (sharing->bits & 0444) >> 2;
-  const mode_t mask = umask(0);
-  umask(sharing->exact ? ~(0700 | allowed) : mask & ~(allowed & 0077));
+  const uint32_t allowed = sharing->bits | (sharing->bits & 0444) >> 2;
+  const uint32_t mask = os::SetModeMask(0);
+  os::SetModeMask(sharing->exact ? ~(0700 | allowed) : mask & ~(allowed & 0077));
 }
 
 ObjectFolder::ObjectFolder(Role role, std::string folder, Git git, std::function<ObjectList()> tips)
@@ -107,7 +107,7 @@ std::string ObjectFolder::ObjectPath(const std::string& id) const {
 
 std::string ObjectFolder::ArrivalPath(const std::string& id) const {
   if (role_ == Role::kServer) return ObjectPath(id);
-  return fmt::format("{}/tmp/docex-{}-{}", folder_, getpid(), id);
+  return fmt::format("{}/tmp/docex-{}-{}", folder_, os::OwnId(), id);
 }
 
 bool ObjectFolder::IsIntact(const link::FileVersion& object) {

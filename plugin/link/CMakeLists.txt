@@ -11,7 +11,6 @@ add_library(docex_link STATIC
   error_relay.cpp
   greeting.cpp
   link.cpp
-  paths.cpp
   peer_text.cpp
   ssh.cpp
   sync/client.cpp

@@ -6,6 +6,7 @@
 #include <cctype>
 
 #include "docex/digest.h"
+#include "plugin/os/path.h"
 
 namespace docex::link {
 namespace {
@@ -48,6 +49,10 @@ Address OnHost(std::string_view authority, std::string_view path) {
 size_t HostEnd(std::string_view text) {
   const size_t first = text.find_first_of(":/");
   if (first == kNone || first == 0 || text[first] == '/') return kNone;
+  // On Windows, as git has it, "C:" is a drive, and a host has no backslash.
+  if (os::DriveSize(text) > 0 || std::ranges::any_of(text.substr(0, first), os::IsSeparator)) {
+    return kNone;
+  }
   const size_t bracket_end = text.find('[') < first ? text.find("]:") : kNone;
   return bracket_end != kNone ? bracket_end + 1 : first;
 }
@@ -75,7 +80,11 @@ Result<Address> ParseAddress(std::string_view text) {
       return refuse("docex reaches other machines only through ssh");
     }
     if (slash == kNone) return refuse("it has no path");
-    if (scheme == "file") return Address{.path = rest.substr(slash)};
+    if (scheme == "file") {
+      if (os::DriveSize(rest) > 0) return Address{.path = rest};
+      return Address{.path =
+                         rest.substr(slash + (os::DriveSize(rest.substr(slash + 1)) > 0 ? 1 : 0))};
+    }
     address = OnHost(rest.substr(0, slash), rest.substr(slash));
   } else if (const size_t end = HostEnd(text); end != kNone) {
     address = OnHost(text.substr(0, end), text.substr(end + 1));

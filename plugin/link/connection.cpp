@@ -1,13 +1,15 @@
 #include "plugin/link/connection.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <climits>
 
 #include "plugin/link/greeting.h"
 #include "plugin/link/peer_text.h"
+#include "plugin/os/file.h"
+#include "plugin/os/path.h"
+#include "plugin/os/self.h"
+#include "plugin/os/shell.h"
 
 namespace docex::link {
 namespace {
@@ -102,17 +104,16 @@ Status Connection::Close(const Status& outcome) {
 }
 
 std::string LocalDocex() {
-  std::string path(PATH_MAX, '\0');
-  path.resize(std::max<ssize_t>(readlink("/proc/self/exe", path.data(), path.size()), 0));
-  path = path.substr(0, path.rfind('/') + 1) + "docex";
-  return access(path.c_str(), X_OK) == 0 ? ShellQuote(path) : "docex";
+  const std::string path =
+      fmt::format("{}docex{}", os::FolderOf(os::OwnPath()), os::ProgramEnding());
+  return os::IsAbsolute(path) && os::May(os::Right::kRun, path) ? ShellQuote(path) : "docex";
 }
 
 Status Serve(const std::function<Status(Link&)>& service) {
   constexpr const char* kPeer = "the client";
   const Error by_hand{Fault::kUsage, "`docex serve` is for docex to run, not for people"};
-  if (isatty(STDIN_FILENO) != 0) return by_hand;
-  Link link(StreamReader(STDIN_FILENO, kPeer), StreamWriter(STDOUT_FILENO, kPeer));
+  if (os::IsTerminal(kStandardInput)) return by_hand;
+  Link link(StreamReader(kStandardInput, kPeer), StreamWriter(kStandardOutput, kPeer));
   DOCEX_ASSIGN(const bool greeted, link.Greet());
   if (!greeted) return by_hand;
   const Status status = service(link);

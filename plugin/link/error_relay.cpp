@@ -1,7 +1,5 @@
 #include "plugin/link/error_relay.h"
 
-#include <unistd.h>
-
 #include <chrono>
 
 namespace docex::link {
@@ -14,7 +12,7 @@ constexpr std::chrono::milliseconds kLongestHold{1500};
 constexpr std::string_view kNewHostKey = "Warning: Permanently added";
 
 void Show(std::string_view text) {
-  static_cast<void>(WriteAll(STDERR_FILENO, AsBytes(text), "standard error"));
+  static_cast<void>(WriteAll(kStandardError, AsBytes(text), "standard error"));
 }
 
 }  // namespace

@@ -32,8 +32,8 @@ class Link {
  public:
   // The name of `in` is what errors call the peer.
   Link(StreamReader in, StreamWriter out);
-  Link(int socket, const std::string& peer)
-      : Link(StreamReader(socket, peer), StreamWriter(socket, peer)) {}
+  Link(const os::Pipe& end, const std::string& peer)
+      : Link(StreamReader(end.reader.get(), peer), StreamWriter(end.writer.get(), peer)) {}
   Link(const Link&) = delete;
 
   // Both ends begin with this. False if the peer hung up; the errors are ReadGreeting's.

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
+
+#include "plugin/io/text.h"
+#include "plugin/os/path.h"
+#include "plugin/os/shell.h"
 
 namespace docex::link {
 namespace {
@@ -40,8 +43,7 @@ std::string ProgramName(std::string_view command) {
   const char end = quoted ? command.front() : ' ';
   if (quoted) command.remove_prefix(1);
   command = command.substr(0, command.find(end));
-  std::string name(command.substr(command.rfind('/') + 1));
-  std::ranges::transform(name, name.begin(), [](uint8_t c) { return std::tolower(c); });
+  std::string name = LowerCase(os::NameOf(command));
   if (name.ends_with(".exe")) name.resize(name.rfind('.'));
   return name;
 }
@@ -61,9 +63,7 @@ std::vector<std::string> Arguments(Variant variant, const Address& address, cons
 }
 
 Invocation RunSsh(const SshOptions& ssh, const std::vector<std::string>& arguments) {
-  Invocation invocation{.arguments = {"sh", "-c", ssh.command + " \"$@\"", kShellName}};
-  invocation.arguments.insert(invocation.arguments.end(), arguments.begin(), arguments.end());
-  return invocation;
+  return {.arguments = os::CommandForLine(ssh.command, arguments, kShellName)};
 }
 
 Result<Variant> FindVariant(const Address& address, const SshOptions& ssh) {
@@ -102,7 +102,7 @@ Result<Invocation> ThroughSsh(const Address& address, const SshOptions& ssh,
 
 Result<Invocation> InvocationAt(const Address& address, const SshOptions& ssh,
                                 const std::string& command_line) {
-  Invocation invocation{.arguments = {"sh", "-c", command_line}};
+  Invocation invocation{.arguments = os::CommandForLine(command_line)};
   if (!address.is_local()) {
     DOCEX_ASSIGN(invocation, ThroughSsh(address, ssh, command_line));
   }

@@ -1,8 +1,8 @@
 // Running a command at an address, the way git does.
 #pragma once
 
-#include "plugin/io/process.h"
 #include "plugin/link/address.h"
+#include "plugin/os/process.h"
 
 namespace docex::link {
 

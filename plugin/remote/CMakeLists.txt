@@ -17,6 +17,6 @@ add_library(docex_remote STATIC
   server/upload_pack.cpp
 )
 target_link_libraries(docex_remote PUBLIC docex_cli docex_git docex_link
-  PRIVATE OpenSSL::Crypto ZLIB::ZLIB)
+  PRIVATE ZLIB::ZLIB)
 
 add_subdirectory(helper)

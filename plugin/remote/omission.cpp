@@ -1,14 +1,15 @@
 #include "plugin/remote/omission.h"
 
 #include <fmt/core.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <deque>
 #include <unordered_map>
 
 #include "docex/summary.h"
+#include "plugin/io/directory.h"
+#include "plugin/io/output.h"
+#include "plugin/os/path.h"
 #include "plugin/remote/blobs.h"
 
 namespace docex::remote {
@@ -25,20 +26,22 @@ constexpr size_t kLongChain = 16;
 
 using BlobsById = std::unordered_map<std::string_view, const ListedBlob*>;
 
-Result<Listing> ListPack(const PackRequest& request) {
-  Invocation base;
-  Descriptor shallow_file;
-  if (!request.shallow.empty()) {
-    shallow_file = Descriptor(memfd_create("shallow", MFD_CLOEXEC));
-    DOCEX_TRY(WriteAll(shallow_file.get(), AsBytes(Lines(request.shallow)), "a temporary file"));
-    base.environment["GIT_SHALLOW_FILE"] =
-        fmt::format("/proc/{}/fd/{}", getpid(), shallow_file.get());
-  }
+Listing ListPack(const PackRequest& request) {
   Words options = request.options;
   if (request.searches_all_tips) options.emplace_back("--objects-edge-aggressive");
   if (request.knows_tips) options.emplace_back("--objects-edge");
   options.push_back(fmt::format("--max-count={}", request.max_commits));
-  return ListObjects(PlainObjectsGit(base), options, Lines(request.revisions));
+  if (request.shallow.empty())
+    return ListObjects(PlainObjectsGit(), options, Lines(request.revisions));
+  // git takes these only from a file. Without one, it sends the blobs itself.
+  const Result<std::string> folder = MakePrivateDirectory(os::TemporaryRoot());
+  if (!folder.ok()) return {};
+  const std::string file = *folder + "/shallow";
+  const Git git = PlainObjectsGit({.environment = {{"GIT_SHALLOW_FILE", file}}});
+  const bool written = ReplaceFile(file, AsBytes(Lines(request.shallow))).ok();
+  Listing listing = written ? ListObjects(git, options, Lines(request.revisions)) : Listing();
+  RemoveAll(*folder);
+  return listing;
 }
 
 // With no old version to start from, nothing beats the deltas that git has already stored.
@@ -188,9 +191,7 @@ uint64_t BytesWithGit(const link::Delivery& delivery, const Plan& plan) {
 
 Plan PlanOffers(const PackRequest& request, Packer& packer) {
   Plan plan;
-  Result<Listing> listed = ListPack(request);
-  if (!listed.ok()) return plan;
-  Listing& listing = *listed;
+  Listing listing = ListPack(request);
   plan.complete = listing.complete && listing.commits.size() < request.max_commits;
   plan.object_count = listing.object_count;
   plan.listed.insert(listing.commits.begin(), listing.commits.end());

@@ -3,19 +3,20 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdlib>
+
+#include "plugin/os/self.h"
+#include "plugin/os/shell.h"
 
 namespace docex::remote {
 namespace {
 
 std::string Environment(const char* name, const std::string& fallback = {}) {
-  const char* value = std::getenv(name);
-  return value != nullptr ? value : fallback;
+  return os::Variable(name).value_or(fallback);
 }
 
 bool Allows(const GitConfig& config, const std::string& protocol) {
-  if (const char* list = std::getenv("GIT_ALLOW_PROTOCOL")) {
-    return std::ranges::count(Split(list, ':'), protocol) > 0;
+  if (const auto list = os::Variable("GIT_ALLOW_PROTOCOL")) {
+    return std::ranges::count(Split(*list, ':'), protocol) > 0;
   }
   const std::string policy =
       config.Get("protocol." + protocol + ".allow",

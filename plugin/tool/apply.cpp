@@ -17,13 +17,13 @@ Status RunApply(const ApplyArguments& arguments) {
   if (arguments.old == "-" && arguments.summary == "-") {
     return Error{Fault::kUsage, "only one input can be standard input"};
   }
-  DOCEX_ASSIGN(const Input summary, Input::OpenArgument(arguments.summary));
+  DOCEX_ASSIGN(Input summary, Input::OpenArgument(arguments.summary));
   const std::string subject = "'" + arguments.summary + "'";
   const Result<SummaryInfo> info = Inspect(summary.view());
   if (!info.ok()) return info.error().About(subject);
   const bool in_place = WouldReplace(arguments.output, arguments.old);
   const Stamp replaced = Stamp::Of(arguments.output);
-  DOCEX_ASSIGN(const Input old, Input::OpenArgument(arguments.old));
+  DOCEX_ASSIGN(Input old, Input::OpenArgument(arguments.old));
   DOCEX_ASSIGN(Output output, Output::CreateArgument(arguments.output));
   output.TakeAfter(arguments.old);
   DOCEX_TRY(output.CheckRoom(info->file_size));
@@ -32,7 +32,12 @@ Status RunApply(const ApplyArguments& arguments) {
       old.view(), summary.view(), output.sink(), arguments.quiet ? Progress() : bar.callback(),
       [&](uint64_t position, ByteView bytes) { output.Expect(position, bytes); });
   bar.Erase();
-  if (applied.ok()) return in_place ? output.CommitOver(replaced) : output.Commit();
+  if (applied.ok()) {
+    output.StopExpecting();
+    old = Input();
+    summary = Input();
+    return in_place ? output.CommitOver(replaced) : output.Commit();
+  }
   DOCEX_TRY(old.CheckUnchanged());
   if (applied.error().fault == Fault::kIo) return applied.error();
   if (applied.error().fault != Fault::kTooManyChanges) return applied.error().About(subject);

@@ -1,4 +1,5 @@
 #include "plugin/cli/program.h"
+#include "plugin/os/self.h"
 #include "plugin/tool/commands.h"
 
 int main(int argc, char** argv) {
@@ -22,5 +23,5 @@ Exit codes: 0 done; 1 I/O and other failures; 2 usage; 3 the old file is too far
           docex::EncodeCommand(),
           docex::DecodeCommand(),
       }};
-  return docex::RunProgram(program, argc, argv);
+  return docex::RunProgram(program, docex::os::Begin(argc, argv));
 }

@@ -52,9 +52,7 @@ Result<DownloadOptions> ReadOptions(const PullArguments& arguments) {
 
 Result<Input> OpenBase(const PullArguments& arguments) {
   if (arguments.base) return Input::OpenArgument(*arguments.base);
-  struct stat status {};
-  const bool is_file = arguments.output != "-" && stat(arguments.output.c_str(), &status) == 0 &&
-                       S_ISREG(status.st_mode);
+  const bool is_file = arguments.output != "-" && os::InfoOf(arguments.output).is_file();
   return is_file ? Input::Open(arguments.output) : Input();
 }
 
@@ -71,7 +69,7 @@ Status RunPull(const PullArguments& arguments) {
   DOCEX_ASSIGN(DownloadOptions options, ReadOptions(arguments));
   const bool in_place = WouldReplace(arguments.output, arguments.base.value_or(arguments.output));
   const Stamp replaced = Stamp::Of(arguments.output);
-  DOCEX_ASSIGN(const Input base, OpenBase(arguments));
+  DOCEX_ASSIGN(Input base, OpenBase(arguments));
   ProgressBar bar("pulling");
   if (!arguments.quiet) options.pull.progress = bar.callback();
   const Result<Downloaded> downloaded = Download(base.view(), options, [&] {
@@ -83,6 +81,8 @@ Status RunPull(const PullArguments& arguments) {
   DOCEX_TRY(base.CheckUnchanged());
   DOCEX_TRY(downloaded);
   Output& output = *downloaded->output;
+  output.StopExpecting();
+  base = Input();
   DOCEX_TRY(in_place ? output.CommitOver(replaced) : output.Commit());
   if (!arguments.quiet) Tell(Describe(*downloaded));
   return {};

@@ -2,8 +2,8 @@
 
 #include "plugin/lfs/service.h"
 #include "plugin/link/connection.h"
-#include "plugin/link/paths.h"
 #include "plugin/link/sync/service.h"
+#include "plugin/os/path.h"
 #include "plugin/remote/opening.h"
 #include "plugin/remote/server/services.h"
 #include "plugin/tool/commands.h"
@@ -16,13 +16,13 @@ using Service = Status (*)(link::Link&, const std::string& path);
 // The service and the path are on the command line, where a forced ssh command can check them.
 Command ServiceCommand(std::string name, std::string summary, Service service) {
   const auto path = std::make_shared<std::string>();
-  return {.name = std::move(name),
-          .summary = std::move(summary),
-          .options = {{"PATH", path.get(), "The repository or the file", "", true}},
-          .run = [path, service] {
-            return link::Serve(
-                [&](link::Link& link) { return service(link, link::ExpandHome(*path)); });
-          }};
+  return {
+      .name = std::move(name),
+      .summary = std::move(summary),
+      .options = {{"PATH", path.get(), "The repository or the file", "", true}},
+      .run = [path, service] {
+        return link::Serve([&](link::Link& link) { return service(link, os::ExpandHome(*path)); });
+      }};
 }
 
 Command PackHookCommand() {

@@ -1,10 +1,9 @@
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/cli/units.h"
-#include "plugin/link/paths.h"
+#include "plugin/io/output.h"
 #include "plugin/link/sync/client.h"
 #include "plugin/tool/commands.h"
 
@@ -26,10 +25,9 @@ Status PrintStats(const link::SyncReport& report, const link::Address& destinati
       FormatCount(report.file_size), FormatCount(report.bytes_sent),
       FormatCount(report.bytes_received), FormatCount(report.bytes_sent + report.bytes_received),
       report.round_trips);
-  const bool output_taken =
-      destination.is_local() &&
-      (destination.path == "-" || link::IsOpenAs(destination.path, STDOUT_FILENO));
-  return output_taken ? WriteAll(STDERR_FILENO, AsBytes(text), "standard error") : Print(text);
+  const bool output_taken = destination.is_local() && (destination.path == "-" ||
+                                                       IsOpenAs(destination.path, kStandardOutput));
+  return output_taken ? WriteAll(kStandardError, AsBytes(text), "standard error") : Print(text);
 }
 
 Result<link::SyncReport> Sync(const link::Address& source, const link::Address& destination,

@@ -1,8 +1,8 @@
 #include "plugin/web/addresses.h"
 
-#include <strings.h>
-
 #include <cctype>
+
+#include "plugin/io/text.h"
 
 namespace docex {
 namespace {
@@ -35,7 +35,7 @@ Pieces Split(std::string_view url) {
 }
 
 bool StartsWithInAnyCase(std::string_view text, std::string_view start) {
-  return text.size() >= start.size() && strncasecmp(text.data(), start.data(), start.size()) == 0;
+  return LowerCase(text.substr(0, start.size())) == LowerCase(start);
 }
 
 // "user:password@", or nothing.

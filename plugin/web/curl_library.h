@@ -1,10 +1,12 @@
-// libcurl, loaded on first use. Linking it would load some thirty libraries, and so add several
-// milliseconds, to every run of every command.
+// libcurl. The system's is loaded on first use: linking it would load some thirty libraries, and so
+// add several milliseconds, to every run of every command. Static programs and those for Windows
+// have it linked in.
 #pragma once
 
 #include <curl/curl.h>
 
 #include "docex/result.h"
+#include "plugin/os/self.h"
 
 namespace docex {
 
@@ -23,6 +25,7 @@ struct CurlLibrary {
   decltype(&curl_multi_poll) multi_poll;
   decltype(&curl_multi_info_read) multi_info_read;
   decltype(&curl_multi_strerror) multi_strerror;
+  os::Certificates certificates;  // If libcurl itself does not know this system's.
 };
 
 // The library stays loaded until the process ends.

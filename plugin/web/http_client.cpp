@@ -87,9 +87,15 @@ class Handle {
     Set(CURLOPT_HEADERDATA, this);
     Set(CURLOPT_WRITEFUNCTION, &OnBody);
     Set(CURLOPT_WRITEDATA, this);
-    if (options.ca_file) {
-      Set(CURLOPT_CAINFO, options.ca_file->c_str());
+    // For Windows: its own certificates, and no failure for one that names no list of revocations.
+    Set(CURLOPT_SSL_OPTIONS,
+        long{CURLSSLOPT_REVOKE_BEST_EFFORT | (options.ca_file ? 0 : CURLSSLOPT_NATIVE_CA)});
+    if (const auto& file = options.ca_file ? options.ca_file : curl_.certificates.file) {
+      Set(CURLOPT_CAINFO, file->c_str());
       Set(CURLOPT_CAPATH, static_cast<const char*>(nullptr));
+    } else if (const std::string& text = curl_.certificates.text; !text.empty()) {
+      curl_blob blob{const_cast<char*>(text.data()), text.size(), CURL_BLOB_NOCOPY};
+      Set(CURLOPT_CAINFO_BLOB, &blob);
     }
     return {};
   }

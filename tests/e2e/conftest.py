@@ -5,7 +5,7 @@ import signal
 import pytest
 
 from tests.support import repos
-from tests.support.sandbox import Sandbox
+from tests.support.machines import chosen_sandbox
 from tests.support.wire import Wire
 
 # A shell starts a background job with SIGINT ignored, which the programs under test would inherit.
@@ -23,7 +23,7 @@ def pytest_assertrepr_compare(op, left, right):
 
 @pytest.fixture
 def box(tmp_path):
-    yield Sandbox(tmp_path)
+    yield chosen_sandbox(tmp_path)
     shutil.rmtree(tmp_path, ignore_errors=True)
 
 

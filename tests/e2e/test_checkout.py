@@ -116,6 +116,7 @@ def unpack_hosts_zip(work, folder):
     return repos.Repo(work.box, folder)
 
 
+@pytest.mark.main
 @pytest.mark.parametrize("folder", ["unpacked", "work/vendor"])
 @pytest.mark.parametrize("hashes", ["sha1", "sha256"])
 def test_an_unpacked_zip_is_restored_as_far_as_it_can_be(box, folder, hashes):

@@ -36,6 +36,7 @@ def test_the_demo_beats_plain_git_inside_an_archive(box):
     assert 0 < inside < 8000 and plain > archive // 2
 
 
+@pytest.mark.main
 def test_an_edit_is_a_summary_and_an_unrelated_file_is_whole(work):
     work.commit(V[0])
     assert work.blob().startswith(FIRST_LINE)
@@ -168,6 +169,7 @@ def test_a_users_own_summaries_come_back_exactly(work, remote):
     assert {name: clone.read(name) for name in files} == files and clone.is_clean()
 
 
+@pytest.mark.main
 def test_a_clone_made_before_docex_was_installed(work, remote):
     work.write(V[2], "moved.bin")
     work.write(V[3], "edited.bin")
@@ -261,6 +263,7 @@ def test_no_blob_exceeds_the_limit(work, remote):
     assert remote.clone("clone", "--depth=1").read() == rewritten
 
 
+@pytest.mark.main
 def test_linked_worktree(work, remote):
     work.commit(V[0])
     work.git("worktree", "add", "-b", "topic", "../linked")
@@ -291,6 +294,7 @@ def test_submodule(box, work, remote):
     assert clone.read(f"sub/{FILE}") == V[2]
 
 
+@pytest.mark.main
 def test_sha256_repository(box):
     remote = repos.bare(box, "remote.git", "--object-format=sha256")
     remote.git("config", "uploadpack.allowFilter", "true")

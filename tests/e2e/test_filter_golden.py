@@ -39,6 +39,7 @@ def sha256(content):
     return hashlib.sha256(content).hexdigest()
 
 
+@pytest.mark.main
 def test_every_version_checks_out(bundle, host):
     clone = host.clone("clone", "-c", "docex.cacheSize=0")
     for digest, commit, path in listed(bundle):

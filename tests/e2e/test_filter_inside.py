@@ -13,6 +13,7 @@ for seed in range(5):
 V = [encoders.zlib(text, 6) for text in TEXTS]
 
 
+@pytest.mark.main
 def test_an_edit_inside_is_small_also_after_a_rename(work):
     work.commit(V[0])
     work.commit(V[1])

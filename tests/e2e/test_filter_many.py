@@ -39,6 +39,7 @@ def count_gits(repo, *command):
     return count
 
 
+@pytest.mark.main
 @pytest.mark.parametrize("object_format", ["sha1", "sha256"])
 def test_many_files_are_packed_and_come_back_without_a_second_copy(box, object_format):
     option = f"--object-format={object_format}"
@@ -119,6 +120,7 @@ def test_notes_of_sketches_are_only_hints(work, notes):
         assert work.info("near.bin")["depth"] == 1
 
 
+@pytest.mark.main
 def test_only_a_command_that_stores_leaves_a_blob(work):
     content = random_bytes(50 * KIB)
     work.commit(content)

@@ -43,6 +43,7 @@ def test_diff_log_and_show_give_real_content(work):
     assert work.run("cat-file", "--filters", f"HEAD~:{TEXT}").stdout == text()
 
 
+@pytest.mark.main
 def test_a_binary_diff_is_one_line_a_side(work):
     old, new = versions(2)
     work.commit(old)
@@ -51,6 +52,7 @@ def test_a_binary_diff_is_one_line_a_side(work):
     assert f"+binary file of {len(new):,} bytes, SHA-256 {digest}" in work.git("show")
 
 
+@pytest.mark.main
 @pytest.mark.parametrize("command", COMMANDS)
 def test_distant_lines_merge(work, remote, command):
     diverge(work, text(), text(n5="theirs\n"), text(n1900="ours\n"))
@@ -83,6 +85,7 @@ def test_a_text_conflict_has_markers(work):
     assert work.content("HEAD", TEXT) == text(n5="both\n") and work.is_clean()
 
 
+@pytest.mark.main
 def test_a_binary_conflict_leaves_real_versions(work):
     base = random_bytes(50_000)
     theirs, ours = edit(base, 2, 1), edit(base, 2, 2)
@@ -222,6 +225,7 @@ def cross(work, base, mine, other):
         work.git("merge", "--strategy=ours", merged)
 
 
+@pytest.mark.main
 @pytest.mark.parametrize("start", [b"", b"\0"], ids=["text", "binary"])
 @pytest.mark.parametrize("setup", ["today's", "release 1's", "long markers"])
 def test_several_merge_bases_keep_a_conflict(work, start, setup):

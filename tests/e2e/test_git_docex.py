@@ -12,6 +12,7 @@ from tests.support.samples import versions
 V = versions(4)
 
 
+@pytest.mark.main
 def test_install_and_uninstall_leave_the_configuration_as_it_was(box):
     before = box.read("home/.gitconfig")
     box.git(".", "docex", "install")
@@ -81,6 +82,7 @@ def test_a_bad_setting_is_named(work, value):
     )
 
 
+@pytest.mark.main
 def test_prune_releases_only_what_nothing_needs(work):
     work.commit(V[0])
     work.commit(V[1], amend=True)

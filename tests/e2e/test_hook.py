@@ -39,6 +39,7 @@ def test_rewritten_history_loses_nothing(work, remote, script, kept):
     assert fresh(remote).read() == V[kept]
 
 
+@pytest.mark.main
 def test_squash_merge_on_the_server(work, remote):
     work.git("push")
     work.git("checkout", "-b", "topic")
@@ -230,6 +231,7 @@ def test_a_mirror_remote_gets_no_unneeded_draft(box, work):
     assert not mirror.has(draft) and fresh(mirror, "--depth=1").read() == V[3]
 
 
+@pytest.mark.main
 def test_deleting_the_branch_is_refused(work, remote):
     push_amended(work)
     assert "refusing to delete" in work.says("push", "origin", ":docex-bases", expect=1)

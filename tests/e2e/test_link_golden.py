@@ -8,13 +8,15 @@ from typing import Callable
 
 import pytest
 
-from tests.support.frames import LAST, payloads, playback
+from tests.support.frames import LAST, payloads
 from tests.support.lfs import object_path
 from tests.support.sandbox import PROJECT
 from tests.support.transfers import AUTHOR, READER, SERVER, commit
 
 GOLDEN = PROJECT / "tests" / "golden" / "link"
 SUMMARY = b"\xd0CX"
+# In a command, it stands for what is run in place of ssh.
+SSH = "ssh"
 
 OLD = hashlib.shake_128(b"old").digest(4000)
 NEW = OLD[:1000] + b"inserted" + OLD[1000:3000] + OLD[3010:]
@@ -36,7 +38,7 @@ class Conversation:
 def send_file(box, old=OLD, new=NEW):
     box.write("old", old)
     box.write("new", new)
-    command = ["sh", "-c", 'docex sync -e "$GIT_SSH_COMMAND" "$@"', "sh", "host:new", "old"]
+    command = ["docex", "sync", "-e", SSH, "host:new", "old"]
     return Conversation(command, ".", "send-file", "new", lambda: box.read("old") == new)
 
 
@@ -193,7 +195,8 @@ def prepare(box, name):
 
 
 def run_client(box, talk, ssh):
-    box.run(*talk.command, cwd=talk.cwd, stdin=talk.stdin, env={"GIT_SSH_COMMAND": ssh})
+    command = [ssh if word is SSH else word for word in talk.command]
+    box.run(*command, cwd=talk.cwd, stdin=talk.stdin, env={"GIT_SSH_COMMAND": ssh})
 
 
 def meaning(box, said, base):
@@ -207,11 +210,12 @@ def meaning(box, said, base):
     return messages
 
 
+@pytest.mark.main
 @pytest.mark.parametrize("name, role", ROLES)
 def test_a_released_peer(box, name, role):
     talk = prepare(box, name)
     if role == "client":
-        run_client(box, talk, playback(GOLDEN / f"{name}.server", box.root / "said"))
+        run_client(box, talk, box.playback(GOLDEN / f"{name}.server", box.root / "said"))
         said = box.read("said")
     else:
         client = (GOLDEN / f"{name}.client").read_bytes()

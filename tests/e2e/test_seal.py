@@ -206,6 +206,7 @@ def test_seal_changes_nothing_when_it_refuses(theirs):
     assert theirs.git("rev-parse", "HEAD") == head and theirs.is_clean()
 
 
+@pytest.mark.main
 @pytest.mark.parametrize("object_format", ["sha1", "sha256"])
 def test_a_standalone_tree_needs_nothing_else(box, object_format):
     remote = repos.bare(box, "remote.git", f"--object-format={object_format}")

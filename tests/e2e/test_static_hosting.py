@@ -59,6 +59,7 @@ def relay(serve):
         yield started
 
 
+@pytest.mark.main
 def test_an_update_reads_little_in_single_ranges_on_one_connection(box, serve):
     server = serve()
     message = pull(box, server.url("f.docex"))

@@ -33,6 +33,7 @@ def files(box):
     return sorted(path.name for path in box.root.rglob("*") if path.is_file())
 
 
+@pytest.mark.main
 @pytest.mark.parametrize("sizing", SIZINGS + [["--against", "old", "--edits", 3]], ids=str)
 def test_round_trip(box, sizing):
     said = summarize(box, *sizing)
@@ -103,6 +104,7 @@ def test_an_old_file_that_is_too_far_off(box, old):
     assert box.run("docex", "apply", "old", "summary", "-o", "-", expect=3).stdout == b""
 
 
+@pytest.mark.main
 @pytest.mark.parametrize(
     "damage, message",
     [

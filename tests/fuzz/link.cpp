@@ -1,12 +1,13 @@
 // The link protocol, from the greeting on. An input is a byte that chooses our role, then all that
 // the peer sends.
-#include <fcntl.h>
 
 #include <thread>
 
+#include "plugin/io/duplex.h"
 #include "plugin/link/batch/batch.h"
-#include "plugin/link/socket_pair.h"
 #include "plugin/link/sync/transfer.h"
+#include "plugin/os/file.h"
+#include "plugin/os/path.h"
 #include "tests/fuzz/target.h"
 
 namespace docex::fuzz {
@@ -46,15 +47,15 @@ Status Play(Role role, Link& link) {
   return {};
 }
 
-// Plays `role` against a real peer on `socket`, and returns the input that repeats it.
-Bytes Record(Role role, int socket) {
+// Plays `role` against a real peer at `end`, and returns the input that repeats it.
+Bytes Record(Role role, const os::Pipe& end) {
   Bytes input = {role};
   const auto read = [&](std::span<uint8_t> buffer) -> Result<size_t> {
-    DOCEX_ASSIGN(const size_t size, ReadSome(socket, buffer, "peer"));
+    DOCEX_ASSIGN(const size_t size, ReadSome(end.reader.get(), buffer, "peer"));
     input.insert(input.end(), buffer.begin(), buffer.begin() + size);
     return size;
   };
-  Link link(StreamReader(read, "peer"), StreamWriter(socket, "peer"));
+  Link link(StreamReader(read, "peer"), StreamWriter(end.writer.get(), "peer"));
   Expect(Play(role, link).ok(), "a real transfer succeeds");
   return input;
 }
@@ -62,10 +63,10 @@ Bytes Record(Role role, int socket) {
 }  // namespace
 
 std::vector<Bytes> Seeds() {
-  const SocketPair ends = *MakeSocketPair();
+  const Duplex ends = *MakeDuplex();
   std::vector<Bytes> seeds(2);
-  std::thread sender([&] { seeds[0] = Record(kSender, ends.far.get()); });
-  seeds[1] = Record(kReceiver, ends.near.get());
+  std::thread sender([&] { seeds[0] = Record(kSender, ends.far); });
+  seeds[1] = Record(kReceiver, ends.near);
   sender.join();
   seeds.emplace_back(Bytes(seeds[0]))[0] = kStreamReader;
   seeds.push_back(TextSeeds({"\3docex\1\1\24\7name"}).at(0));
@@ -74,7 +75,7 @@ std::vector<Bytes> Seeds() {
 
 void Run(ByteView input) {
   if (input.empty()) return;
-  static const Descriptor nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC));
+  static const Descriptor nowhere = os::Open(os::kNoFile, os::Access::kWriteStream);
   Link link(StreamReader(input.subspan(1), "peer"), StreamWriter(nowhere.get(), "peer"));
   static_cast<void>(Play(static_cast<Role>(input[0]), link));
 }

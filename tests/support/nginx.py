@@ -125,6 +125,7 @@ def _start(folder: Path, listeners: list[socket.socket]) -> "subprocess.Popen[by
 def _make_certificate(folder: Path) -> None:
     request = (
         "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
-        f" -subj /CN=test -addext subjectAltName=IP:{HOST} -keyout key.pem -out certificate.pem"
+        f" -subj /CN=test -addext subjectAltName=IP:{HOST},DNS:localhost"
+        " -keyout key.pem -out certificate.pem"
     )
     subprocess.run(request.split(), cwd=folder, check=True, capture_output=True)

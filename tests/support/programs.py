@@ -26,16 +26,18 @@ def _made_once(name: str, make: Callable[[Path], None]) -> Path:
     return folder
 
 
-def from_conda_forge(package: str) -> Path | None:
+def from_conda_forge(package: str, platform: str = "") -> Path | None:
     """The folder with the programs of a conda-forge package. None if there is no micromamba."""
     if not shutil.which("micromamba"):
         return None
 
     def install(folder: Path) -> None:
         command = ["micromamba", "create", "--yes", "--quiet", "--prefix", str(folder)]
-        subprocess.run([*command, "--channel", "conda-forge", package], check=True)
+        command += ["--platform", platform] if platform else []
+        subprocess.run([*command, "--channel", "conda-forge", package], check=True, stdout=2)
 
-    return _made_once(f"conda/{package}", install) / "bin"
+    name = "-".join(filter(None, [*package.split("="), platform]))
+    return _made_once(f"conda/{name}", install) / "bin"
 
 
 def from_npm(package: str, version: str) -> Path:

@@ -22,7 +22,7 @@ class Repo:
         self.path = box.root / name
         # Through the counting stand-in for ssh, and without it. Neither shares objects on disk.
         self.ssh_url = f"host:{self.path}"
-        self.url = f"file://{self.path}"
+        self.url = box.url_of(self.path)
 
     def git(self, *arguments: Argument) -> str:
         return self.box.git(self.path, *arguments)

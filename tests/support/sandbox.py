@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from tests.support.frames import playback
+
 PROJECT = Path(__file__).resolve().parents[2]
 PROGRAMS = Path(os.environ.get("DOCEX_BIN", PROJECT / "build" / "bin"))
 # The tests use the git on PATH, so that they can run with any version. Other programs are Debian's.
@@ -36,14 +38,17 @@ def git_is_at_least(major: int, minor: int) -> bool:
 
 
 class Sandbox:
-    def __init__(self, root: Path) -> None:
+    # In seconds, for one command.
+    patience = 900
+
+    def __init__(self, root: Path, home: str = "home", programs: Path = PROGRAMS) -> None:
         self.root = root
-        self.home = root / "home"
+        self.home = root / home
         self.home.mkdir(parents=True)
-        (root / "tmp").mkdir()
+        (root / "tmp").mkdir(exist_ok=True)
         (self.home / ".gitconfig").write_text(GIT_CONFIG)
         self.env = {
-            "PATH": f"{PROGRAMS}:{GIT.parent}:/usr/sbin:/usr/bin:/bin",
+            "PATH": f"{programs}:{GIT.parent}:/usr/sbin:/usr/bin:/bin",
             "HOME": str(self.home),
             "TMPDIR": str(root / "tmp"),
             "LC_ALL": "C.UTF-8",
@@ -79,6 +84,20 @@ class Sandbox:
             for folder, mode in modes.items():
                 os.chmod(folder, mode)
 
+    # Another system's sandbox overrides these four.
+
+    def url_of(self, path: Path) -> str:
+        return f"file://{path}"
+
+    def command(self, *arguments: Argument) -> list[str | bytes]:
+        return [word if isinstance(word, bytes) else str(word) for word in arguments]
+
+    def playback(self, said: Path, heard: Path) -> str:
+        return playback(said, heard)
+
+    def tidy(self, done: subprocess.CompletedProcess[bytes]) -> None:
+        pass
+
     def run(
         self,
         *arguments: Argument,
@@ -88,15 +107,16 @@ class Sandbox:
         expect: int | None = 0,
     ) -> subprocess.CompletedProcess[bytes]:
         """Runs a program, and fails unless it exits with `expect`. None accepts any code."""
-        words: list[str | bytes] = [w if isinstance(w, bytes) else str(w) for w in arguments]
+        words = self.command(*arguments)
         done = subprocess.run(
             words,
             cwd=self.root / cwd,
             env=self.env | (env or {}),
             input=stdin,
             capture_output=True,
-            timeout=900,
+            timeout=self.patience,
         )
+        self.tidy(done)
         if expect is not None and done.returncode != expect:
             errors = done.stderr.decode(errors="replace")
             raise AssertionError(f"{words} exited with {done.returncode}, not {expect}:\n{errors}")

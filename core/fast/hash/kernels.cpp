@@ -4,6 +4,8 @@
 #include <atomic>
 #include <vector>
 
+#include "core/base/machine.h"
+
 namespace docex::fast {
 namespace {
 
@@ -23,11 +25,6 @@ void RollPortably(const RollMaps& maps, const uint8_t* data, size_t window, cons
   }
 }
 
-size_t SiftPortably(Sieve sieve, const uint32_t* firsts, const uint32_t* seconds, size_t count,
-                    uint32_t* out) {
-  return SiftFrom(0, sieve, firsts, seconds, count, out);
-}
-
 std::vector<Kernel> Detect() {
   std::vector<Kernel> kernels = {
       {"portable", nullptr, CombinePortably, RollPortably, kPortableLanes, SiftPortably}};
@@ -38,6 +35,9 @@ std::vector<Kernel> Detect() {
       kernels.push_back(Avx512Kernel());
     }
   }
+#elif defined(__aarch64__)
+  kernels.push_back(NeonKernel(/*with_pmull=*/false));
+  if (machine::HasPmull()) kernels.push_back(NeonKernel(/*with_pmull=*/true));
 #endif
   return kernels;
 }
@@ -53,6 +53,11 @@ void CombinePortably(const LinearMap& shift, const uint8_t* words, size_t pairs,
   for (size_t i = 0; i < pairs; ++i) {
     out[i] = LoadWord(words + 8 * i) ^ shift(LoadWord(words + 8 * i + 4));
   }
+}
+
+size_t SiftPortably(Sieve sieve, const uint32_t* firsts, const uint32_t* seconds, size_t count,
+                    uint32_t* out) {
+  return SiftFrom(0, sieve, firsts, seconds, count, out);
 }
 
 size_t SiftFrom(size_t begin, Sieve sieve, const uint32_t* firsts, const uint32_t* seconds,

@@ -84,6 +84,8 @@ void UseKernel(const Kernel& kernel);
 
 void CombinePortably(const LinearMap& shift, const uint8_t* words, size_t pairs, uint32_t* out);
 
+size_t SiftPortably(Sieve sieve, const uint32_t* firsts, const uint32_t* seconds, size_t count,
+                    uint32_t* out);
 // Sifts the pairs from `begin` on.
 size_t SiftFrom(size_t begin, Sieve sieve, const uint32_t* firsts, const uint32_t* seconds,
                 size_t count, uint32_t* out);
@@ -91,6 +93,8 @@ size_t SiftFrom(size_t begin, Sieve sieve, const uint32_t* firsts, const uint32_
 #if defined(__x86_64__)
 Kernel Avx2Kernel();
 Kernel Avx512Kernel();
+#elif defined(__aarch64__)
+Kernel NeonKernel(bool with_pmull);
 #endif
 
 }  // namespace docex::fast

@@ -148,7 +148,7 @@ void Search::ScanGaps(Pass pass) {
     const uint64_t bytes = blocks * grid_.block_size();
     const uint64_t ration = blocks * kScanPerBlock + kScanPerLevel / gaps.size();
     std::vector<Range> ranges =
-        OldRanges(gaps[i], std::min(bytes + credit, pass == Pass::kGap ? ration : ~0UL));
+        OldRanges(gaps[i], std::min(bytes + credit, pass == Pass::kGap ? ration : UINT64_MAX));
     const uint64_t size = TotalSize(ranges);
     credit -= std::min(credit, size - std::min(size, 8 * bytes));
     total += size;

@@ -27,9 +27,14 @@ class Series {
 
 // The first place from `from` on that holds `text`, or the size.
 size_t Find(ByteView bytes, size_t from, std::string_view text) {
+#if defined(__GLIBC__)
+  // Several times as quick where the first byte is common.
   if (from >= bytes.size()) return bytes.size();
   const void* found = memmem(&bytes[from], bytes.size() - from, text.data(), text.size());
   return found == nullptr ? bytes.size() : static_cast<const uint8_t*>(found) - bytes.data();
+#else
+  return std::min(AsText(bytes).find(text, from), bytes.size());
+#endif
 }
 
 void RewriteZipDirectory(std::span<uint8_t> bytes, bool to_offsets) {

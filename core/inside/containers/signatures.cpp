@@ -4,6 +4,8 @@
 
 #if defined(__x86_64__)
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 #include <array>
@@ -70,6 +72,24 @@ size_t ScanPortably(ByteView bytes, size_t from, size_t to) {
   }
   return ScanPortably(bytes, from, to);
 }
+#elif defined(__aarch64__)
+size_t ScanWithNeon(ByteView bytes, size_t from, size_t to) {
+  for (; from + sizeof(uint8x16_t) < to; from += sizeof(uint8x16_t)) {
+    const uint8x16_t a = vld1q_u8(&bytes[from]);
+    const uint8x16_t b = vld1q_u8(&bytes[from + 1]);
+    const auto is = [](uint8x16_t these, uint8_t byte) {
+      return vceqq_u8(these, vdupq_n_u8(byte));
+    };
+    // A zlib header is a multiple of 31. Modulo that, 4096 is 4, 2048 is 2, and 32 is 1.
+    const uint8x16_t sum = vshlq_n_u8(vshrq_n_u8(a, 4), 2) + vshrq_n_u8(b, 5) + (b & 31) + 2;
+    const uint8x16_t zlib =
+        is(a & 0x8f, kDeflateMethod) & is(b & 0x20, 0) & (is(sum, 31) | is(sum, 62));
+    const uint8x16_t magic =
+        (is(a, 'P') & is(b, 'K')) | (is(a, 'I') & is(b, 'D')) | (is(a, 0x1f) & is(b, 0x8b));
+    if (vmaxvq_u8(zlib | magic) != 0) break;
+  }
+  return ScanPortably(bytes, from, to);
+}
 #endif
 
 // Each gives the size of the header at the start of `bytes`, if there is one.
@@ -112,6 +132,8 @@ std::span<const PairScan> SupportedPairScans() {
     std::vector<PairScan> supported = {ScanPortably};
 #if defined(__x86_64__)
     if (__builtin_cpu_supports("avx2")) supported.push_back(ScanWithAvx2);
+#elif defined(__aarch64__)
+    supported.push_back(ScanWithNeon);
 #endif
     return supported;
   }();

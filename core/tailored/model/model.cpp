@@ -6,6 +6,7 @@
 
 #include "core/tailored/model/coder.h"
 #include "core/tailored/model/lanes_avx2.h"
+#include "core/tailored/model/lanes_neon.h"
 #include "core/tailored/model/walk.h"
 
 namespace docex::tailored {
@@ -49,6 +50,8 @@ std::vector<ModelKernel> DetectModelKernels() {
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
     kernels.push_back({"avx2", RunWithAvx2, ReplayWithAvx2});
   }
+#elif defined(__aarch64__)
+  kernels.push_back({"neon", RunWith<NeonLanes>, ReplayWith<NeonLanes>});
 #endif
   return kernels;
 }

@@ -1,8 +1,5 @@
 #include "plugin/filter/store/cache.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
 
 #include "plugin/io/directory.h"
@@ -20,17 +17,18 @@ std::optional<Input> Cache::Get(const Digest& digest) const {
   Result<Input> content = Input::Open(path);
   if (!content.ok()) return std::nullopt;
   if (Sha256(content->view()) != digest) {
-    unlink(path.c_str());
+    content = Input();
+    os::RemoveFile(path);
     return std::nullopt;
   }
-  utimensat(AT_FDCWD, path.c_str(), nullptr, 0);
+  os::Touch(path);
   return *std::move(content);
 }
 
 void Cache::Put(const Digest& digest, ByteView content) {
   const std::string path = PathOf(digest);
   const uint64_t size = (content.size() / kDiskBlock + 1) * kDiskBlock;
-  if (size > limit_ || utimensat(AT_FDCWD, path.c_str(), nullptr, 0) == 0) return;
+  if (size > limit_ || os::Touch(path)) return;
   if (size > room_) {
     // Spare room lets many small files share one count, and bounds what other processes overlook.
     room_ = std::max(size, limit_ / 16);

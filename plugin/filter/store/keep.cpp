@@ -1,14 +1,13 @@
 #include "plugin/filter/store/keep.h"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include <ctime>
+#include <thread>
 
 #include "docex/digest.h"
 #include "plugin/filter/store/places.h"
 #include "plugin/git/listing.h"
+#include "plugin/os/file.h"
 
 namespace docex {
 namespace {
@@ -16,9 +15,9 @@ namespace {
 constexpr int kAttempts = 50;
 // A failure with no rival in sight is the disk's, unless the rival has just given up too.
 constexpr int kMaxUnexplained = 8;
-constexpr int kPauseMicroseconds = 2000;
+constexpr std::chrono::milliseconds kPause{2};
 // An update holds the lock for well under a second.
-constexpr int kStaleLockSeconds = 60;
+constexpr std::chrono::seconds kStaleLockAge{60};
 constexpr const char* kKeptTipsNote = "kept-tips";
 
 enum class Change { kAdd, kRemove };
@@ -61,9 +60,10 @@ void RemoveStaleRefLock(const Repository& repository) {
   // One at a time, or the second could remove the lock that the first has just taken.
   const FolderLock turn(repository.common_dir() + "/refs", FolderLock::Mode::kExclusive);
   const std::string path = RefLockFile(repository);
-  struct stat lock {};
-  if (stat(path.c_str(), &lock) == 0 && lock.st_mtime + kStaleLockSeconds < std::time(nullptr)) {
-    unlink(path.c_str());
+  const os::FileInfo lock = os::InfoOf(path);
+  const auto now = std::chrono::system_clock::now().time_since_epoch();
+  if (lock.exists() && now - lock.modified > kStaleLockAge) {
+    os::RemoveFile(path);
   }
 }
 
@@ -88,7 +88,7 @@ Status Update(Repository& repository, const ObjectIds& blobs, Change change) {
     }
     if (attempt == kAttempts || unexplained == kMaxUnexplained) return swapped;
     if (locked) RemoveStaleRefLock(repository);
-    usleep(kPauseMicroseconds * attempt);
+    std::this_thread::sleep_for(kPause * attempt);
   }
 }
 

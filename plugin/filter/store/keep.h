@@ -2,9 +2,9 @@
 // entries of a tree under kKeepRef. Concurrent changes are all applied.
 #pragma once
 
-#include "plugin/filter/store/folder_lock.h"
 #include "plugin/git/listing.h"
 #include "plugin/git/repository.h"
+#include "plugin/os/folder_lock.h"
 
 namespace docex {
 

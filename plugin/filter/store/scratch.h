@@ -1,8 +1,8 @@
 // Folders for the files that git can take only by name.
 #pragma once
 
-#include "plugin/filter/store/folder_lock.h"
 #include "plugin/git/repository.h"
+#include "plugin/os/folder_lock.h"
 
 namespace docex {
 
@@ -18,8 +18,6 @@ class Scratch {
   const std::string& path() const { return path_; }
   // Makes a file here, and returns its path.
   Result<std::string> Write(const std::string& name, ByteView content) const;
-  // The same for a program, given as commands for /bin/sh.
-  Result<std::string> WriteScript(const std::string& name, const std::string& commands) const;
 
  private:
   explicit Scratch(std::string path)

@@ -4,7 +4,6 @@
 #include "plugin/filter/store/scratch_repository.h"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
 
 #include <algorithm>
 
@@ -102,7 +101,7 @@ Status ScratchRepository::CopySettings(const Repository& repository) const {
   DOCEX_ASSIGN(const std::string wanted, repository.git().Run(list));
   const std::string file = folder_.path() + "/config";
   // It may get a password. Replacing it keeps its mode.
-  if (chmod(file.c_str(), 0600) != 0) return SystemError("protect", file);
+  if (!os::SetMode(file, 0600)) return SystemError("protect", file);
   // Remotes first, since `includeIf.hasconfig` brings in other settings because of them.
   for (const std::string_view prefix : {"remote.", ""}) {
     DOCEX_ASSIGN(const std::string seen, repository.GitWith({}, environment_).Run(list));

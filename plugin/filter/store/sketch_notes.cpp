@@ -1,23 +1,20 @@
 #include "plugin/filter/store/sketch_notes.h"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <charconv>
 
 #include "docex/wire.h"
 #include "plugin/git/command.h"
-#include "plugin/io/descriptor.h"
 #include "plugin/io/sharing.h"
+#include "plugin/os/descriptor.h"
+#include "plugin/os/file.h"
 
 namespace docex {
 namespace {
 
 constexpr size_t kRecordSize = sizeof(uint64_t) + sizeof(Marks);
 // Each checkout notes its blobs again, so the file starts afresh at about 380,000 records.
-constexpr off_t kMaxNotesSize = 16 << 20;
+constexpr uint64_t kMaxNotesSize = 16 << 20;
 
 uint64_t KeyOf(const ObjectId& blob) {
   uint64_t key = 0;
@@ -42,12 +39,9 @@ Marks MarksOf(const StoredHeader& header) {
 SketchNotes::~SketchNotes() {
   if (unsaved_.empty()) return;
   // After half a record, no later one could be read.
-  if (struct stat before{}; stat(path_.c_str(), &before) == 0 &&
-                            (before.st_size > kMaxNotesSize || before.st_size % kRecordSize != 0)) {
-    unlink(path_.c_str());
-  }
-  const Descriptor file(
-      open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666));
+  const uint64_t size = os::InfoOf(path_).size;
+  if (size > kMaxNotesSize || size % kRecordSize != 0) os::RemoveFile(path_);
+  const Descriptor file = os::Open(path_, os::Access::kAppend);
   if (!file.is_open()) return;
   ApplySharing(path_, file.get());
   static_cast<void>(WriteAll(file.get(), unsaved_, path_));

@@ -1,7 +1,6 @@
 #include "plugin/filter/store/version_store.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 
@@ -35,7 +34,7 @@ VersionStore::VersionStore(Repository repository, const Settings& settings)
       cache_(StateDirectory(repository_) + "/cache", settings.cache_size),
       sketches_(StateDirectory(repository_) + "/sketches"),
       fetcher_(repository_),
-      read_only_(access(repository_.common_dir().c_str(), W_OK) != 0) {}
+      read_only_(!os::May(os::Right::kWrite, repository_.common_dir())) {}
 
 void VersionStore::PrepareCheckout(std::shared_ptr<RecentVersions> recent) {
   recent_ = std::move(recent);

@@ -1,8 +1,6 @@
 // `textconv` and `merge-driver`.
 #include "plugin/filter/drivers.h"
 
-#include <cstdlib>
-
 #include "plugin/cli/program.h"
 #include "plugin/filter/drivers.h"
 #include "plugin/filter/store/keep.h"
@@ -10,6 +8,7 @@
 #include "plugin/git_docex/lfs_pointers.h"
 #include "plugin/git_docex/start.h"
 #include "plugin/lfs/pointers.h"
+#include "plugin/os/self.h"
 
 namespace docex {
 namespace {
@@ -21,12 +20,11 @@ Status RunTextconv(const std::string& path) {
 
 // A git that does not know a placeholder leaves it as it is.
 std::optional<MergeLabels> LabelsFromEnvironment() {
-  const char* ancestor = std::getenv("DOCEX_BASE");
-  const char* ours = std::getenv("DOCEX_OURS");
-  const char* theirs = std::getenv("DOCEX_THEIRS");
-  if (ancestor == nullptr || ours == nullptr || theirs == nullptr) return std::nullopt;
-  if (std::string_view(ancestor) == "%S") return std::nullopt;
-  return MergeLabels{ancestor, ours, theirs};
+  const std::optional<std::string> ancestor = os::Variable("DOCEX_BASE");
+  const std::optional<std::string> ours = os::Variable("DOCEX_OURS");
+  const std::optional<std::string> theirs = os::Variable("DOCEX_THEIRS");
+  if (!ancestor || !ours || !theirs || *ancestor == "%S") return std::nullopt;
+  return MergeLabels{*ancestor, *ours, *theirs};
 }
 
 Status RunMergeDriver(VersionStore& store, MergeRequest request) {

@@ -1,4 +1,3 @@
-#include <unistd.h>
 
 #include "hooks/install/installation.h"
 #include "plugin/cli/program.h"
@@ -26,8 +25,8 @@ void PrepareRepository(VersionStore& store) {
 Status RunFilterProcess(VersionStore& store) {
   const FolderLock lock = ShareKeepLock(store.repository());
   if (!store.is_read_only()) PrepareRepository(store);
-  StreamReader in(STDIN_FILENO, "git");
-  StreamWriter out(STDOUT_FILENO, "git");
+  StreamReader in(kStandardInput, "git");
+  StreamWriter out(kStandardOutput, "git");
   std::set<std::string> pointers;
   bool checks_out = false;
   const CheckoutWatcher watcher = [&](const std::string& path, ByteView file) {

@@ -5,16 +5,16 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <cstdlib>
-
 #include "hooks/install/installation.h"
 #include "hooks/install/other_hooks.h"
+#include "hooks/publish/branch_guard.h"
 #include "plugin/git/running_command.h"
 #include "plugin/git_docex/called_by_git/bystander.h"
 #include "plugin/git_docex/called_by_git/locks.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/start.h"
+#include "plugin/os/path.h"
+#include "plugin/os/self.h"
 
 namespace docex {
 namespace {
@@ -34,9 +34,9 @@ struct HookArguments {
 bool ClaimPush(const Repository& repository, const HookCall& call) {
   const std::string push = ToHex(
       Sha256(AsBytes(fmt::format("{}\n{}\n{}", repository.common_dir(), call.url, call.refs))));
-  const char* claimed = std::getenv(kClaim);
-  if (claimed != nullptr && (claimed == push || call.refs.empty())) return false;
-  setenv(kClaim, push.c_str(), 1);
+  const std::optional<std::string> claimed = os::Variable(kClaim);
+  if (claimed && (claimed == push || call.refs.empty())) return false;
+  os::SetVariable(kClaim, push);
   return true;
 }
 
@@ -61,28 +61,26 @@ Status RunPrePush(VersionStore& store, const HookArguments& arguments) {
   if (!bystander || shared) DOCEX_TRY(UploadToLfs(repository, call));
   if (bystander) return {};
   DOCEX_TRY(RespectLocks(repository, call, updates));
-  // Where the command line cannot be read, pushed remote-tracking refs give a mirror away.
-  const bool mirror_like = std::ranges::any_of(updates, [](const RefUpdate& update) {
-    return update.remote_ref.starts_with("refs/remotes/");
-  });
+  Remote remote(repository, arguments.remote, arguments.url);
+  // Where the command line cannot be read, a push is taken for the most harmful that it may be.
+  DOCEX_ASSIGN(const bool may_mirror, push_arguments ? false : MayBeMirror(remote, updates));
   PushOptions options =
-      push_arguments ? ParsePushOptions(*push_arguments) : PushOptions{.mirror = mirror_like};
+      push_arguments ? ParsePushOptions(*push_arguments) : PushOptions{.mirror = may_mirror};
   options.mirror |= repository.ConfigFlag("remote." + arguments.remote + ".mirror").value_or(false);
   if (const std::string key = "remote." + arguments.remote + ".push"; repository.Config(key)) {
     options.may_force |= repository.git().Run({"config", "--get", "--", key, "^[+]"}).ok();
   }
   options.may_force |= options.mirror;
-  Remote remote(repository, arguments.remote, arguments.url);
   return PrePush(store, remote, updates, options);
 }
 
 // For a push from a subfolder, git moves to the top of the work tree, and passes on a relative
 // --work-tree that no longer leads there.
 void MendWorkTree() {
-  const char* tree = std::getenv("GIT_WORK_TREE");
-  const char* prefix = std::getenv("GIT_PREFIX");
-  if (tree != nullptr && *tree != '/' && prefix != nullptr && *prefix != '\0')
-    setenv("GIT_WORK_TREE", ".", 1);
+  const std::optional<std::string> tree = os::Variable("GIT_WORK_TREE");
+  if (tree && !os::IsAbsolute(*tree) && !os::Variable("GIT_PREFIX").value_or("").empty()) {
+    os::SetVariable("GIT_WORK_TREE", ".");
+  }
 }
 
 }  // namespace

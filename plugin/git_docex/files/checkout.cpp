@@ -10,11 +10,13 @@
 #include "plugin/filter/sealed_parts.h"
 #include "plugin/filter/skipped_files.h"
 #include "plugin/filter/store/keep.h"
+#include "plugin/git/running_command.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/lfs_pointers.h"
 #include "plugin/git_docex/start.h"
 #include "plugin/git_docex/tracked_files.h"
 #include "plugin/io/output.h"
+#include "plugin/os/self.h"
 
 namespace docex {
 namespace {
@@ -23,10 +25,11 @@ constexpr const char* kRemedy = "mend that, and run `git docex checkout`";
 
 Status ReplaceWith(const std::string& path, const std::function<Result<Input>(ByteView)>& make) {
   const Stamp before = Stamp::Of(path);
-  DOCEX_ASSIGN(const Input old, Input::Open(path));
+  DOCEX_ASSIGN(Input old, Input::Open(path));
   DOCEX_ASSIGN(const Input content, make(old.view()));
   DOCEX_ASSIGN(Output output, Output::Create(path));
   DOCEX_TRY(output.Write(content.view()));
+  old = Input();
   return output.CommitOver(before);
 }
 
@@ -153,7 +156,8 @@ bool IsInUnpackedArchive() {
   const Result<Repository> repository = Repository::Open();
   if (!repository.ok()) return !Exists(".git");
   if (repository->work_tree().empty()) return false;
-  const Result<std::string> files = Git().Run({"ls-files", "--sparse"});
+  const Result<std::string> files =
+      Git().Run(IsGitAtLeast(2, 35) ? Words{"ls-files", "--sparse"} : Words{"ls-files"});
   return files.ok() && files->empty() && Exists(".gitattributes");
 }
 
@@ -183,7 +187,7 @@ Git GitForUsersPathspecs() {
   Invocation base;
   for (const char* name : {"GIT_LITERAL_PATHSPECS", "GIT_GLOB_PATHSPECS", "GIT_NOGLOB_PATHSPECS",
                            "GIT_ICASE_PATHSPECS"}) {
-    if (const char* value = std::getenv(name)) base.environment[name] = value;
+    if (const auto value = os::Variable(name)) base.environment[name] = value;
   }
   return Git(std::move(base));
 }

@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <sys/stat.h>
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
@@ -8,6 +7,7 @@
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/start.h"
 #include "plugin/git_docex/tracked_files.h"
+#include "plugin/os/file.h"
 
 namespace docex {
 namespace {
@@ -42,7 +42,7 @@ Result<Input> CopyOf(const VersionStore& store, const std::string& path) {
 
 Status Detach(VersionStore& store, const Entry& entry) {
   const std::string work_file = store.repository().WorkFile(entry.path);
-  if (struct stat status{}; lstat(work_file.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {
+  if (const os::FileInfo info = os::LinkInfoOf(work_file); info.exists() && !info.is_file()) {
     return Error{Fault::kUsage, "it is no longer a regular file; stage it with `git add`"};
   }
   DOCEX_ASSIGN(const bool unsmudged, IsUnsmudged(store, entry));

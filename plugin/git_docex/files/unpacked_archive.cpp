@@ -2,20 +2,17 @@
 // git's ids, so we make a repository for the moment, and put into it those files of the folder
 // whose ids are asked for.
 #include <fmt/core.h>
-#include <unistd.h>
-
-#include <cstdlib>
-#include <filesystem>
 
 #include "plugin/cli/program.h"
 #include "plugin/filter/filter.h"
-#include "plugin/filter/store/folder_lock.h"
 #include "plugin/git_docex/files/checkout.h"
+#include "plugin/os/file.h"
+#include "plugin/os/folder_lock.h"
+#include "plugin/os/path.h"
+#include "plugin/os/self.h"
 
 namespace docex {
 namespace {
-
-namespace fs = std::filesystem;
 
 // In the folder itself, whose disk has room for its files where /tmp may not.
 constexpr const char* kRepositoryName = ".docex-checkout.tmp";
@@ -32,8 +29,7 @@ Result<std::vector<std::string>> ListFiles(const std::vector<std::string>& paths
   DOCEX_ASSIGN(const std::string listing, GitForUsersPathspecs().Run(command));
   std::vector<std::string> files;
   for (const std::string_view path : Split(listing, '\0')) {
-    std::error_code failure;
-    if (fs::is_regular_file(fs::symlink_status(path, failure))) files.emplace_back(path);
+    if (os::LinkInfoOf(std::string(path)).is_file()) files.emplace_back(path);
   }
   return files;
 }
@@ -92,9 +88,9 @@ Status ImportNeeds(const std::vector<std::string>& files, const ObjectIds& wante
 Status Restore(const std::string& repository, const std::vector<std::string>& pathspecs) {
   for (const char* name :
        {"GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY"}) {
-    unsetenv(name);
+    os::SetVariable(name, std::nullopt);
   }
-  setenv("GIT_DIR", repository.c_str(), 1);
+  os::SetVariable("GIT_DIR", repository);
   DOCEX_TRY(Git().Run({"init", "--quiet", "--bare", "--template=", "--object-format=sha1"}));
   DOCEX_ASSIGN(const std::vector<std::string> files, ListFiles({}));
   DOCEX_ASSIGN(const std::vector<std::string> chosen, ListFiles(pathspecs));
@@ -127,8 +123,7 @@ Status Restore(const std::string& repository, const std::vector<std::string>& pa
 
 Status RestoreUnpackedArchive(const std::vector<std::string>& pathspecs) {
   const FolderLock only_us(".", FolderLock::Mode::kExclusive);
-  std::error_code failure;
-  const std::string repository = fs::current_path(failure) / kRepositoryName;
+  const std::string repository = os::PathFrom(os::RealPath("."), kRepositoryName);
   // A run that was killed may have left it.
   RemoveAll(repository);
   DOCEX_TRY(MakeDirectories(repository));

@@ -9,6 +9,7 @@
 #include "plugin/cli/units.h"
 #include "plugin/git_docex/migrate/estimate.h"
 #include "plugin/history/refs.h"
+#include "plugin/os/shell.h"
 
 namespace docex::migrate {
 namespace {

@@ -10,6 +10,7 @@
 #include "plugin/cli/units.h"
 #include "plugin/git/object_editor.h"
 #include "plugin/lfs/pointers.h"
+#include "plugin/os/path.h"
 
 namespace docex::migrate {
 namespace {
@@ -61,7 +62,7 @@ Result<Input> Download(const Git& git, const LfsPointer& pointer) {
 
 LfsObjects::LfsObjects(VersionStore& store) : store_(store) {
   const std::string storage = store.repository().Config("lfs.storage").value_or("lfs");
-  folder_ = (storage.starts_with('/') ? "" : store.repository().common_dir() + "/") + storage;
+  folder_ = os::PathFrom(store.repository().common_dir(), storage);
 }
 
 std::string LfsObjects::PathOf(const LfsPointer& pointer) const {
@@ -113,8 +114,7 @@ Result<Input> LfsObjects::Read(const LfsPointer& pointer) const {
 
 Result<Input> LfsObjects::ReadOrBorrow(const LfsPointer& pointer) const {
   if (Has(pointer)) return Read(pointer);
-  std::string folder = TemporaryRoot() + "/docex-lfs-XXXXXX";
-  if (mkdtemp(folder.data()) == nullptr) return SystemError("create a folder in", TemporaryRoot());
+  DOCEX_ASSIGN(const std::string folder, MakePrivateDirectory(os::TemporaryRoot()));
   const Result<Git> git = GitStoringIn(store_.repository(), folder);
   Result<Input> file = git.ok() ? Download(*git, pointer) : git.error();
   RemoveAll(folder);

@@ -1,7 +1,6 @@
 #include "plugin/git_docex/migrate/migration.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 
@@ -161,12 +160,12 @@ class Migration {
   }
 
   Status Confirm(size_t published) const {
-    if (published == 0 || arguments_.yes || isatty(STDIN_FILENO) == 0) return {};
-    DOCEX_TRY(WriteAll(STDERR_FILENO,
+    if (published == 0 || arguments_.yes || !os::IsTerminal(kStandardInput)) return {};
+    DOCEX_TRY(WriteAll(kStandardError,
                        AsBytes(fmt::format("This rewrites {} that others may have. Go on? [y/N] ",
                                            FormatCount(published, "pushed commit"))),
                        "the terminal"));
-    StreamReader terminal(STDIN_FILENO, "the terminal");
+    StreamReader terminal(kStandardInput, "the terminal");
     DOCEX_ASSIGN(const std::optional<std::string> answer, terminal.ReadLine());
     if (answer && (answer->starts_with('y') || answer->starts_with('Y'))) return {};
     return Error{Fault::kRefused, "nothing was changed"};

@@ -1,12 +1,11 @@
 #include "plugin/git_docex/migrate/oracle.h"
 
 #include <fmt/core.h>
-#include <strings.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 
+#include "plugin/git/attributes.h"
 #include "plugin/git_docex/migrate/line_index.h"
 #include "plugin/git_docex/setup/attributes_file.h"
 #include "plugin/io/spool.h"
@@ -48,10 +47,7 @@ bool Attributes::HasOtherFilter() const {
   return Filter() != kNoFilter && Filter() != kDocexFilter && Filter() != kLfsFilter;
 }
 
-bool Attributes::Reencodes() const {
-  const auto is = [this](const char* name) { return strcasecmp(encoding.c_str(), name) == 0; };
-  return !is("") && !is("UTF-8") && !is("UTF8");
-}
+bool Attributes::Reencodes() const { return docex::Reencodes(encoding); }
 
 std::string Attributes::Conversions() const {
   std::string words;
@@ -148,7 +144,7 @@ Status Oracle::AskPart(const AttributeTexts& files, const Paths& paths, bool in_
 
 // Through an index, as a checkout reads them. `check-attr --source` needs git 2.40.
 Status Oracle::FillIndex(const AttributeTexts& files) const {
-  unlink((scratch_.path() + "/index").c_str());
+  os::RemoveFile(scratch_.path() + "/index");
   if (files.empty()) return {};
   std::string names;
   size_t count = 0;
@@ -209,7 +205,7 @@ bool Oracle::MayConvert(const Attributes& attributes) const {
 
 // A git in which every path has these conversions.
 Result<Git> Oracle::Converting(const Attributes& attributes) const {
-  unlink((scratch_.path() + "/index").c_str());
+  os::RemoveFile(scratch_.path() + "/index");
   DOCEX_ASSIGN(const std::string file,
                scratch_.Write("conversions", AsBytes("*" + attributes.Conversions() + "\n")));
   return With(false, file);

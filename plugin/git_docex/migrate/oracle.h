@@ -4,6 +4,7 @@
 
 #include "plugin/filter/store/scratch.h"
 #include "plugin/git_docex/migrate/tree_reader.h"
+#include "plugin/os/path.h"
 
 namespace docex::migrate {
 
@@ -68,7 +69,7 @@ class Oracle {
                  std::vector<Answer>& answers);
   Status FillIndex(const AttributeTexts& files) const;
   Result<std::vector<const Attributes*>> Check(const Git& git, const Paths& paths);
-  Git With(bool ignore_case, const std::string& attributes_file = "/dev/null") const;
+  Git With(bool ignore_case, const std::string& attributes_file = os::kNoFile) const;
   Result<Git> Converting(const Attributes& attributes) const;
 
   const Repository* repository_;

@@ -7,6 +7,7 @@
 #include "plugin/filter/store/trunk.h"
 #include "plugin/filter/store/version_store.h"
 #include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/setup/settings.h"
 #include "plugin/git_docex/start.h"
 
 namespace docex {
@@ -15,7 +16,7 @@ namespace {
 Status RunEnv() {
   DOCEX_ASSIGN(const std::string git_version, Git().Run({"version"}));
   DOCEX_TRY(Print(fmt::format("docex {}\n{}", Version(), git_version)));
-  for (const auto& [key, wanted] : kDriverConfig) {
+  for (const auto& [key, wanted] : DriverSettings()) {
     const Result<std::string> value = Git().RunForLine({"config", key});
     DOCEX_TRY(Print(fmt::format("{} = {}\n", key, value.ok() ? *value : "(not set)")));
   }

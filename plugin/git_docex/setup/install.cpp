@@ -7,6 +7,7 @@
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/files/checkout.h"
 #include "plugin/git_docex/lockable_files.h"
+#include "plugin/git_docex/setup/settings.h"
 #include "plugin/git_docex/start.h"
 
 namespace docex {
@@ -15,7 +16,7 @@ namespace {
 std::string Scope(bool local) { return local ? "--local" : "--global"; }
 
 Status RunInstall(bool local) {
-  for (const auto& [key, value] : kDriverConfig) {
+  for (const auto& [key, value] : DriverSettings()) {
     DOCEX_TRY(Git().Run({"config", Scope(local), "--replace-all", key, value}));
   }
   if (!local) DOCEX_TRY(InstallGlobalHook());
@@ -38,7 +39,7 @@ Status RunInstall(bool local) {
 Status RunUninstall(bool local) {
   const Result<Repository> repository = Repository::Open();
   if (local) DOCEX_TRY(repository);
-  for (const auto& [key, value] : kDriverConfig) {
+  for (const auto& [key, value] : DriverSettings()) {
     // git's exit code for a key that is not set.
     constexpr int kNotSet = 5;
     DOCEX_ASSIGN(const Completed unset, Git().Try({"config", Scope(local), "--unset-all", key}));

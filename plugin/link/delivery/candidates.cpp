@@ -4,10 +4,11 @@
 #include <unordered_set>
 
 #include "plugin/link/delivery/samples.h"
-#include "plugin/link/paths.h"
 
 namespace docex::link {
 namespace {
+
+std::string NameInTree(const std::string& path) { return path.substr(path.rfind('/') + 1); }
 
 constexpr size_t kMostAtSamePath = 4;
 constexpr size_t kMostPerLikeness = 32;
@@ -19,7 +20,7 @@ constexpr uint64_t kReadingPerOfferedByte = 4;
 constexpr uint64_t kFreeReading = uint64_t{128} << 20;
 
 std::string NameWithoutDigits(const std::string& path) {
-  std::string name = FileName(path);
+  std::string name = NameInTree(path);
   std::erase_if(name, [](char c) { return c >= '0' && c <= '9'; });
   return name;
 }
@@ -32,7 +33,7 @@ struct Likeness {
   double size_ratio;
 };
 constexpr std::array<Likeness, 3> kLikenesses{
-    {{FileName, 16}, {NameWithoutDigits, 4}, {AnyName, 1.25}}};
+    {{NameInTree, 16}, {NameWithoutDigits, 4}, {AnyName, 1.25}}};
 
 void AppendNearest(const Candidates& by_size, uint64_t size, double ratio, Candidates& out) {
   const auto middle = std::ranges::lower_bound(by_size, size, {}, &FileVersion::size);

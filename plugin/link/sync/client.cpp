@@ -2,9 +2,9 @@
 
 #include <future>
 
-#include "plugin/link/paths.h"
-#include "plugin/link/socket_pair.h"
+#include "plugin/io/duplex.h"
 #include "plugin/link/sync/service.h"
+#include "plugin/os/path.h"
 
 namespace docex::link {
 namespace {
@@ -12,7 +12,9 @@ namespace {
 using Role = std::function<Result<Transfer>(Link&)>;
 
 // Of a file on this machine. Standard input has none.
-std::string NameOf(const std::string& source) { return source == "-" ? "" : FileName(source); }
+std::string NameOf(const std::string& source) {
+  return source == "-" ? "" : std::string(os::NameOf(source));
+}
 
 Result<Role> Sender(const std::string& source, const Progress& progress) {
   DOCEX_ASSIGN(const Content content, OpenSource(source, Input::OpenArgument));
@@ -52,19 +54,19 @@ Result<SyncReport> SyncTo(const std::string& source, const Route& destination,
 Result<SyncReport> SyncFrom(const Route& source, const std::string& destination,
                             const Progress& progress) {
   return PlayAgainst(source, kSendFileService,
-                     Receiver(FileName(source.address.path), destination, progress));
+                     Receiver(std::string(os::NameOf(source.address.path)), destination, progress));
 }
 
 Result<SyncReport> SyncHere(const std::string& source, const std::string& destination,
                             const Progress& progress) {
   DOCEX_ASSIGN(const Role sender, Sender(source, progress));
-  DOCEX_ASSIGN(SocketPair ends, MakeSocketPair());
+  DOCEX_ASSIGN(Duplex ends, MakeDuplex());
   // The end that fails first has the cause. The other only loses its connection.
   Status cause;
   std::once_flag failed;
-  const auto play = [&](const Role& role, Descriptor& end) {
-    const Descriptor socket = std::move(end);
-    Link link(socket.get(), "the other end");
+  const auto play = [&](const Role& role, os::Pipe& end) {
+    const os::Pipe own = std::move(end);
+    Link link(own, "the other end");
     const Result<bool> greeted = link.Greet();
     Result<SyncReport> report = greeted.ok() ? Play(role, link) : greeted.error();
     if (!report.ok()) std::call_once(failed, [&] { cause = report.error(); });

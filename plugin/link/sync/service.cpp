@@ -1,16 +1,14 @@
 #include "plugin/link/sync/service.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
-#include "plugin/link/paths.h"
 #include "plugin/link/sync/transfer.h"
 
 namespace docex::link {
 namespace {
 
 Status CheckNotTheLink(const std::string& path) {
-  if (!IsOpenAs(path, STDIN_FILENO) && !IsOpenAs(path, STDOUT_FILENO)) return {};
+  if (!IsOpenAs(path, kStandardInput) && !IsOpenAs(path, kStandardOutput)) return {};
   return Error{Fault::kUsage, fmt::format("'{}' is the connection itself; name a file", path)};
 }
 

@@ -2,43 +2,40 @@
 
 #include <fmt/core.h>
 
-#include <climits>
-
 #include "docex/summary.h"
 #include "docex/wire.h"
+#include "plugin/link/peer_text.h"
+#include "plugin/os/file.h"
+#include "plugin/os/path.h"
 
 namespace docex::link {
 namespace {
 
 constexpr size_t kMaxVarintSize = 10;
-
-// 0 if there is nothing at `path`.
-mode_t TypeOf(const std::string& path) {
-  struct stat status {};
-  return stat(path.c_str(), &status) == 0 ? status.st_mode & S_IFMT : 0;
-}
+// 255 characters, as Windows and macOS allow, of up to three bytes.
+constexpr size_t kMaxNameSize = 765;
 
 // The file that `destination` means for a source called `name`.
 Result<std::string> Target(const std::string& destination, const std::string& name) {
   std::string folder = destination.empty() ? "." : destination;
-  if (!folder.ends_with('/')) {
-    if (TypeOf(folder) != S_IFDIR) return destination;
+  if (!os::IsSeparator(folder.back())) {
+    if (!os::InfoOf(folder).is_folder()) return destination;
     folder += '/';
+  }
+  if (!os::IsPlainName(name)) {
+    return Error{
+        Fault::kUsage,
+        fmt::format("no file here can be called '{}'; add another name to DST", Excerpt(name))};
   }
   if (!name.empty()) return folder + name;
   return Error{Fault::kUsage,
                fmt::format("'{}' is a folder, and the source has no name; add one to DST", folder)};
 }
 
-// A destination that is missing, or is a pipe or a device, is an empty old version.
-Result<Content> OpenOld(const std::string& path) {
-  return Share(TypeOf(path) == S_IFREG ? Input::Open(path) : Input());
-}
-
 }  // namespace
 
 Result<Content> OpenSource(const std::string& path, const InputOpener& open) {
-  if (TypeOf(path) == S_IFDIR) {
+  if (os::InfoOf(path).is_folder()) {
     return Error{Fault::kUsage, fmt::format("'{}' is a folder; docex syncs single files", path)};
   }
   DOCEX_ASSIGN(Content source, Share(open(path)));
@@ -58,10 +55,10 @@ Result<Transfer> SendFile(Link& link, const Content& source, const std::string& 
 }
 
 Result<Heading> ReceiveHeading(Link& link) {
-  DOCEX_ASSIGN(const Bytes message, link.Receive(kMaxVarintSize + NAME_MAX));
+  DOCEX_ASSIGN(const Bytes message, link.Receive(kMaxVarintSize + kMaxNameSize));
   ByteReader in(message);
   Heading heading{in.Varint(), std::string(AsText(in.TakeRest()))};
-  if (!in.ok() || heading.name.size() > NAME_MAX ||
+  if (!in.ok() || heading.name.size() > kMaxNameSize ||
       heading.name.find_first_of(std::string_view("/\0", 2)) != std::string::npos) {
     return link.Violation("a heading that makes no sense");
   }
@@ -82,16 +79,22 @@ Result<Transfer> ReceiveFile(Link& link, const Heading& heading, const std::stri
     return output->CheckRoom(heading.size);
   };
   DOCEX_TRY(begin());
+  const auto old = std::make_shared<Input>();
+  const auto load_old = [&]() -> Result<Content> {
+    // A destination that is missing, or is a pipe or a device, is an empty old version.
+    DOCEX_ASSIGN(*old, os::InfoOf(path).is_file() ? Input::Open(path) : Input());
+    return Content(old);
+  };
   const auto keep = [&](const Producer& rebuild, ByteView /*old*/) -> Result<Content> {
     if (const Status rebuilt = rebuild(output->sink()); !rebuilt.ok()) {
       if (rebuilt.error().fault != Fault::kIo) DOCEX_TRY(begin());
       return rebuilt.error();
     }
+    *old = Input();
     DOCEX_TRY(output->CommitOver(replaced));
     return Content();
   };
-  const Incoming file{
-      .size = heading.size, .load_old = [&] { return OpenOld(path); }, .keep = keep};
+  const Incoming file{.size = heading.size, .load_old = load_old, .keep = keep};
   DOCEX_ASSIGN(const int round_trips, ReceiveFiles(link, {file}, progress));
   return Transfer{heading.size, round_trips};
 }

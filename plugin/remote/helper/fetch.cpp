@@ -1,7 +1,5 @@
 #include "plugin/remote/helper/fetch.h"
 
-#include <unistd.h>
-
 #include "plugin/cli/progress_bar.h"
 #include "plugin/git/command.h"
 #include "plugin/git/pkt_line.h"
@@ -93,7 +91,7 @@ class FetchRelay {
   link::Link& link_;
   bool git_keeps_packs_;
   const HelperOptions& options_;
-  StreamWriter to_git_{STDOUT_FILENO, "git"};
+  StreamWriter to_git_{kStandardOutput, "git"};
   std::unique_ptr<BlobDestination> destination_;
   std::unique_ptr<PackSplicer> splicer_;
 };
@@ -122,7 +120,7 @@ Result<std::string> RelayFetch(link::Link& link, const FetchOpening& opening, bo
   };
   Pump from_git;
   DOCEX_TRY(
-      from_git.Start(STDIN_FILENO, forward, [&link] { static_cast<void>(link.EndStream()); }));
+      from_git.Start(kStandardInput, forward, [&link] { static_cast<void>(link.EndStream()); }));
   DOCEX_TRY(FetchRelay(link, partial_clone || opening.receiver_is_empty, options).Run());
   from_git.Stop();
   return FirstWant(asked);

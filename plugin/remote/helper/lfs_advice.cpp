@@ -1,8 +1,6 @@
 #include "plugin/remote/helper/lfs_advice.h"
 
 #include <fmt/core.h>
-#include <poll.h>
-#include <unistd.h>
 
 #include <algorithm>
 
@@ -14,7 +12,7 @@
 namespace docex::remote {
 namespace {
 
-constexpr int kMostMillisecondsForIndexing = 30'000;
+constexpr std::chrono::seconds kLongestIndexing{30};
 
 bool NamesLfs(std::string_view attributes) {
   return attributes.find("filter=lfs") != std::string_view::npos;
@@ -53,8 +51,7 @@ void LfsAdvice::GiveIfInUse(bool far_end_has_docex) const {
 void LfsAdvice::GiveIfCommitUses(const std::string& commit) const {
   if (!may_apply_ || commit.empty()) return;
   // Git closes our output once it has stored the pack, and waits for us before it checks out.
-  pollfd output{.fd = STDOUT_FILENO};
-  poll(&output, 1, kMostMillisecondsForIndexing);
+  os::AwaitHangUp(kStandardOutput, kLongestIndexing);
   const auto read = [&](std::string_view path) {
     const Result<std::string> text =
         PlainObjectsGit().Run({"cat-file", "blob", fmt::format("{}:{}", commit, path)});

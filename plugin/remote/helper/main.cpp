@@ -1,4 +1,5 @@
 #include "plugin/cli/program.h"
+#include "plugin/os/self.h"
 #include "plugin/remote/helper/session.h"
 
 int main(int argc, char** argv) {
@@ -16,5 +17,5 @@ Examples:
   git clone docex::ssh://host/srv/project.git
   git remote set-url origin docex::host:project.git)",
       .run = [&] { return docex::remote::RunHelper(remote, url); }};
-  return docex::RunProgram(program, argc, argv);
+  return docex::RunProgram(program, docex::os::Begin(argc, argv));
 }

@@ -1,10 +1,10 @@
 #include "plugin/remote/helper/plain.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include "plugin/git/command.h"
 #include "plugin/io/pump.h"
+#include "plugin/os/shell.h"
 #include "plugin/remote/helper/report.h"
 
 namespace docex::remote {
@@ -49,7 +49,7 @@ Status HandOver(const std::string& remote, const std::string& url) {
     return WriteAll(commands.get(), piece, "git's helper");
   };
   Pump from_git;
-  DOCEX_TRY(from_git.Start(STDIN_FILENO, listen, [&] { commands.Close(); }));
+  DOCEX_TRY(from_git.Start(kStandardInput, listen, [&] { commands.Close(); }));
   return Await(helper);
 }
 

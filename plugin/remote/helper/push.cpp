@@ -8,8 +8,6 @@
 // goes on its way. Otherwise we drop it, and have `git pack-objects` make the right one.
 #include "plugin/remote/helper/push.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <thread>
 
@@ -125,7 +123,7 @@ class Pusher {
     std::thread response([&] {
       answered = link_.stream().CopyRest([](ByteView piece) {
         // If git stops reading, it says why.
-        static_cast<void>(WriteAll(STDOUT_FILENO, piece, "git"));
+        static_cast<void>(WriteAll(kStandardOutput, piece, "git"));
         return Status();
       });
     });

@@ -1,13 +1,12 @@
 #include "plugin/remote/helper/session.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
-
-#include <climits>
-#include <cstdlib>
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
+#include "plugin/git/running_command.h"
+#include "plugin/os/path.h"
+#include "plugin/os/self.h"
 #include "plugin/remote/helper/fetch.h"
 #include "plugin/remote/helper/lfs_advice.h"
 #include "plugin/remote/helper/plain.h"
@@ -23,11 +22,6 @@ bool Consume(std::string& text, std::string_view prefix) {
   if (!text.starts_with(prefix)) return false;
   text.erase(0, prefix.size());
   return true;
-}
-
-std::string RealPath(const std::string& path) {
-  std::string resolved(PATH_MAX, '\0');
-  return realpath(path.c_str(), resolved.data()) != nullptr ? resolved.data() : "";
 }
 
 bool HasNoRefs() {
@@ -126,16 +120,16 @@ class Session {
   // `git clone` makes a relative path absolute before it saves it, but not behind "docex::".
   Status AnchorClonedPath() const {
     const std::string key = fmt::format("remote.{}.url", remote_);
-    const char* git_directory = std::getenv("GIT_DIR");
-    if (git_directory == nullptr || !route_.address.is_local() || route_.address.path != url_ ||
-        url_.starts_with('/') || url_.starts_with('~') || config_.Get(key) != FullUrl()) {
+    const std::optional<std::string> git_directory = os::Variable("GIT_DIR");
+    if (!git_directory || !route_.address.is_local() || route_.address.path != url_ ||
+        os::IsAbsolute(url_) || url_.starts_with('~') || config_.Get(key) != FullUrl()) {
       return {};
     }
     // Every other command runs us at the top of the repository, where the path may stay relative.
-    const std::string repository = RealPath(git_directory);
-    if (repository == RealPath(".") || repository == RealPath(".git")) return {};
+    const std::string repository = os::RealPath(*git_directory);
+    if (repository == os::RealPath(".") || repository == os::RealPath(".git")) return {};
     DOCEX_TRY(
-        Git().Run({"config", key, fmt::format("{}{}/{}", kHelperPrefix, RealPath("."), url_)}));
+        Git().Run({"config", key, fmt::format("{}{}/{}", kHelperPrefix, os::RealPath("."), url_)}));
     return {};
   }
 
@@ -148,7 +142,7 @@ class Session {
   LfsAdvice lfs_advice_;
   HelperOptions options_;
   uint64_t min_blob_size_ = 0;
-  StreamReader commands_{STDIN_FILENO, "git"};
+  StreamReader commands_{kStandardInput, "git"};
 };
 
 }  // namespace
@@ -160,6 +154,7 @@ Status RunHelper(const std::string& remote, const std::string& url) {
     return HandOver(remote, url);
   }
   // git runs us for this slip too.
+  DOCEX_TRY(RequireRecentGit());
   if (link::SchemeOf(url) == "docex") {
     return Error{
         Fault::kUsage,

@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "plugin/io/directory.h"
+#include "plugin/os/self.h"
 
 namespace docex::remote {
 namespace {
@@ -26,8 +26,7 @@ bool HasBitmaps(std::string_view objects) {
 bool FindBitmaps() {
   const Result<std::string> objects = Git().RunForLine({"rev-parse", "--git-path", "objects"});
   if (!objects.ok() || HasBitmaps(*objects)) return true;
-  if (!Exists(*objects + "/info/alternates") &&
-      std::getenv("GIT_ALTERNATE_OBJECT_DIRECTORIES") == nullptr) {
+  if (!Exists(*objects + "/info/alternates") && !os::Variable("GIT_ALTERNATE_OBJECT_DIRECTORIES")) {
     return false;
   }
   const Result<std::string> counts = Git().Run({"count-objects", "--verbose"});
@@ -87,10 +86,9 @@ std::string LeaveOut(const ObjectList& blobs, Invocation& pack_objects) {
   if (blobs.empty()) return {};
   // This is how `git -c` passes settings on, and the last one wins over every other source.
   constexpr const char* kVariable = "GIT_CONFIG_PARAMETERS";
-  const char* inherited = std::getenv(kVariable);
-  pack_objects.environment[kVariable] = inherited != nullptr && *inherited != '\0'
-                                            ? fmt::format("{} {}", inherited, kPlainTraversal)
-                                            : kPlainTraversal;
+  const std::string inherited = os::Variable(kVariable).value_or("");
+  pack_objects.environment[kVariable] =
+      fmt::format("{}{}{}", inherited, inherited.empty() ? "" : " ", kPlainTraversal);
   return Lines(blobs, "^");
 }
 

@@ -17,8 +17,8 @@ Error Damaged() { return {Fault::kCorrupt, "the pack was damaged or cut short; t
 PackSplicer::PackSplicer(PackEntries& entries, Sink out)
     : entries_(entries),
       out_(std::move(out)),
-      received_(entries.id_size()),
-      emitted_(entries.id_size()) {}
+      received_(PackChecksum(entries.id_size())),
+      emitted_(PackChecksum(entries.id_size())) {}
 
 Status PackSplicer::Write(ByteView piece) {
   if (entries_.count() == 0) return out_(piece);
@@ -28,7 +28,7 @@ Status PackSplicer::Write(ByteView piece) {
     DOCEX_TRY(PassHeader());
   }
   const ByteView body(held_.data(), held_.size() - std::min(held_.size(), entries_.id_size()));
-  received_.Update(body);
+  received_.Add(body);
   DOCEX_TRY(Emit(body));
   held_.erase(held_.begin(), held_.begin() + body.size());
   return {};
@@ -38,7 +38,7 @@ Status PackSplicer::PassHeader() {
   Bytes header(held_.begin(), held_.begin() + kPackHeaderSize);
   held_.erase(held_.begin(), held_.begin() + kPackHeaderSize);
   header_passed_ = true;
-  received_.Update(header);
+  received_.Add(header);
   uint64_t carry = entries_.count();
   for (size_t i = kPackHeaderSize; i-- > kCountOffset; carry >>= 8) {
     carry += header[i];
@@ -72,7 +72,7 @@ Status PackSplicer::EmitEnd() {
 }
 
 Status PackSplicer::Emit(ByteView bytes) {
-  emitted_.Update(bytes);
+  emitted_.Add(bytes);
   return out_(bytes);
 }
 

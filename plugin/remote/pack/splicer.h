@@ -25,8 +25,8 @@ class PackSplicer {
 
   PackEntries& entries_;
   Sink out_;
-  PackChecksum received_;
-  PackChecksum emitted_;
+  ObjectHash received_;
+  ObjectHash emitted_;
   Bytes held_;  // Until more comes, these may be the checksum.
   bool header_passed_ = false;
 };

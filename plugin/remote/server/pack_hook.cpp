@@ -1,10 +1,9 @@
-#include <fcntl.h>
-#include <unistd.h>
 
 #include <algorithm>
 
 #include "docex/digest.h"
 #include "plugin/cli/units.h"
+#include "plugin/os/shell.h"
 #include "plugin/remote/omission.h"
 #include "plugin/remote/opening.h"
 #include "plugin/remote/server/services.h"
@@ -39,9 +38,7 @@ PackRequest ParseRequest(const Words& command, std::string_view input) {
 
 Status PackObjects(Words command, const std::string& hosts_hook, const ObjectList& omitted,
                    std::string_view input) {
-  if (!hosts_hook.empty()) {
-    command.insert(command.begin(), {"sh", "-c", hosts_hook + " \"$@\"", "sh"});
-  }
+  if (!hosts_hook.empty()) command = os::CommandForLine(hosts_hook, command);
   Invocation invocation{.arguments = command, .output = Invocation::Stream::kInherit};
   // The blobs come first, where no "--not" has yet turned the meaning of "^".
   const std::string revised = LeaveOut(omitted, invocation).append(input);
@@ -56,14 +53,15 @@ Status RunPackHook(const Words& words) {
       words.size() > kOwnWords ? DecodeFetchOpening(FromHex(words[1]).value_or(Bytes()))
                                : std::nullopt;
   if (!opening) return Error{Fault::kUsage, "only `docex serve upload-pack` runs this"};
-  DOCEX_ASSIGN(const int socket, ParseCount(words[0], "the socket"));
-  fcntl(socket, F_SETFD, FD_CLOEXEC);
-  link::Link link(socket, "the client");
+  const size_t comma = words[0].find(',');
+  const os::Pipe end{os::Borrow(words[0].substr(0, comma)), os::Borrow(words[0].substr(comma + 1))};
+  if (!end.reader.is_open() || !end.writer.is_open()) return SystemError("reach `docex serve`");
+  link::Link link(end, "the client");
   DOCEX_ASSIGN(const int version, ParseCount(words[3], "the link's version"));
   link.set_version(version);
   const Words command(words.begin() + kOwnWords, words.end());
   Bytes input;
-  DOCEX_TRY(ReadAll(STDIN_FILENO, AppendTo(input), "standard input"));
+  DOCEX_TRY(ReadAll(kStandardInput, AppendTo(input), "standard input"));
 
   PackRequest request = ParseRequest(command, AsText(input));
   request.min_blob_size = opening->min_blob_size;

@@ -3,6 +3,7 @@
 
 #include "plugin/cli/units.h"
 #include "plugin/git/pkt_line.h"
+#include "plugin/os/self.h"
 #include "plugin/remote/advertisement.h"
 #include "plugin/remote/blobs.h"
 #include "plugin/remote/opening.h"
@@ -84,7 +85,7 @@ void Dismiss(Process& receive_pack) {
 // the ".have" lines also stand for the refs of the other namespaces, which are not the client's.
 ObjectList UsableTips(const std::string& directory, const Advertisement& advertisement) {
   ObjectList tips = VisibleTips(directory);
-  if (std::getenv("GIT_NAMESPACE") != nullptr) return tips;
+  if (os::Variable("GIT_NAMESPACE")) return tips;
   for (const auto& [id, name] : advertisement.refs) {
     if (name == kHaveName) tips.push_back(id);
   }

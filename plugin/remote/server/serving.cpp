@@ -1,9 +1,9 @@
 #include "plugin/remote/server/serving.h"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
+#include "plugin/os/file.h"
+#include "plugin/os/path.h"
 #include "plugin/remote/advertisement.h"
 
 namespace docex::remote {
@@ -11,11 +11,9 @@ namespace docex::remote {
 Result<std::string> FindGitDirectory(const std::string& path) {
   const std::string stem = path.substr(0, path.find_last_not_of('/') + 1);
   for (const char* suffix : {"/.git", "", ".git/.git", ".git"}) {
-    std::string candidate = (path.starts_with('/') ? "" : "./") + stem + suffix;
+    std::string candidate = (os::IsAbsolute(path) ? "" : "./") + stem + suffix;
     // A regular file names the directory, as in a linked worktree.
-    struct stat status {};
-    if (stat(candidate.c_str(), &status) != 0) continue;
-    if (S_ISREG(status.st_mode) || access((candidate + "/HEAD").c_str(), F_OK) == 0) {
+    if (os::InfoOf(candidate).is_file() || os::InfoOf(candidate + "/HEAD").exists()) {
       return candidate;
     }
   }

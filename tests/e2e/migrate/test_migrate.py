@@ -150,6 +150,7 @@ def test_an_lfs_object_that_cannot_be_had_changes_nothing(lfs, remote):
     assert_holds(lfs, FINAL)
 
 
+@pytest.mark.main
 def test_undo(plain):
     before = tips(plain)
     assert "git docex migrate undo" in plain.git(*IMPORT, "--everything", "--include=*.bin")
@@ -204,6 +205,7 @@ def test_a_full_disk_changes_nothing(plain):
     assert_holds(plain, FINAL)
 
 
+@pytest.mark.main
 def test_a_sha256_repository_with_parts(box):
     remote = repos.bare(box, "remote.git", "--object-format=sha256")
     work = start(box, remote, "--object-format=sha256")

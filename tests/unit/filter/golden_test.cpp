@@ -10,6 +10,7 @@
 #include "plugin/git/object_reader.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/spool.h"
+#include "plugin/os/path.h"
 #include "tests/support/kernels.h"
 
 namespace docex {
@@ -46,7 +47,7 @@ Result<Bytes> Rebuild(ObjectReader& objects, const std::string& name) {
 }
 
 Status CheckBundle(std::filesystem::path bundle, const std::string& folder) {
-  const Git git({.environment = {{"GIT_CONFIG_GLOBAL", "/dev/null"}, {"GIT_DIR", std::nullopt}},
+  const Git git({.environment = {{"GIT_CONFIG_GLOBAL", os::kNoFile}, {"GIT_DIR", std::nullopt}},
                  .directory = folder});
   DOCEX_TRY(git.Run({"clone", "--mirror", bundle, "."}));
   DOCEX_ASSIGN(ObjectReader objects, ObjectReader::Start(git));
@@ -69,7 +70,7 @@ TEST(GoldenRepositories, OpenWithEveryKernel) {
     ++bundles;
     SCOPED_TRACE(file);
     test::WithEveryKernel([&] {
-      std::string folder = TemporaryRoot() + "/docex-golden-XXXXXX";
+      std::string folder = os::TemporaryRoot() + "/docex-golden-XXXXXX";
       ASSERT_NE(mkdtemp(folder.data()), nullptr);
       const Status checked = CheckBundle(file, folder);
       RemoveAll(folder);

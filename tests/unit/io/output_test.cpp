@@ -1,32 +1,28 @@
 #include "plugin/io/output.h"
 
-#include <fcntl.h>
 #include <gtest/gtest.h>
 
-#include <array>
-#include <cstdlib>
 #include <thread>
 
 #include "plugin/io/directory.h"
 #include "plugin/io/temporary_name.h"
+#include "plugin/os/path.h"
 
 namespace docex {
 namespace {
 
 class InFolder : public testing::Test {
  protected:
-  void SetUp() override { ASSERT_NE(mkdtemp(folder_.data()), nullptr); }
   void TearDown() override { RemoveAll(folder_); }
 
   std::string Folder() const { return folder_ + "/"; }
 
   static void Backdate(const std::string& path) {
-    const std::array<timespec, 2> times{{{1, 0}, {1, 0}}};
-    ASSERT_EQ(utimensat(AT_FDCWD, path.c_str(), times.data(), 0), 0);
+    ASSERT_TRUE(os::SetModified(path, std::chrono::seconds(1)));
   }
 
  private:
-  std::string folder_ = TemporaryRoot() + "/docex-test-XXXXXX";
+  std::string folder_ = *MakePrivateDirectory(os::TemporaryRoot());
 };
 
 TEST_F(InFolder, OnlyAbandonedFilesAreRemoved) {

@@ -7,8 +7,8 @@
 #include <thread>
 
 #include "docex/digest.h"
+#include "plugin/io/duplex.h"
 #include "plugin/link/delivery/samples.h"
-#include "plugin/link/socket_pair.h"
 #include "tests/support/samples.h"
 
 namespace docex::link {
@@ -57,15 +57,15 @@ class MemoryStore : public Destination {
 class Delivering : public testing::Test {
  protected:
   Result<Delivery> Deliver(const std::vector<Offer>& offers) {
-    SocketPair ends = *MakeSocketPair();
+    Duplex ends = *MakeDuplex();
     std::thread sending([&] {
-      const Descriptor end = std::move(ends.far);
-      Link link(end.get(), "receiver");
+      const os::Pipe end = std::move(ends.far);
+      Link link(end, "receiver");
       static_cast<void>(OfferFiles(link, offers, sender));
     });
-    Link link(ends.near.get(), "sender");
+    Link link(ends.near, "sender");
     Result<Delivery> delivery = AcceptFiles(link, receiver);
-    ends.near.Close();
+    ends.near = {};
     sending.join();
     return delivery;
   }

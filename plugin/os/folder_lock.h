@@ -1,7 +1,7 @@
-// A lock on a folder. It needs no room on the disk, and ends with the process, however that ends.
+// A lock on a folder. It ends with the process, however that ends.
 #pragma once
 
-#include "plugin/io/descriptor.h"
+#include "plugin/os/descriptor.h"
 
 namespace docex {
 
@@ -12,13 +12,18 @@ class FolderLock {
   enum class Mode { kShared, kExclusive, kIfFree };
 
   FolderLock(const std::string& path, Mode mode);
+  FolderLock(FolderLock&&) noexcept = default;
+  ~FolderLock() { Release(); }
 
   bool is_held() const { return held_; }
   // Whether kIfFree found that someone else holds it.
   bool is_busy() const { return busy_; }
+  // Call it before removing the folder.
+  void Release();
 
  private:
-  Descriptor folder_;
+  Descriptor file_;
+  std::string stand_in_;  // Where a folder takes no lock, the file in it that does.
   bool held_ = false;
   bool busy_ = false;
 };

@@ -1,12 +1,12 @@
-// Other programs, run without a shell.
+// Other programs.
 #pragma once
 
-#include <sys/types.h>
-
+#include <array>
 #include <map>
 #include <optional>
+#include <vector>
 
-#include "plugin/io/descriptor.h"
+#include "plugin/os/descriptor.h"
 
 namespace docex {
 
@@ -36,16 +36,18 @@ class Process {
 
   // Feeds it `input` and drains its pipes together, so that neither side blocks the other.
   Status Communicate(ByteView input, const Sink& output, const Sink& errors);
-  // Sends SIGTERM, if it has not been waited for.
+  // Ends it, if it has not been waited for. For a program that only reads.
   void Terminate() const;
   // Closes the pipes. Returns the exit code, or 128 plus the signal that ended it.
   int Wait();
 
  private:
   Process() = default;
+  Status Spawn(const Invocation& invocation, const std::array<Descriptor, 3>& streams);
+  int Reap() const;
 
   std::string name_;
-  pid_t pid_ = -1;
+  int id_ = -1;  // What the system knows it by.
   int exit_code_ = 0;
   Descriptor input_;
   Descriptor output_;
@@ -61,7 +63,16 @@ struct Completed {
 // Runs a program to its end. A non-zero exit code is no error here.
 Result<Completed> Run(const Invocation& invocation, std::string_view input = {});
 
-// `text` as one word for a POSIX shell.
-std::string ShellQuote(std::string_view text);
+namespace os {
 
+// What stands between the folders of PATH.
+char PathSeparator();
+// The first program of that name in PATH's absolute folders.
+std::optional<std::string> FindProgram(const std::string& name);
+
+bool IsRunning(int process);
+// The arguments of our parent, its parent and so on, for as long as the system tells them.
+std::vector<std::vector<std::string>> AncestorsCommands(size_t most);
+
+}  // namespace os
 }  // namespace docex

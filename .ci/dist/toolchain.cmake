@@ -1,0 +1,33 @@
+# The compilers for one archive, named by $DOCEX_TARGET, and its libraries in $DOCEX_PREFIX.
+set(target $ENV{DOCEX_TARGET})
+string(REGEX REPLACE ".*-" "" CMAKE_SYSTEM_PROCESSOR ${target})
+
+if(target MATCHES "^linux")
+  set(CMAKE_SYSTEM_NAME Linux)
+  set(CMAKE_C_COMPILER ${CMAKE_SYSTEM_PROCESSOR}-linux-gnu-gcc)
+  set(CMAKE_CXX_COMPILER ${CMAKE_SYSTEM_PROCESSOR}-linux-gnu-g++)
+elseif(target MATCHES "^windows")
+  set(CMAKE_SYSTEM_NAME Windows)
+  set(CMAKE_C_COMPILER x86_64-w64-mingw32-gcc-posix)
+  set(CMAKE_CXX_COMPILER x86_64-w64-mingw32-g++-posix)
+  set(CMAKE_RC_COMPILER x86_64-w64-mingw32-windres)
+  # GNU ld takes a minute for each program.
+  set(CMAKE_EXE_LINKER_FLAGS_INIT "-B$ENV{DOCEX_PREFIX}/tools")
+else()
+  set(CMAKE_SYSTEM_NAME Darwin)
+  set(CMAKE_C_COMPILER $ENV{DOCEX_PREFIX}/tools/cc)
+  set(CMAKE_CXX_COMPILER $ENV{DOCEX_PREFIX}/tools/c++)
+  set(CMAKE_AR $ENV{DOCEX_PREFIX}/tools/ar CACHE FILEPATH "")
+  set(CMAKE_RANLIB $ENV{DOCEX_PREFIX}/tools/ranlib CACHE FILEPATH "")
+  set(CMAKE_INSTALL_NAME_TOOL false CACHE FILEPATH "")
+endif()
+
+# Nothing of this machine's own may get in.
+set(CMAKE_FIND_ROOT_PATH $ENV{DOCEX_PREFIX})
+set(CMAKE_PREFIX_PATH /)
+set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
+set(CMAKE_FIND_ROOT_PATH_MODE_LIBRARY ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_INCLUDE ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_PACKAGE ONLY)
+set(ENV{PKG_CONFIG_LIBDIR} $ENV{DOCEX_PREFIX}/lib/pkgconfig)
+set(ENV{PKG_CONFIG_PATH} "")

@@ -1,0 +1,26 @@
+# docex_find_library(NAME PACKAGE MODULE TARGET...) gives the target docex::NAME. vcpkg and Homebrew
+# describe a library to CMake, as the PACKAGE with one of the TARGETs. Debian and MSYS2 may describe
+# it only to pkg-config, as the MODULE.
+function(docex_find_library name package module)
+  if(TARGET docex::${name})
+    return()
+  endif()
+  find_package(${package} CONFIG QUIET)
+  foreach(target IN LISTS ARGN)
+    if(TARGET ${target} AND NOT found)
+      set(found ${target})
+    endif()
+  endforeach()
+  if(NOT found)
+    find_package(PkgConfig QUIET)
+    pkg_check_modules(docex_${name} QUIET IMPORTED_TARGET ${module})
+    set(found PkgConfig::docex_${name})
+  endif()
+  if(NOT TARGET ${found})
+    message(FATAL_ERROR "docex needs the development files of ${name}")
+  endif()
+  add_library(docex::${name} INTERFACE IMPORTED)
+  target_link_libraries(docex::${name} INTERFACE ${found})
+endfunction()
+
+docex_find_library(zstd zstd libzstd zstd::libzstd zstd::libzstd_shared zstd::libzstd_static)

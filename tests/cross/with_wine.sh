@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Runs a command while wine is ready in build/cross/wine: starting it takes seconds, and a program
+# in a running one milliseconds.
+# usage: with_wine.sh COMMAND..., from the top of the tree.
+set -euo pipefail
+export WINEPREFIX=$PWD/build/cross/wine WINEDEBUG=-all
+# Or it would offer to download .NET and a browser, make menu entries, and debug a crash.
+export WINEDLLOVERRIDES='mscoree=;mshtml=;winemenubuilder.exe=;winedbg.exe='
+export WINE=/usr/lib/wine/wine64
+server=/usr/lib/wine/wineserver64
+unset DISPLAY TMPDIR
+mkdir -p "$WINEPREFIX"
+trap '"$server" --kill; "$server" --wait' EXIT
+"$server" --persistent </dev/null &>/dev/null
+"$WINE" winecfg -v win10 </dev/null &>/dev/null
+"$@"
