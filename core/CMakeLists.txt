@@ -93,7 +93,7 @@ set_source_files_properties(base/machine.cpp fast/hash/kernel_avx2.cpp fast/hash
 target_include_directories(docex_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_features(docex_core PUBLIC cxx_std_20)
 target_link_libraries(docex_core
-  PRIVATE fmt::fmt OpenSSL::Crypto docex::zstd Threads::Threads ZLIB::ZLIB)
+  PRIVATE ${docex_fmt} OpenSSL::Crypto docex::zstd Threads::Threads ZLIB::ZLIB)
 
 # The library, as docex::docex. It is position-independent so that a shared library can hold it.
 set_target_properties(docex_core PROPERTIES

@@ -1,3 +1,8 @@
+if(DOCEX_SANITIZE)
+  # The tests spend their time in core/, and optimising the rest takes longer than running it.
+  add_compile_options(-O0)
+endif()
+
 # Each folder is one library or program, and uses only those listed before it.
 add_subdirectory(os)
 add_subdirectory(io)

@@ -1,5 +1,5 @@
 add_library(docex_test_support STATIC support/changes.cpp support/containers.cpp support/samples.cpp)
-target_link_libraries(docex_test_support PUBLIC docex_core fmt::fmt ZLIB::ZLIB)
+target_link_libraries(docex_test_support PUBLIC docex_core ${docex_fmt} ZLIB::ZLIB)
 
 add_subdirectory(fuzz)
 
@@ -13,8 +13,8 @@ function(docex_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
   add_executable(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE docex_test_support GTest::gtest_main ${arg_LIBRARIES})
-  # GoogleTest's macros take twice as long to compile at -O2.
-  target_compile_options(${name} PRIVATE -O1)
+  # GoogleTest's macros take several times as long to compile with more.
+  target_compile_options(${name} PRIVATE $<IF:$<BOOL:${DOCEX_SANITIZE}>,-O0,-O1>)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1 --gtest_filter=-Slow*)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   add_dependencies(unit_tests ${name})

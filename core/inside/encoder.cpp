@@ -286,8 +286,9 @@ class Encoder {
   // The changes to the content that such edits to its members make.
   Tolerance Padded(const Tolerance& asked) const {
     const bool nested = std::ranges::any_of(new_.streams, &Stream::nested);
-    const uint64_t members = std::min(
-        new_.streams.size(), std::min(asked.edits, kMaxStreams) * (nested ? kMaxDepth : 1));
+    const uint64_t members =
+        std::min(new_.streams.size(),
+                 std::min<uint64_t>(asked.edits, kMaxStreams) * (nested ? kMaxDepth : 1));
     return {
         std::min(asked.edits, kMaxFileSize) + kForTheFile.edits + members * kForEachMember.edits,
         std::min(asked.bytes, kMaxFileSize) + kForTheFile.bytes + members * kForEachMember.bytes};
@@ -303,7 +304,7 @@ class Encoder {
              (layout ? layout->Size() : kMaxFileSize);
     };
     uint64_t edits = 0;
-    for (uint64_t step = std::bit_floor(std::min(budget, new_.content.size())); step > 0;
+    for (uint64_t step = std::bit_floor(std::min<uint64_t>(budget, new_.content.size())); step > 0;
          step /= 2) {
       if (size_for(edits + step) <= budget) edits += step;
     }

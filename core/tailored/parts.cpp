@@ -34,7 +34,7 @@ uint64_t CountParts(uint64_t missing, uint64_t old_size, Effort effort, uint64_t
   uint64_t alone = work >= 256 * kMiB ? 2 * kMiB : kUsualPart;
   if (effort == Effort::kMax) alone = old_size > kMaxView ? kUsualPart : kMaxPart;
   return missing <= alone ? std::min<uint64_t>(1, missing)
-                          : std::max(kPartsAtOnce, DivideUp(missing, kUsualPart));
+                          : std::max<uint64_t>(kPartsAtOnce, DivideUp(missing, kUsualPart));
 }
 
 // Then no context helps: the model can only follow its pointer, or pass bytes raw.

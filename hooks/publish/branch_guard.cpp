@@ -25,9 +25,9 @@ Error MendCopyAndRefuse(Remote& remote, const PushOptions& options, std::string_
 }  // namespace
 
 Result<bool> MayBeMirror(const Remote& remote, const std::vector<RefUpdate>& updates) {
-  DOCEX_ASSIGN(
-      const std::string ours,
-      remote.repository().git().Run({"for-each-ref", "--format=%(objectname)%09%(refname)"}));
+  DOCEX_ASSIGN(const std::string ours,
+               remote.repository().git().Run({"for-each-ref", "--format=%(objectname)%09%(refname)",
+                                              "refs/heads", "refs/remotes", "refs/tags"}));
   DOCEX_ASSIGN(const std::string theirs, remote.ListRefs());
   const std::vector<std::string_view> lines = Split(theirs, '\n');
   const std::set<std::string_view> same(lines.begin(), lines.end());

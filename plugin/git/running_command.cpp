@@ -50,6 +50,13 @@ Status RequireRecentGit() {
       fmt::format("this needs git 2.34 or later, and yours is {}.{}; upgrade git", major, minor)};
 }
 
+std::string AsGitReads(const std::string& word) {
+  if (std::ranges::all_of(word, [](uint8_t c) { return c < 0x80; })) return word;
+  const Result<std::string> echoed =
+      Git().RunForLine({"config", "--default=" + word, "--get", "docex.no.such"});
+  return echoed.ok() ? *echoed : word;
+}
+
 std::optional<std::vector<std::string>> ArgumentsOf(std::string_view command,
                                                     const std::vector<std::string_view>& words) {
   if (words.empty()) return std::nullopt;

@@ -15,6 +15,9 @@ bool IsGitAtLeast(int major, int minor);
 // Fails with one line if git is too old for docex.
 Status RequireRecentGit();
 
+// `word` as git reads it on its own command line: core.precomposeUnicode may join its accents.
+std::string AsGitReads(const std::string& word);
+
 // What follows `command` in a command line of git. Nothing for any other command or program.
 std::optional<std::vector<std::string>> ArgumentsOf(std::string_view command,
                                                     const std::vector<std::string_view>& words);

@@ -1,7 +1,10 @@
+#include <algorithm>
+
 #include "plugin/cli/program.h"
 #include "plugin/git/running_command.h"
 #include "plugin/git/stand_in.h"
 #include "plugin/git_docex/commands.h"
+#include "plugin/os/path.h"
 #include "plugin/os/self.h"
 
 namespace {
@@ -19,8 +22,11 @@ void RequireGitFor(docex::Command& command) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  const std::vector<std::string> words = docex::os::Begin(argc, argv);
+  std::vector<std::string> words = docex::os::Begin(argc, argv);
   if (const std::optional<int> code = docex::ActAsStandIn(words)) return *code;
+  // Or a pattern would not match the name that git has for the file.
+  if (docex::os::MayDecomposeNames())
+    std::ranges::transform(words, words.begin(), docex::AsGitReads);
   docex::Command program{
       .name = "git docex",
       .summary = "Store, push and pull each change to a large file as a small summary",

@@ -216,7 +216,7 @@ Status Output::Write(ByteView piece) {
   size_t unwritten = 0;  // Where in `piece` the bytes after the last hole begin.
   for (size_t at = reserved - std::min(reserved, written_), size = 0; at < piece.size();
        at += size) {
-    size = std::min(piece.size() - at, kHoleSize - (written_ + at) % kHoleSize);
+    size = std::min<uint64_t>(piece.size() - at, kHoleSize - (written_ + at) % kHoleSize);
     if (!IsAllZeros(piece.subspan(at, size))) continue;
     DOCEX_TRY(WriteAt(written_ + unwritten, piece.subspan(unwritten, at - unwritten)));
     unwritten = at + size;

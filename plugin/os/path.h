@@ -14,6 +14,9 @@ inline constexpr const char* kNoFile = "/dev/null";
 // ".exe", or nothing.
 std::string_view ProgramEnding();
 
+// Whether a shell may give a name with its accents as characters of their own, as on macOS.
+bool MayDecomposeNames();
+
 // The size of a leading drive, such as "C:". Always 0 where there are no drives.
 size_t DriveSize(std::string_view path);
 bool IsSeparator(char c);

@@ -52,8 +52,7 @@ struct Certificates {
   std::optional<std::string> file;
   std::string text;
 };
-// For a libcurl that is linked in, and so knows nothing of this system. Also prepares the look-up
-// of hosts.
-Certificates PrepareOwnCurl();
+// For a libcurl that is linked in, and so knows nothing of this system.
+Certificates TrustedCertificates();
 
 }  // namespace docex::os

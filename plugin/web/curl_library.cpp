@@ -20,7 +20,7 @@ Result<CurlLibrary> LoadCurl() {
       DOCEX_CURL(multi_remove_handle), DOCEX_CURL(multi_perform), DOCEX_CURL(multi_poll),
       DOCEX_CURL(multi_info_read),     DOCEX_CURL(multi_strerror)};
 #if defined(DOCEX_LINK_CURL)
-  curl.certificates = os::PrepareOwnCurl();
+  curl.certificates = os::TrustedCertificates();
 #endif
   if (why.empty()) return curl;
   return Error{Fault::kIo, fmt::format("cannot load libcurl ({}); install version 7.85 or later, "

@@ -86,6 +86,7 @@ def test_a_push_whose_command_line_is_hidden_may_be_a_mirror(box, work, remote):
 
     if box.run("unshare", "-Urm", "true", expect=None).returncode != 0:
         pytest.skip("it needs a namespace of its own")
+    push("origin", "main")
     work.commit(V[0])
     work.commit(V[1], amend=True)
     push("origin", "main")

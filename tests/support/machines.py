@@ -20,6 +20,10 @@ HELPER = CROSS / "windows-x86_64/docex/tests/windows-helper.exe"
 _SHELL_NOISE = re.compile(rb"Cygwin WARNING:\r?\n.*?problems\.html\r?\n\r?\n", re.DOTALL)
 
 
+class ShellTrouble(Exception):
+    """Now and then that shell fails to start a program under wine. Such a test is run again."""
+
+
 def unpacked(target: str) -> Path:
     return CROSS / target / "unpacked"
 
@@ -42,7 +46,7 @@ class WindowsSandbox(Sandbox):
     """Runs git and docex under wine. Other programs are this machine's."""
 
     # Its shell hangs when it forks.
-    patience = 120
+    patience = 100
 
     def __init__(self, root: Path, home: str = "home") -> None:
         super().__init__(root, home)
@@ -76,6 +80,8 @@ class WindowsSandbox(Sandbox):
         return f"{on_drive(HELPER)} play '{on_drive(said)}' '{on_drive(heard)}'"
 
     def tidy(self, done: subprocess.CompletedProcess[bytes]) -> None:
+        if b": No error\n" in done.stderr:
+            raise ShellTrouble(done.stderr)
         done.stderr = _SHELL_NOISE.sub(b"", done.stderr)
 
 

@@ -54,7 +54,7 @@ class HolePicker {
       if (position_ >= copy.grid().file_size) return Mismatched();
       const uint64_t number = position_ >> copy.grid().level;
       const uint64_t size = copy.Place(number).size();
-      const ByteView taken = bytes.first(std::min(bytes.size(), size - frame_.size()));
+      const ByteView taken = bytes.first(std::min<uint64_t>(bytes.size(), size - frame_.size()));
       frame_.insert(frame_.end(), taken.begin(), taken.end());
       bytes = bytes.subspan(taken.size());
       if (frame_.size() < size) break;

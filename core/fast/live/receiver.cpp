@@ -70,7 +70,7 @@ class Receiver {
     const auto failed = ReadRising(reader, DivideUp(matches.size(), kGroupSize));
     if (!failed) return false;
     for (const uint64_t group : *failed) {
-      const size_t end = std::min(matches.size(), (group + 1) * kGroupSize);
+      const size_t end = std::min<uint64_t>(matches.size(), (group + 1) * kGroupSize);
       for (size_t i = group * kGroupSize; i < end; ++i) matching_->Unmatch(matches[i]);
     }
     matching_->Settle();

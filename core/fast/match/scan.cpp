@@ -75,7 +75,7 @@ void ScanApart(ByteView old, const Task& task, const Roller& roller, uint64_t ba
     const std::span<const uint32_t> hashes = firsts.Next(std::min(batch, task.starts.end - at));
     if (singly) worker.singles.Probe(at, hashes, hashes.data());
     if (at >= task.pairs_end) continue;
-    const uint64_t paired = std::min(hashes.size(), task.pairs_end - at);
+    const uint64_t paired = std::min<uint64_t>(hashes.size(), task.pairs_end - at);
     worker.pairs.Probe(at, hashes.first(paired), seconds.Next(paired).data());
   }
 }

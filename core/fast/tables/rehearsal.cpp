@@ -30,7 +30,8 @@ uint64_t MostCopies(const Matching& matching) {
 
 uint64_t Rehearsed::MostUnmatched() const {
   uint64_t most = 0;
-  for (const std::vector<uint64_t>& indices : unmatched) most = std::max(most, indices.size());
+  for (const std::vector<uint64_t>& indices : unmatched)
+    most = std::max<uint64_t>(most, indices.size());
   return most;
 }
 

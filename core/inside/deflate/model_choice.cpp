@@ -126,7 +126,7 @@ void ModelChooser::TakeSample(ByteView stream, uint64_t tokens) {
     if (!block || reader_.place().plain > plain_.size()) return;
     if (!block->stored.empty() && !sample_.empty()) return;
     if (sample_.empty()) sample_start_ = before.plain;
-    const size_t taken = std::min(block->tokens.size(), tokens - sample_.size());
+    const size_t taken = std::min<uint64_t>(block->tokens.size(), tokens - sample_.size());
     sample_.insert(sample_.end(), block->tokens.begin(), block->tokens.begin() + taken);
     if (taken > 0) {
       sample_size_ += (reader_.place().bit - before.bit) / 8.0 * taken / block->tokens.size();

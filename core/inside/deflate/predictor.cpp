@@ -143,7 +143,7 @@ void Predictor::IndexFurther(uint64_t position) {
   if (position - indexed_ > kWindowSize) indexed_ = position - kWindowSize;
   // Where every place joins a chain, a long run at once is quicker than a few for each token.
   const uint64_t run = model_.sequential() ? 1 : 2048;
-  const uint64_t end = std::min(position + run, plain_.size() - kHashedBytes + 1);
+  const uint64_t end = std::min<uint64_t>(position + run, plain_.size() - kHashedBytes + 1);
   const uint32_t top = 32 - model_.hash_bits;
   switch (model_.hash) {
     case Hash::kZlib:

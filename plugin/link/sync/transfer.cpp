@@ -12,8 +12,7 @@ namespace docex::link {
 namespace {
 
 constexpr size_t kMaxVarintSize = 10;
-// 255 characters, as Windows and macOS allow, of up to three bytes.
-constexpr size_t kMaxNameSize = 765;
+constexpr size_t kMaxNameSize = 255;
 
 // The file that `destination` means for a source called `name`.
 Result<std::string> Target(const std::string& destination, const std::string& name) {

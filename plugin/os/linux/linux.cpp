@@ -64,23 +64,20 @@ std::vector<std::string> CommandOf(int process) {
 
 const char* SystemCurlName() { return "libcurl.so.4"; }
 
-void TuneHeap() {
+void TuneLibrary() {
 #if defined(__GLIBC__)
   // Each level frees and allocates large tables; giving them back only to fault them in is slow.
   mallopt(M_MMAP_THRESHOLD, 16 << 20);
   mallopt(M_TRIM_THRESHOLD, 32 << 20);
-#endif
-}
-
-// A static program has no loader. The system's modules for other sources were built for another C
-// library, and would crash it.
-void KeepToBuiltInNames() {
-#if defined(__GLIBC__)
+  // A static program has no loader. The system's modules for other sources of names were built for
+  // another C library, and would crash it.
   if (getauxval(AT_BASE) != 0) return;
   __nss_configure_lookup("hosts", "files dns");
   __nss_configure_lookup("passwd", "files");
 #endif
 }
+
+bool MayDecomposeNames() { return false; }
 
 Descriptor CreateUnnamed(const std::string& folder) {
   Descriptor file(open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666));

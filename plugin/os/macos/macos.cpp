@@ -64,9 +64,9 @@ std::vector<std::string> CommandOf(int process) {
 
 const char* SystemCurlName() { return "/usr/lib/libcurl.4.dylib"; }
 
-void TuneHeap() {}
+void TuneLibrary() {}
 
-void KeepToBuiltInNames() {}
+bool MayDecomposeNames() { return true; }
 
 Descriptor CreateUnnamed(const std::string& /*folder*/) { return {}; }
 

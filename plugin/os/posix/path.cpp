@@ -6,7 +6,6 @@
 #include <filesystem>
 
 #include "plugin/os/descriptor.h"
-#include "plugin/os/posix/posix.h"
 #include "plugin/os/self.h"
 
 namespace docex::os {
@@ -63,7 +62,6 @@ std::string TemporaryRoot() {
 
 std::optional<std::string> HomeOf(const std::string& user) {
   if (user.empty()) return Variable("HOME");
-  KeepToBuiltInNames();
   const passwd* entry = getpwnam(user.c_str());
   return entry != nullptr ? std::optional<std::string>(entry->pw_dir) : std::nullopt;
 }

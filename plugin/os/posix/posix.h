@@ -23,8 +23,7 @@ int ParentOf(int process);
 std::vector<std::string> CommandOf(int process);
 
 const char* SystemCurlName();
-void TuneHeap();
-// Call it before looking up a host or a user.
-void KeepToBuiltInNames();
+// Sets the C library up.
+void TuneLibrary();
 
 }  // namespace docex::os

@@ -27,7 +27,7 @@ std::vector<std::string> Begin(int argc, const char* const* argv) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   std::signal(SIGBUS, OnBusError);
-  TuneHeap();
+  TuneLibrary();
   return {argv, argv + argc};
 }
 
@@ -81,8 +81,7 @@ void* FindInSystemCurl(const char* function, std::string& why) {
   return found;
 }
 
-Certificates PrepareOwnCurl() {
-  KeepToBuiltInNames();
+Certificates TrustedCertificates() {
   if (std::optional<std::string> chosen = Variable("SSL_CERT_FILE")) return {chosen};
   // Debian and Arch, Fedora and Red Hat, SUSE, and Alpine.
   for (const char* file : {"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt",

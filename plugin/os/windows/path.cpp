@@ -48,6 +48,8 @@ std::wstring WidePath(const std::string& path) {
 
 std::string_view ProgramEnding() { return ".exe"; }
 
+bool MayDecomposeNames() { return false; }
+
 size_t DriveSize(std::string_view path) {
   return path.size() >= 2 && path[1] == ':' && std::isalpha(static_cast<uint8_t>(path[0])) ? 2 : 0;
 }

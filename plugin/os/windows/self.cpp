@@ -103,7 +103,7 @@ void* FindInSystemCurl(const char* /*function*/, std::string& why) {
 
 // Windows checks a server's certificate during the handshake. Wine leaves that out and says
 // nothing, so there libcurl is given the system's roots to check by.
-Certificates PrepareOwnCurl() {
+Certificates TrustedCertificates() {
   if (GetProcAddress(GetModuleHandleW(L"ntdll.dll"), "wine_get_version") == nullptr) return {};
   Certificates trusted{.text = "\n"};
   HCERTSTORE store = CertOpenSystemStoreW(0, L"ROOT");

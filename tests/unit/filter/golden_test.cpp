@@ -49,7 +49,7 @@ Result<Bytes> Rebuild(ObjectReader& objects, const std::string& name) {
 Status CheckBundle(std::filesystem::path bundle, const std::string& folder) {
   const Git git({.environment = {{"GIT_CONFIG_GLOBAL", os::kNoFile}, {"GIT_DIR", std::nullopt}},
                  .directory = folder});
-  DOCEX_TRY(git.Run({"clone", "--mirror", bundle, "."}));
+  DOCEX_TRY(git.Run({"clone", "--mirror", bundle.string(), "."}));
   DOCEX_ASSIGN(ObjectReader objects, ObjectReader::Start(git));
   std::ifstream list(bundle.replace_extension(".txt"));
   size_t versions = 0;

@@ -17,6 +17,11 @@ std::string Flags(std::string_view line) {
 }
 
 // Taking a real push for a dry run would leave its bases behind.
+TEST(GitsCommandLine, LeavesAComposedNameAsItIs) {
+  for (const char* word : {"--include=Größe *.docx", "-é", "plain"})
+    EXPECT_EQ(AsGitReads(word), word);
+}
+
 TEST(PushOptions, AreReadAsGitReadsThem) {
   for (const auto& [line, flags] : std::map<std::string_view, std::string_view>{
            {"git push", ""},

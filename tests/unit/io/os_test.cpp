@@ -62,7 +62,9 @@ TEST(Programs, GetTheirArgumentsAndVariablesUnchanged) {
     ASSERT_TRUE(said.ok()) << said.error().message;
     EXPECT_EQ(said->output, text + '\0' + text + "!" + '\0');
   }
-  EXPECT_FALSE(docex::Run({.arguments = {"no-such-program"}}).ok());
+  // POSIX allows either.
+  const Result<Completed> missing = docex::Run({.arguments = {"no-such-program"}});
+  EXPECT_TRUE(!missing.ok() || missing->exit_code == 127);
 }
 
 TEST(Programs, AreFedAndDrainedAtOnce) {
