@@ -69,10 +69,12 @@ else()
   find_package(CLI11 REQUIRED)
   find_package(CURL 7.85 REQUIRED)
   find_package(fmt REQUIRED)
+  # Newer versions give fmt::format through <fmt/core.h> only with this.
+  add_compile_definitions(FMT_DEPRECATED_HEAVY_CORE)
   # A compiled fmt fits only the standard library that it was built with.
   include(CheckCXXSourceCompiles)
   set(CMAKE_REQUIRED_LIBRARIES fmt::fmt)
-  check_cxx_source_compiles([[#include <fmt/core.h>
+  check_cxx_source_compiles([[#include <fmt/format.h>
     int main() { return fmt::format("{}", 1).empty(); }]] DOCEX_FMT_FITS)
   unset(CMAKE_REQUIRED_LIBRARIES)
   if(NOT DOCEX_FMT_FITS)

@@ -1,6 +1,6 @@
 #include "hooks/advice.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

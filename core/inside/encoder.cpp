@@ -287,8 +287,8 @@ class Encoder {
   Tolerance Padded(const Tolerance& asked) const {
     const bool nested = std::ranges::any_of(new_.streams, &Stream::nested);
     const uint64_t members =
-        std::min(new_.streams.size(),
-                 std::min<uint64_t>(asked.edits, kMaxStreams) * (nested ? kMaxDepth : 1));
+        std::min<uint64_t>(new_.streams.size(),
+                           std::min<uint64_t>(asked.edits, kMaxStreams) * (nested ? kMaxDepth : 1));
     return {
         std::min(asked.edits, kMaxFileSize) + kForTheFile.edits + members * kForEachMember.edits,
         std::min(asked.bytes, kMaxFileSize) + kForTheFile.bytes + members * kForEachMember.bytes};

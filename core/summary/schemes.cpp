@@ -1,7 +1,7 @@
 // One row for each scheme. `whole`, which is only the compressed file, is implemented here too.
 #include "core/summary/schemes.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/base/compression.h"
 #include "core/fast/engine.h"

@@ -5,6 +5,7 @@
 #include <cctype>
 #include <charconv>
 #include <cmath>
+#include <cstdlib>
 
 namespace docex {
 namespace {
@@ -13,11 +14,12 @@ constexpr double kLargestSize = 0x1p62;
 
 // Reads a number that is not negative from the front of `text`, and leaves the rest in `text`.
 std::optional<double> TakeNumber(std::string_view& text) {
-  double number = 0;
-  const auto [end, error] =
-      std::from_chars(text.data(), text.data() + text.size(), number, std::chars_format::fixed);
-  if (error != std::errc() || !std::isfinite(number) || number < 0) return std::nullopt;
-  text.remove_prefix(end - text.data());
+  // Not from_chars, which libc++ lacks for this type.
+  const std::string digits(text.substr(0, text.find_first_not_of("0123456789.")));
+  char* end = nullptr;
+  const double number = std::strtod(digits.c_str(), &end);
+  if (end == digits.c_str() || !std::isfinite(number)) return std::nullopt;
+  text.remove_prefix(end - digits.c_str());
   if (text.starts_with(' ')) text.remove_prefix(1);
   return number;
 }

@@ -1,6 +1,6 @@
 #include "plugin/git_docex/migrate/info.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>

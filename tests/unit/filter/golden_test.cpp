@@ -70,8 +70,7 @@ TEST(GoldenRepositories, OpenWithEveryKernel) {
     ++bundles;
     SCOPED_TRACE(file);
     test::WithEveryKernel([&] {
-      std::string folder = os::TemporaryRoot() + "/docex-golden-XXXXXX";
-      ASSERT_NE(mkdtemp(folder.data()), nullptr);
+      const std::string folder = *MakePrivateDirectory(os::TemporaryRoot());
       const Status checked = CheckBundle(file, folder);
       RemoveAll(folder);
       EXPECT_TRUE(checked.ok()) << checked.error().message;
