@@ -13,7 +13,7 @@ cmake -S . -B "$folder" -G Ninja -DDOCEX_WERROR=ON -DDOCEX_TESTS=ON "${options[@
 windows='^plugin/os/windows/|^tests/cross/' macos='^plugin/os/macos/'
 # These have parts for each system, or for Arm.
 both='^core/base/machine\.cpp'
-arm="$both|^core/(fast/hash/kernel(s|_neon)|paper/field|tailored/model/model|inside/containers/signatures)\.cpp"
+arm="$both|^core/.*/(kernels|kernel_neon|field|model|signatures)\.cpp"
 
 # Prints one line of arguments for each run.
 list_runs() {

@@ -70,8 +70,8 @@ take_debians() {
 }
 
 build_compressors() {
-  local zlib zstd
-  zlib=$(source_of zlib) zstd=$(source_of libzstd)
+  local zlib
+  zlib=$(source_of zlib)
   # This zlib takes today's macOS for one that has no fdopen.
   by_hand z -Dfdopen=fdopen \
     "$zlib"/{adler32,compress,crc32,deflate,inffast,inflate,inftrees,trees,uncompr,zutil}.c
@@ -87,8 +87,8 @@ build_sha() {
   (
     cd "$work/openssl"
     quietly "$openssl/Configure" "$1" no-shared no-module no-tests CC="$cc"
-    mapfile -t objects < <(grep -oE \
-      '^crypto/(sha/libcrypto-lib-sha(1|256)[^:]*|libcrypto-lib-([a-z0-9_]*cpuid|armcap|ctype))\.o(bj)?' Makefile)
+    local wanted='sha/libcrypto-lib-sha(1|256)[^:]*|libcrypto-lib-([a-z0-9_]*cpuid|armcap|ctype)'
+    mapfile -t objects < <(grep -oE "^crypto/($wanted)\.o(bj)?" Makefile)
     quietly make -j "$(nproc)" build_generated
     quietly make -j "$(nproc)" "${objects[@]}"
     "$ar" rcs "$prefix/lib/libcrypto.a" "${objects[@]}"

@@ -1,6 +1,7 @@
 #include "plugin/git/listing.h"
 
 #include "plugin/git/command.h"
+#include "plugin/git/running_command.h"
 #include "plugin/io/stream.h"
 
 namespace docex {
@@ -68,7 +69,8 @@ Status WalkLines(const Git& git, Words command, const Range& range,
 
 Result<std::vector<Entry>> ListIndex(const Git& git, const std::vector<std::string>& options) {
   // Without --sparse, git would expand a sparse index from trees that a partial clone may lack.
-  std::vector<std::string> command{"ls-files", "--stage", "--sparse", "-z"};
+  std::vector<std::string> command{"ls-files", "--stage", "-z"};
+  if (IsGitAtLeast(2, 35)) command.emplace_back("--sparse");
   command.insert(command.end(), options.begin(), options.end());
   return ListEntries(git, command, 1);
 }

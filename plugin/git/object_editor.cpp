@@ -9,6 +9,7 @@
 
 #include "docex/digest.h"
 #include "plugin/git/object_hash.h"
+#include "plugin/git/running_command.h"
 
 namespace docex {
 namespace {
@@ -73,10 +74,7 @@ Result<std::string> ObjectEditor::Read(const ObjectId& id) {
     return preloaded_.substr(place->second.first, place->second.second);
   }
   if (const auto found = waiting_.find(id); found != waiting_.end()) return found->second.content;
-  if (!reader_) {
-    DOCEX_ASSIGN(ObjectReader reader, ObjectReader::Start(git_));
-    reader_.emplace(std::move(reader));
-  }
+  if (!reader_) reader_.emplace(git_);
   Bytes content;
   DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Read(id, AppendTo(content)));
   if (!info) return Error{Fault::kIo, "this repository does not have object " + id.hex()};
@@ -103,7 +101,8 @@ Status ObjectEditor::Flush() {
   }
   pack += AsText(Hash(pack));
   // A ref is about to point at these, so they must be on the disk first.
-  std::vector<std::string> command{"-c", "core.fsync=objects", "unpack-objects", "-q"};
+  const char* sync = IsGitAtLeast(2, 36) ? "core.fsync=objects" : "core.fsyncObjectFiles=true";
+  std::vector<std::string> command{"-c", sync, "unpack-objects", "-q"};
   if (waiting_.size() >= kLeastPackedObjects) command = {"index-pack", "--stdin"};
   DOCEX_ASSIGN(const Completed stored, git_.Try(command, pack));
   if (stored.exit_code != 0) return Error{Fault::kIo, "cannot store new objects: " + stored.errors};

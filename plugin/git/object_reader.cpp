@@ -8,22 +8,18 @@
 
 namespace docex {
 
-Result<ObjectReader> ObjectReader::Start(const Git& git) {
-  DOCEX_ASSIGN(Process process, Process::Start(git.Prepare({"cat-file", "--batch-command"})));
-  return ObjectReader(std::move(process));
-}
-
-ObjectReader::ObjectReader(Process process)
-    : process_(std::move(process)), answers_(process_.output().get(), "git cat-file") {}
-
-Result<std::optional<ObjectInfo>> ObjectReader::Ask(std::string_view verb,
+Result<std::optional<ObjectInfo>> ObjectReader::Ask(std::optional<Batch>& batch, const char* option,
                                                     const std::string& name) {
   if (name.find('\n') != std::string::npos) {
     return Error{Fault::kUsage, "an object's name cannot hold a newline"};
   }
-  const std::string request = fmt::format("{} {}\n", verb, name);
-  DOCEX_TRY(WriteAll(process_.input().get(), AsBytes(request), answers_.name()));
-  DOCEX_ASSIGN(const std::optional<std::string> line, answers_.ReadLine());
+  if (!batch) {
+    DOCEX_ASSIGN(Process process, Process::Start(git_.Prepare({"cat-file", option})));
+    StreamReader answers(process.output().get(), "git cat-file");
+    batch.emplace(Batch{std::move(process), std::move(answers)});
+  }
+  DOCEX_TRY(WriteAll(batch->process.input().get(), AsBytes(name + "\n"), "git cat-file"));
+  DOCEX_ASSIGN(const std::optional<std::string> line, batch->answers.ReadLine());
   if (!line) return Error{Fault::kIo, fmt::format("git cat-file failed on '{}'", name)};
   const std::vector<std::string_view> words = Split(*line, ' ');
   if (words.size() != 3 || words[2] == "missing" || words[2] == "ambiguous") {
@@ -35,18 +31,18 @@ Result<std::optional<ObjectInfo>> ObjectReader::Ask(std::string_view verb,
 }
 
 Result<std::optional<ObjectInfo>> ObjectReader::Describe(const std::string& name) {
-  return Ask("info", name);
+  return Ask(describing_, "--batch-check", name);
 }
 
 Result<std::optional<ObjectInfo>> ObjectReader::Read(const std::string& name, const Sink& out) {
-  DOCEX_ASSIGN(std::optional<ObjectInfo> info, Ask("contents", name));
+  DOCEX_ASSIGN(std::optional<ObjectInfo> info, Ask(reading_, "--batch", name));
   if (!info) return info;
   Status written;
-  DOCEX_TRY(answers_.Copy(info->size, [&](ByteView piece) {
+  DOCEX_TRY(reading_->answers.Copy(info->size, [&](ByteView piece) {
     if (written.ok()) written = out(piece);
     return Status();
   }));
-  DOCEX_TRY(answers_.Copy(1, Discard));
+  DOCEX_TRY(reading_->answers.Copy(1, Discard));
   DOCEX_TRY(written);
   return info;
 }

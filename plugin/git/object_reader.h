@@ -1,4 +1,4 @@
-// Reads objects of any size, in any kind of repository, through one `git cat-file`.
+// Reads objects of any size, in any kind of repository, through a `git cat-file` that stays.
 #pragma once
 
 #include "plugin/git/command.h"
@@ -18,7 +18,7 @@ struct ObjectInfo {
 // for an object that is missing; in a partial clone, git tries to fetch it first.
 class ObjectReader {
  public:
-  static Result<ObjectReader> Start(const Git& git);
+  explicit ObjectReader(Git git) : git_(std::move(git)) {}
 
   Result<std::optional<ObjectInfo>> Describe(const std::string& name);
   // Writes the content to `out`. If `out` fails, the reader can still be used.
@@ -27,11 +27,18 @@ class ObjectReader {
   Result<std::optional<Input>> Load(const std::string& name);
 
  private:
-  explicit ObjectReader(Process process);
-  Result<std::optional<ObjectInfo>> Ask(std::string_view verb, const std::string& name);
+  struct Batch {
+    Process process;
+    StreamReader answers;
+  };
 
-  Process process_;
-  StreamReader answers_;
+  Result<std::optional<ObjectInfo>> Ask(std::optional<Batch>& batch, const char* option,
+                                        const std::string& name);
+
+  Git git_;
+  // Each starts when it is first needed. One process for both would take git 2.36.
+  std::optional<Batch> describing_;
+  std::optional<Batch> reading_;
 };
 
 }  // namespace docex

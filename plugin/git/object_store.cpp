@@ -64,10 +64,7 @@ Result<Input> ObjectStore::Load(const ObjectId& id, const std::string& spool_dir
     DOCEX_ASSIGN(Bytes content, ReadWhole(id, *whole));
     return Input(std::move(content));
   }
-  if (!large_reader_) {
-    DOCEX_ASSIGN(ObjectReader reader, ObjectReader::Start(Streaming()));
-    large_reader_.emplace(std::move(reader));
-  }
+  if (!large_reader_) large_reader_.emplace(Streaming());
   Spool spool(spool_directory);
   const Result<std::optional<ObjectInfo>> read = large_reader_->Read(id, spool.sink());
   if (read.ok() && *read) return spool.Finish();

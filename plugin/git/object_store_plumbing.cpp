@@ -41,8 +41,7 @@ class PlumbingStore : public ObjectStore {
       DOCEX_ASSIGN(const bool here, IsHere(id));
       if (!here) return Description();
     }
-    DOCEX_TRY(StartReader());
-    DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Describe(id));
+    DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_.Describe(id));
     if (!info || info->id != id) return Description();
     return Description{info->type, info->size};
   }
@@ -64,23 +63,15 @@ class PlumbingStore : public ObjectStore {
   }
 
   Result<Bytes> ReadSmall(const ObjectId& id) override {
-    DOCEX_TRY(StartReader());
     Bytes content;
-    DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Read(id, AppendTo(content)));
+    DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_.Read(id, AppendTo(content)));
     if (!info) return Error{Fault::kIo, "git cannot read object " + id.hex()};
     return content;
   }
 
-  Status StartReader() {
-    if (reader_) return {};
-    DOCEX_ASSIGN(ObjectReader reader, ObjectReader::Start(git()));
-    reader_.emplace(std::move(reader));
-    return {};
-  }
-
   bool partial_clone_;
   ObjectIds here_;
-  std::optional<ObjectReader> reader_;
+  ObjectReader reader_{git()};
 };
 
 }  // namespace

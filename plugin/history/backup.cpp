@@ -7,6 +7,8 @@
 
 #include "plugin/filter/store/places.h"
 #include "plugin/git/listing.h"
+#include "plugin/git/running_command.h"
+#include "plugin/os/file.h"
 
 namespace docex {
 namespace {
@@ -159,6 +161,9 @@ Status Backup::Publish(const ObjectId& commit) {
     for (const RefMove& move : old_layout) refs_.erase(move.ref);
   }
   DOCEX_TRY(set(kBackupRef, commit));
+  // An older git does not know that setting.
+  const std::string refs = repository_->common_dir() + "/refs";
+  if (!IsGitAtLeast(2, 36) && !os::SyncBelow(refs)) return SystemError("sync", refs);
   return set(kInterimRef, {});
 }
 

@@ -69,7 +69,7 @@ std::string WritePointer(std::string_view id, uint64_t size) {
 }
 
 Result<std::vector<link::FileVersion>> ListPointers(const Git& git, const ObjectList& tips) {
-  DOCEX_ASSIGN(ObjectReader reader, ObjectReader::Start(git));
+  ObjectReader reader(git);
   std::vector<link::FileVersion> objects;
   for (const ListedBlob& blob : BlobsOf(git, RecentCommits(git, tips))) {
     if (blob.size < kLeastPointerSize || blob.size > kMostPointerSize) continue;

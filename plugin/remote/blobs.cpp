@@ -36,10 +36,7 @@ Result<link::Content> BlobSource::Load(const std::string& id) {
   for (const auto& [recent_id, content] : recent_) {
     if (recent_id == id) return content;
   }
-  if (!reader_) {
-    DOCEX_ASSIGN(ObjectReader reader, ObjectReader::Start(git_));
-    reader_ = std::make_unique<ObjectReader>(std::move(reader));
-  }
+  if (!reader_) reader_ = std::make_unique<ObjectReader>(git_);
   Spool spool = Spool::OneOfMany();
   DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Read(id, spool.sink()));
   if (!info) return Error{Fault::kIo, fmt::format("cannot read blob {}; run `git fsck`", id)};

@@ -21,7 +21,7 @@ printf '%s\n' 'git-compat-util.h.gch: ; $(CC) -c $(ALL_CFLAGS) git-compat-util.h
 settings=(uname_S=MINGW uname_R=3 uname_M=x86_64 uname_O=Msys MSYSTEM=MINGW64
   CC=x86_64-w64-mingw32-gcc-posix AR=x86_64-w64-mingw32-ar RC='x86_64-w64-mingw32-windres -O coff'
   CFLAGS="-O0 -w -I$prefix/include" LDFLAGS="-static -s -L$prefix/lib" gitexecdir=bin
-  NO_{CURL,EXPAT,GETTEXT,ICONV,OPENSSL,PERL,TCLTK}=1 NEEDS_LIBICONV= USE_LIBPCRE= USE_NED_ALLOCATOR=)
+  NO_{CURL,EXPAT,GETTEXT,ICONV,OPENSSL,PERL,TCLTK}"=1" NEEDS_LIBICONV= USE_LIBPCRE= USE_NED_ALLOCATOR=)
 quietly make "${settings[@]}" git-compat-util.h.gch
 quietly make "${settings[@]}" -j "$(nproc)" git.exe
 for name in git git-upload-pack git-receive-pack git-upload-archive; do

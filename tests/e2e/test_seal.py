@@ -22,7 +22,7 @@ def theirs(work, remote):
     work.commit(V[0])
     work.git("push")
     clone = remote.clone("fork.git", "--bare").clone("theirs")
-    clone.git("config", "push.autoSetupRemote", "true")
+    clone.follow_origin()
     clone.git("switch", "--create", "topic")
     return clone
 

@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
-from tests.support.sandbox import Argument, Sandbox
+from tests.support.sandbox import Argument, Sandbox, git_is_at_least
 from tests.support.wire import Wire
 
 BASES = "refs/heads/docex-bases"
@@ -77,6 +77,15 @@ class Repo:
         status = self.run("status", "--porcelain")
         return not status.stdout and not status.stderr
 
+    def follow_origin(self) -> None:
+        """Has a plain `git push` publish any branch under its own name."""
+        if git_is_at_least(2, 37):
+            self.git("config", "push.autoSetupRemote", "true")
+            return
+        self.git("config", "push.default", "current")
+        self.git("config", "branch.main.remote", "origin")
+        self.git("config", "branch.main.merge", "refs/heads/main")
+
     def drop_cache(self) -> None:
         shutil.rmtree(self.path / self.git("rev-parse", "--git-common-dir") / "docex", True)
 
@@ -104,7 +113,7 @@ def project(box: Sandbox, remote: Repo, name: str = "work", *options: str) -> Re
     box.git(".", "init", "--quiet", *options, name)
     work = Repo(box, name)
     work.git("remote", "add", "origin", remote.url)
-    work.git("config", "push.autoSetupRemote", "true")
+    work.follow_origin()
     work.git("docex", "track", "*.bin", "*.txt")
     work.commit_all()
     return work

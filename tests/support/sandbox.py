@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 from tests.support.frames import playback
@@ -32,6 +33,7 @@ autoDetach = false
 """
 
 
+@cache
 def git_is_at_least(major: int, minor: int) -> bool:
     version = subprocess.check_output([GIT, "version"], text=True).split()[2].split(".")
     return (int(version[0]), int(version[1])) >= (major, minor)

@@ -10,7 +10,6 @@
 #include "plugin/filter/sealed_parts.h"
 #include "plugin/filter/skipped_files.h"
 #include "plugin/filter/store/keep.h"
-#include "plugin/git/running_command.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/lfs_pointers.h"
 #include "plugin/git_docex/start.h"
@@ -156,8 +155,7 @@ bool IsInUnpackedArchive() {
   const Result<Repository> repository = Repository::Open();
   if (!repository.ok()) return !Exists(".git");
   if (repository->work_tree().empty()) return false;
-  const Result<std::string> files =
-      Git().Run(IsGitAtLeast(2, 35) ? Words{"ls-files", "--sparse"} : Words{"ls-files"});
+  const Result<std::vector<Entry>> files = ListIndex(Git(), {});
   return files.ok() && files->empty() && Exists(".gitattributes");
 }
 

@@ -74,7 +74,8 @@ def test_names_that_differ_only_in_case(box, work):
     """As a colleague on Linux may commit them. git checks out only one."""
     work.commit(V[0], "a.bin")
     work.commit(V[1], "a.bin")
-    work.git("update-index", "--add", "--cacheinfo", "100644", work.git("rev-parse", "HEAD~:a.bin"), "A.bin")
+    first = work.git("rev-parse", "HEAD~:a.bin")
+    work.git("update-index", "--add", "--cacheinfo", "100644", first, "A.bin")
     work.git("commit", "-m", "both")
     clone = work.clone("clone")
     assert [clone.content(name=name) for name in ("A.bin", "a.bin")] == V[:2]
@@ -85,10 +86,10 @@ def test_names_that_differ_only_in_case(box, work):
     assert [bare.blob(name=name) for name in ("A.bin", "a.bin")] == V[:2]
 
 
-@pytest.mark.parametrize("url", ["docex::{drive}", "docex::file:///Z:{path}", "docex::host:{drive}"])
-def test_the_helper_needs_no_shell_of_its_own(box, remote, url):
+@pytest.mark.parametrize("url", ["{drive}", "file:///Z:{path}", "host:{drive}"])
+def test_the_helper_takes_drives(box, remote, url):
     big = versions(3, 2 * MIB)
-    url = url.format(drive=on_drive(remote.path), path=remote.path)
+    url = "docex::" + url.format(drive=on_drive(remote.path), path=remote.path)
     box.env |= {"GIT_SSH_COMMAND": SSH, "GIT_SSH_VARIANT": "simple"}
     author = remote.clone("author", url=url)
     author.commit(big[0])

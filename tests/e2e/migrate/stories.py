@@ -17,7 +17,7 @@ def start(box, remote, *options):
     box.git(".", "init", *options, "work")
     work = Repo(box, "work")
     work.git("remote", "add", "origin", remote.url)
-    work.git("config", "push.autoSetupRemote", "true")
+    work.follow_origin()
     return work
 
 

@@ -50,7 +50,7 @@ Status CheckBundle(std::filesystem::path bundle, const std::string& folder) {
   const Git git({.environment = {{"GIT_CONFIG_GLOBAL", os::kNoFile}, {"GIT_DIR", std::nullopt}},
                  .directory = folder});
   DOCEX_TRY(git.Run({"clone", "--mirror", bundle.string(), "."}));
-  DOCEX_ASSIGN(ObjectReader objects, ObjectReader::Start(git));
+  ObjectReader objects(git);
   std::ifstream list(bundle.replace_extension(".txt"));
   size_t versions = 0;
   for (std::string digest, name, path; list >> digest >> name >> std::ws; ++versions) {
