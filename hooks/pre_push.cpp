@@ -89,11 +89,19 @@ class Hook {
 
   Status KeepBases() {
     // git does not list what a mirror push deletes.
+    std::vector<RefUpdate> deletions;
     for (const auto& [ref, id] : remote_.refs()) {
       if (!options_.mirror) break;
       DOCEX_ASSIGN(const ObjectId ours, repository_.objects().ReadRef(ref));
-      if (ours.empty()) updates_.push_back({ref, {}, id});
+      if (ours.empty()) deletions.push_back({ref, {}, id});
     }
+    // If those refs stay, they may need what this push drops.
+    if (options_.mirror_in_doubt && !deletions.empty()) DOCEX_TRY(KeepBasesOfUpdates());
+    updates_.insert(updates_.end(), deletions.begin(), deletions.end());
+    return KeepBasesOfUpdates();
+  }
+
+  Status KeepBasesOfUpdates() {
     Status published = SurveyAndPublish();
     if (was_refused_ && !repository_.is_whole() && !remote_.has_outline()) {
       // It lists the bases that it cannot see. Where it may not, it has to look for them.

@@ -25,6 +25,7 @@ Result<std::vector<RefUpdate>> ParseRefUpdates(std::string_view input);
 struct PushOptions {
   bool dry_run = false;
   bool mirror = false;
+  bool mirror_in_doubt = false;  // It may be no mirror after all.
   bool prune = false;
   bool may_force =
       true;  // False only if neither the command line nor a setting shows a sign of it.

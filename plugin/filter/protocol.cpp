@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <future>
 
 #include "plugin/cli/program.h"
 #include "plugin/filter/decoders.h"
@@ -15,6 +16,8 @@
 
 namespace docex {
 namespace {
+
+constexpr std::chrono::milliseconds kIdle{50};
 
 using Message = std::vector<std::string>;
 
@@ -103,9 +106,22 @@ class Server {
     return Send(capabilities);
   }
 
+  // git keeps us running through its automatic gc, which must be able to remove the old packs.
+  Result<Message> AwaitRequest() {
+    if (!os::MappingsPinFiles()) return ReadLines();
+    std::promise<void> came;
+    const auto watching = std::async(std::launch::async, [this, coming = came.get_future()] {
+      if (coming.wait_for(kIdle) == std::future_status::timeout)
+        store_.repository().objects().ClosePacks();
+    });
+    Result<Message> request = ReadLines();
+    came.set_value();
+    return request;
+  }
+
   Status ServeRequests() {
     for (;;) {
-      DOCEX_ASSIGN(const Message request, ReadLines());
+      DOCEX_ASSIGN(const Message request, AwaitRequest());
       if (request.empty()) return {};
       const std::string command = ValueOf(request, "command");
       if (command == "list_available_blobs") {

@@ -13,6 +13,7 @@
 #include "plugin/git/running_command.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/spool.h"
+#include "plugin/os/path.h"
 
 namespace docex {
 namespace {
@@ -93,7 +94,8 @@ Result<MergedText> MergeAsCommits(const Repository& repository, const Scratch& s
   }
   DOCEX_ASSIGN(const std::string text,
                git.Run({"cat-file", "blob", FirstLine(merging.output) + ":file"}));
-  Spool labelled(scratch.path());
+  // Beside the folder, which it outlives.
+  Spool labelled(os::FolderOf(scratch.path()));
   DOCEX_TRY(Relabel(text, commits, versions, labelled.sink()));
   DOCEX_ASSIGN(Input content, labelled.Finish());
   return MergedText{std::move(content), merging.exit_code == 0};
@@ -111,7 +113,7 @@ Result<MergedText> MergeAsFiles(const Repository& repository, const Scratch& scr
   }
   DOCEX_ASSIGN(const Completed merging, repository.git().Try(command));
   if (merging.exit_code > kMaxConflictCode) return Error{Fault::kIo, merging.errors};
-  DOCEX_ASSIGN(Input content, Input::Open(scratch.path() + "/ours"));
+  DOCEX_ASSIGN(Input content, Input::Copy(scratch.path() + "/ours"));
   return MergedText{std::move(content), merging.exit_code == 0};
 }
 

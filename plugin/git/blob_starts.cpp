@@ -148,6 +148,11 @@ bool BlobStarts::IsOnlyLoose(const ObjectId& id) {
   return FindPacked(id).first == nullptr && Exists(LoosePath(objects_dir_, id));
 }
 
+void BlobStarts::ClosePacks() {
+  packs_.reset();
+  inflater_.reset();
+}
+
 std::pair<const BlobStarts::Pack*, uint64_t> BlobStarts::FindPacked(const ObjectId& id) {
   if (!packs_) {
     inflater_ = std::make_unique<Inflater>();

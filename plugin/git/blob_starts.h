@@ -21,6 +21,7 @@ class BlobStarts {
   // a borrowed object, a pack that has come since the first call, or anything unexpected.
   std::optional<Bytes> Read(const ObjectId& id, size_t size);
   bool IsOnlyLoose(const ObjectId& id);
+  void ClosePacks();
 
  private:
   class Pack;

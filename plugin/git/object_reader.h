@@ -25,6 +25,11 @@ class ObjectReader {
   Result<std::optional<ObjectInfo>> Read(const std::string& name, const Sink& out);
   // The content, spooled.
   Result<std::optional<Input>> Load(const std::string& name);
+  // Ends the programs, until the next question.
+  void Stop() {
+    describing_.reset();
+    reading_.reset();
+  }
 
  private:
   struct Batch {

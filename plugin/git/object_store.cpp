@@ -40,6 +40,11 @@ Result<bool> ObjectStore::HasTag(const ObjectId& id) {
   return object.type == "tag";
 }
 
+void ObjectStore::ClosePacks() {
+  starts_.ClosePacks();
+  large_reader_.reset();
+}
+
 // git streams a packed blob only above this threshold.
 Git ObjectStore::Streaming() const {
   Invocation base = git_.Prepare({"-c", "core.bigFileThreshold=1"});

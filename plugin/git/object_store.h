@@ -38,6 +38,9 @@ class ObjectStore {
   // it is absent, or is no blob.
   Result<std::optional<Bytes>> Peek(const ObjectId& id, size_t size);
 
+  // They open again when they are needed.
+  virtual void ClosePacks();
+
   // For trees of ordinary files and folders only.
   virtual Result<Tree> ReadTree(const ObjectId& id) = 0;
   virtual Result<ObjectId> WriteTree(const Tree& tree) = 0;

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 #include <git2.h>
+#include <git2/sys/repository.h>
 
 #include <array>
 
@@ -62,14 +63,21 @@ class Libgit2Store : public ObjectStore {
     constexpr unsigned kFlags = GIT_REPOSITORY_OPEN_NO_SEARCH | GIT_REPOSITORY_OPEN_BARE;
     return started &&
            git_repository_open_ext(repository_.out(), common_dir.c_str(), kFlags, nullptr) == 0 &&
-           git_repository_odb(objects_.out(), repository_.get()) == 0;
+           OpenObjects().ok();
+  }
+
+  void ClosePacks() override {
+    ObjectStore::ClosePacks();
+    objects_.reset();
+    git_repository__cleanup(repository_.get());
   }
 
   Result<Description> Describe(const ObjectId& id) override {
     const git_oid oid = ToOid(id);
+    DOCEX_TRY(OpenObjects());
     size_t size = 0;
     git_object_t type{};
-    const int code = git_odb_read_header(&size, &type, objects_.get(), &oid);
+    const int code = git_odb_read_header(&size, &type, objects_->get(), &oid);
     if (code == GIT_ENOTFOUND) return Description();
     DOCEX_TRY(Check(code, "read object", id));
     return Description{git_object_type2string(type), size};
@@ -125,16 +133,23 @@ class Libgit2Store : public ObjectStore {
   }
 
  private:
+  Status OpenObjects() {
+    if (objects_ && objects_->get() != nullptr) return {};
+    return Check(git_repository_odb(objects_.emplace().out(), repository_.get()), "open",
+                 "the objects");
+  }
+
   Result<Bytes> ReadSmall(const ObjectId& id) override {
     const git_oid oid = ToOid(id);
+    DOCEX_TRY(OpenObjects());
     Handle<git_odb_object, git_odb_object_free> object;
-    DOCEX_TRY(Check(git_odb_read(object.out(), objects_.get(), &oid), "read object", id));
+    DOCEX_TRY(Check(git_odb_read(object.out(), objects_->get(), &oid), "read object", id));
     const auto* data = static_cast<const uint8_t*>(git_odb_object_data(object.get()));
     return Bytes(data, data + git_odb_object_size(object.get()));
   }
 
   Handle<git_repository, git_repository_free> repository_;
-  Handle<git_odb, git_odb_free> objects_;
+  std::optional<Handle<git_odb, git_odb_free>> objects_;
 };
 
 }  // namespace

@@ -35,6 +35,11 @@ class PlumbingStore : public ObjectStore {
     return {};
   }
 
+  void ClosePacks() override {
+    ObjectStore::ClosePacks();
+    reader_.Stop();
+  }
+
  private:
   Result<Description> Describe(const ObjectId& id) override {
     if (partial_clone_) {

@@ -31,8 +31,11 @@ Status LinkStandIn(const std::string& path) {
 Result<int> RunInOurPlace(Invocation invocation, std::optional<std::string_view> input) {
   invocation.output = Invocation::Stream::kInherit;
   if (!input) invocation.input = Invocation::Stream::kInherit;
-  DOCEX_ASSIGN(const Completed completed, Run(invocation, input.value_or("")));
-  return completed.exit_code;
+  DOCEX_ASSIGN(Process process, Process::Start(invocation));
+  // Whoever talks to it must notice when it closes them.
+  for (const int fd : {kStandardInput, kStandardOutput}) Descriptor(fd).Close();
+  DOCEX_TRY(process.Communicate(AsBytes(input.value_or("")), Discard, Discard));
+  return process.Wait();
 }
 
 Result<int> ActAsGit(Words words) {

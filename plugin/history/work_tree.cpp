@@ -261,7 +261,7 @@ Status WorkTreeMove::RequireNothingInTheWay() const {
 }
 
 Status WorkTreeMove::Apply() {
-  DeleteFiles();
+  DOCEX_TRY(DeleteFiles());
   DOCEX_TRY(SwitchIndex());
   DOCEX_ASSIGN(const IndexCopy index, IndexCopy::Create(*repository_));
   // Twice, since they also say how they are written themselves.
@@ -284,15 +284,18 @@ bool WorkTreeMove::MayReplace(const Change& change) const {
   return change.replaceable && Stamp::Of(repository_->WorkFile(change.path)) == change.stamp;
 }
 
-void WorkTreeMove::DeleteFiles() const {
+Status WorkTreeMove::DeleteFiles() const {
   for (const Change& change : changes_) {
     if (!change.to.empty() || !MayReplace(change)) continue;
-    os::RemoveFile(repository_->WorkFile(change.path));
+    const std::string file = repository_->WorkFile(change.path);
+    const bool is_file = IsRegularFile(file);
+    if (!os::RemoveFile(file) && is_file) return SystemError("remove", file);
     for (std::string path = change.path; path.find('/') != std::string::npos;) {
       path.resize(path.rfind('/'));
       if (!os::RemoveFolder(repository_->WorkFile(path))) break;
     }
   }
+  return {};
 }
 
 Status WorkTreeMove::SwitchIndex() const {

@@ -43,7 +43,7 @@ class WorkTreeMove {
   Status ListChanges();
   Result<bool> HoldsEitherVersion(const Change& change, const ObjectId& staged) const;
   bool MayReplace(const Change& change) const;
-  void DeleteFiles() const;
+  Status DeleteFiles() const;
   Status SwitchIndex() const;
   Status Write(const Git& git, const std::function<bool(const Change&)>& wanted);
 

@@ -112,6 +112,9 @@ struct Space {
 // Nothing if the file system does not tell.
 std::optional<Space> SpaceIn(const std::string& folder);
 
+// Whether a Mapping keeps every program from removing its file, as on Windows.
+bool MappingsPinFiles();
+
 // A file's bytes, read-only. They outlive the descriptor.
 class Mapping {
  public:

@@ -79,13 +79,20 @@ def test_an_old_git_gets_one_line(box, command):
     )
 
 
-def test_a_push_whose_command_line_is_hidden_may_be_a_mirror(box, work, remote):
-    def push(*words, expect=0):
-        hide = "unshare", "-Urm", "sh", "-c", 'mount -t tmpfs none /proc && exec "$@"', "sh"
-        return box.run(*hide, "git", "push", *words, cwd=work.path, expect=expect).stderr
-
+@pytest.fixture
+def push(box, work):
+    """`git push`, where the system hides its command line."""
     if box.run("unshare", "-Urm", "true", expect=None).returncode != 0:
         pytest.skip("it needs a namespace of its own")
+    hide = "unshare", "-Urm", "sh", "-c", 'mount -t tmpfs none /proc && exec "$@"', "sh"
+
+    def run(*words, expect=0):
+        return box.run(*hide, "git", "push", *words, cwd=work.path, expect=expect).stderr
+
+    return run
+
+
+def test_a_hidden_push_may_be_a_mirror(work, remote, push):
     push("origin", "main")
     work.commit(V[0])
     work.commit(V[1], amend=True)
@@ -98,3 +105,17 @@ def test_a_push_whose_command_line_is_hidden_may_be_a_mirror(box, work, remote):
     assert b"would delete branch docex-bases" in push("--mirror", remote.url, expect=1)
     push("--mirror", remote.url)
     assert remote.has(BASES) and fresh(remote).read() == V[3]
+
+
+def test_a_hidden_push_may_be_no_mirror(work, remote, push):
+    start = work.git("rev-parse", "HEAD")
+    work.commit(V[0])
+    work.git("push", "origin", "main")
+    colleague = remote.clone("colleague")
+    colleague.commit(V[1])
+    only = colleague.git("commit-tree", "-p", start, "-m", "squashed", "HEAD^{tree}")
+    colleague.git("push", "--no-verify", "origin", f"{only}:refs/heads/theirs")
+    work.git("remote", "remove", "origin")
+    work.git("reset", "--hard", start)
+    push("--force", remote.url, "main")
+    assert fresh(remote, "--branch=theirs").read() == V[1]

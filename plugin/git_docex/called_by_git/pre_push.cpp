@@ -64,8 +64,9 @@ Status RunPrePush(VersionStore& store, const HookArguments& arguments) {
   Remote remote(repository, arguments.remote, arguments.url);
   // Where the command line cannot be read, a push is taken for the most harmful that it may be.
   DOCEX_ASSIGN(const bool may_mirror, push_arguments ? false : MayBeMirror(remote, updates));
-  PushOptions options =
-      push_arguments ? ParsePushOptions(*push_arguments) : PushOptions{.mirror = may_mirror};
+  PushOptions options = push_arguments
+                            ? ParsePushOptions(*push_arguments)
+                            : PushOptions{.mirror = may_mirror, .mirror_in_doubt = may_mirror};
   options.mirror |= repository.ConfigFlag("remote." + arguments.remote + ".mirror").value_or(false);
   if (const std::string key = "remote." + arguments.remote + ".push"; repository.Config(key)) {
     options.may_force |= repository.git().Run({"config", "--get", "--", key, "^[+]"}).ok();

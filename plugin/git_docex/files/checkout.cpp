@@ -92,8 +92,10 @@ Status HideSealedParts(VersionStore& store) {
   for (const Entry& entry : entries) {
     if (!IsSealedPart(entry.path)) continue;
     const std::string path = store.repository().WorkFile(entry.path);
-    const Result<Input> file = Input::Open(path);
-    if (!file.ok() || !AsText(file->view()).starts_with(kPartLine)) continue;
+    if (const Result<Input> file = Input::Open(path);
+        !file.ok() || !AsText(file->view()).starts_with(kPartLine)) {
+      continue;
+    }
     // git skips a file that it knows to be up to date.
     RemoveAll(path);
     paths += entry.path + '\0';

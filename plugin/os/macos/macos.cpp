@@ -92,7 +92,11 @@ void StartWriteBack(int /*fd*/, uint64_t /*position*/, uint64_t /*size*/) {}
 bool Sync(int fd) { return fcntl(fd, F_FULLFSYNC) == 0 || (errno != EIO && fsync(fd) == 0); }
 
 bool SyncBelow(const std::string& folder) {
-  return sync_volume_np(folder.c_str(), SYNC_VOLUME_FULLSYNC | SYNC_VOLUME_WAIT) == 0;
+  const int failure = sync_volume_np(folder.c_str(), SYNC_VOLUME_FULLSYNC | SYNC_VOLUME_WAIT);
+  // Not every file system can.
+  if (failure != 0) sync();
+  errno = failure;
+  return failure != EIO;
 }
 
 std::string OwnPath() {

@@ -173,6 +173,8 @@ std::optional<Space> SpaceIn(const std::string& folder) {
   return Space{disk.free, disk.available};
 }
 
+bool MappingsPinFiles() { return false; }
+
 Mapping::Mapping(int fd, size_t size, [[maybe_unused]] bool eager) {
   int flags = MAP_PRIVATE;
 #if defined(MAP_POPULATE)

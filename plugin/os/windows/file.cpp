@@ -225,6 +225,8 @@ void CopyPermissions(const std::string& path, const FileInfo& /*from*/, int to, 
   if (attributes != INVALID_FILE_ATTRIBUTES) ChangeAttributes(to, kKeptAttributes, attributes);
 }
 
+bool MappingsPinFiles() { return true; }
+
 Mapping::Mapping(int fd, size_t size, bool /*eager*/) {
   const Descriptor section =
       Own(CreateFileMappingW(HandleOf(fd), nullptr, PAGE_READONLY, 0, 0, nullptr));

@@ -40,7 +40,8 @@ bool SyncNewerThan(std::chrono::nanoseconds start, const std::string& path) {
     });
   }
   // git syncs its packs, and a mapped one may refuse us.
-  if (!info.is_file() || info.modified < start || path.find("/pack/") != path.npos) return true;
+  if (!info.is_file() || info.modified < start || FolderOf(path).ends_with("/objects/pack/"))
+    return true;
   SetMode(path, 0600);
   const Descriptor file = Open(path, Access::kUpdatePlain);
   const bool synced = file.is_open() ? Sync(file.get()) : LastCause() == Cause::kMissing;
@@ -96,7 +97,8 @@ bool Rename(const std::string& from, const std::string& to) {
   const auto attempt = [&] {
     // Whoever kept us waiting may have saved it meanwhile, and that must not be lost.
     const FileInfo now = LinkInfoOf(to);
-    if (now.number != before.number || now.size != before.size || now.modified != before.modified) {
+    if (now.exists() != before.exists() || now.size != before.size ||
+        now.modified != before.modified) {
       SetLastError(ERROR_FILE_INVALID);
       return false;
     }
@@ -129,7 +131,10 @@ bool RemoveFolder(const std::string& path) {
 
 // It takes the rights of its parent. A user's folder for temporary files is private already.
 bool MakeFolder(const std::string& path, bool /*is_private*/) {
-  return Check(CreateDirectoryW(WidePath(path).c_str(), nullptr));
+  if (Check(CreateDirectoryW(WidePath(path).c_str(), nullptr))) return true;
+  // So Windows answers for the top of a drive.
+  if (LastCause() != Cause::kDenied) return false;
+  return Fail(InfoOf(path).is_folder() ? ERROR_ALREADY_EXISTS : ERROR_ACCESS_DENIED);
 }
 
 std::vector<std::string> ListNames(const std::string& folder) {

@@ -16,7 +16,8 @@ from tests.support.samples import MIB, versions
 from tests.support.sandbox import Sandbox
 
 V = versions(3, MIB)
-ENTER = 'mount --bind /dev "$0/dev" 2>&- || mount --rbind /dev "$0/dev"; exec chroot "$0" "$@"'
+# Without /proc, git's loader cannot tell where git's libraries are.
+ENTER = 'mount --rbind /dev "$0/dev" && export LD_LIBRARY_PATH=$1 && shift && exec chroot "$0" "$@"'
 
 
 class BareRoot(Sandbox):
@@ -40,13 +41,14 @@ class BareRoot(Sandbox):
         with tarfile.open(*DIST.glob("*-linux-x86_64.tar.gz")) as archive:
             archive.extractall(self.top / "bin")
         self.env["PATH"] = f"/bin:{git.parent}:/usr/sbin:/usr/bin"
+        self.libraries = git.parent.parent / "lib"
 
     def inside(self, path):
         return self.top / str(path).lstrip("/")
 
     def run(self, *arguments, cwd=".", **settings):
         start = "sh", "-c", 'cd "$0" && exec "$@"', self.root / cwd
-        entry = "unshare", "-Urm", "sh", "-c", ENTER, self.top
+        entry = "unshare", "-Urm", "sh", "-c", ENTER, self.top, self.libraries
         return super().run(*entry, *start, *arguments, **settings)
 
 

@@ -2,6 +2,10 @@
 
 import os
 import shutil
+import subprocess
+import time
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -99,3 +103,27 @@ def test_the_helper_takes_drives(box, remote, url):
     assert "travelled as" in author.says("push", "--force", "--progress", "origin", "main")
     assert "travelled as" in reader.says("fetch", "--progress")
     assert reader.blob("origin/main") == big[1]
+
+
+def test_an_idle_filter_leaves_the_packs_to_gc(box, work):
+    work.commit(V[0])
+    work.git("gc", "--quiet")
+    work.write(V[1])
+    hook = f"#!/bin/sh\nexec '{on_drive(HELPER)}' hold .gitattributes 2000\n"
+    work.write(hook.encode(), ".git/hooks/post-commit")
+    command = box.command("git", "commit", "--quiet", "--all", "-m", "change")
+    with subprocess.Popen(command, cwd=work.path, env=box.env, stderr=subprocess.PIPE) as git:
+        assert any(line.startswith(b"held") for line in git.stderr)
+        time.sleep(0.5)
+        (maps,) = filters_in(work.path)
+        git.communicate()
+    assert f"{work.path}/.git/objects/pack" not in maps and work.info()["depth"] == 1
+
+
+def filters_in(folder):
+    """What each filter that runs there has mapped."""
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            words = (process / "cmdline").read_bytes().split(b"\0")
+            if b"filter-process" in words and (process / "cwd").resolve() == folder:
+                yield (process / "maps").read_text()
