@@ -82,9 +82,9 @@ def test_an_old_git_gets_one_line(box, command):
 @pytest.fixture
 def push(box, work):
     """`git push`, where the system hides its command line."""
-    if box.run("unshare", "-Urm", "true", expect=None).returncode != 0:
-        pytest.skip("it needs a namespace of its own")
     hide = "unshare", "-Urm", "sh", "-c", 'mount -t tmpfs none /proc && exec "$@"', "sh"
+    if box.run(*hide, "git", "version", expect=None).returncode != 0:
+        pytest.skip("it needs a namespace of its own, and a git that starts without /proc")
 
     def run(*words, expect=0):
         return box.run(*hide, "git", "push", *words, cwd=work.path, expect=expect).stderr
