@@ -23,6 +23,20 @@ def log_pushes(remote):
     return lambda: remote.read("log").decode().splitlines()
 
 
+@pytest.mark.main
+def test_a_base_that_the_remote_has_does_not_travel_again(work, remote):
+    work.git("config", "--global", "--unset", "docex.maxBlobSize")
+    remote.git("config", "receive.unpackLimit", "1")
+    history = versions(2, 300 * KIB)
+    work.commit(history[0])
+    work.git("push")
+    work.commit(history[1], amend=True)
+    work.git("push", "--force")
+    assert remote.has(BASES)
+    assert sum(pack.stat().st_size for pack in remote.path.glob("objects/pack/*.pack")) < 320 * KIB
+    assert fresh(remote).read() == history[1]
+
+
 def test_it_passes_on_no_push_options(work, remote):
     remote.git("config", "receive.advertisePushOptions", "true")
     work.git("push")

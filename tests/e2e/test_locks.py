@@ -80,6 +80,12 @@ def test_a_file_that_someone_else_has_locked_is_not_pushed(work, remote, service
     work.git("push")
 
 
+def test_a_lock_counts_as_windows_may_spell_it(work, service):
+    service.locks["theirs"] = ["Art\\POSTER.bin"]
+    work.commit(V[1], "art/poster.bin")
+    assert "POSTER.bin (locked by Ada)" in work.says("push", expect=1)
+
+
 def test_merging_the_holders_change_is_no_change_of_ours(work, service):
     work.git("checkout", "-b", "topic")
     work.commit(V[2], "mine.bin")

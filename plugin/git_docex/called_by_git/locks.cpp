@@ -13,6 +13,7 @@
 #include "plugin/git/listing.h"
 #include "plugin/git_docex/lock_service.h"
 #include "plugin/git_docex/lockable_files.h"
+#include "plugin/io/text.h"
 
 namespace docex {
 namespace {
@@ -72,6 +73,12 @@ Result<Guarded> FindGuarded(const Repository& repository, const ObjectIds& commi
   return guarded;
 }
 
+// A lock holds the path as its owner typed it, which on Windows and macOS may be in any case.
+std::string AnySpelling(std::string path) {
+  std::ranges::replace(path, '\\', '/');
+  return LowerCase(path);
+}
+
 // A host may keep the locks of each branch apart.
 Result<LockOwners> AskAboutEach(const LockService& service,
                                 const std::vector<RefUpdate>& branches) {
@@ -115,9 +122,12 @@ Status RespectLocks(const Repository& repository, const HookCall& call,
     Tell("warning: " + trouble);
     return {};
   }
+  std::set<std::string> spellings;
+  for (const std::string& path : checked) spellings.insert(AnySpelling(path));
   std::string locked;
   for (const auto& [path, owner] : *owners) {
-    if (checked.contains(path)) locked += fmt::format("\n    {} (locked by {})", path, owner);
+    if (spellings.contains(AnySpelling(path)))
+      locked += fmt::format("\n    {} (locked by {})", path, owner);
   }
   if (locked.empty()) return {};
   return Error{Fault::kRefused,
