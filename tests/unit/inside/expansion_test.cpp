@@ -132,7 +132,9 @@ TEST(LargeBuffer, SpillsIntoAFileAndKeepsItsAddress) {
   EXPECT_EQ(buffer.data(), start);
   EXPECT_EQ(AsText(buffer.view().last(piece.size())), AsText(piece));
   EXPECT_EQ(buffer.Extend(1).error().fault, Fault::kCorrupt);
+#if !defined(_WIN32)  // Its paging file needs no folder.
   EXPECT_EQ(LargeBuffer(1 << 20, "/nowhere").Append(piece).error().fault, Fault::kIo);
+#endif
 }
 
 }  // namespace

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include "plugin/os/path.h"
+
 namespace docex::link {
 namespace {
 
@@ -15,7 +17,7 @@ TEST(Address, ReadsUrls) {
   EXPECT_EQ(Parts("git+ssh://host:/~me/a"), "host||~me/a");
   EXPECT_EQ(Parts("ssh://me@[::1]:22/a"), "me@::1|22|/a");
   EXPECT_EQ(Parts("ssh://[::1]/a"), "::1||/a");
-  EXPECT_EQ(Parts("file:///a:b"), "||/a:b");
+  EXPECT_EQ(Parts("file:///ab:c"), "||/ab:c");
 }
 
 TEST(Address, ReadsTheShortForm) {
@@ -29,6 +31,12 @@ TEST(Address, ASlashBeforeTheColonMeansAPath) {
   for (const std::string path : {"a", "./a:b", "/a://b", ":a", "a/[b]:c"}) {
     EXPECT_EQ(Parts(path), "||" + path);
   }
+}
+
+TEST(Address, ALetterIsADriveWhereThereAreDrives) {
+  const bool has_drives = os::DriveSize("C:") > 0;
+  EXPECT_EQ(Parts("C:\\a"), has_drives ? "||C:\\a" : "C||\\a");
+  EXPECT_EQ(Parts("file:///C:/a"), has_drives ? "||C:/a" : "||/C:/a");
 }
 
 TEST(Address, RefusesWhatSshCouldMistake) {
