@@ -37,14 +37,14 @@ list_runs() {
       echo "lint: skipped what needs the headers that \`./dev dist\` installs: $1" >&2
       return 0
     fi
-    while read -r file; do echo "$file -- $common $3"; done <<<"$chosen"
+    while read -r file; do echo "$file -- $3 $common"; done <<<"$chosen"
   }
   for_system "$arm" /usr/aarch64-linux-gnu/include --target=aarch64-linux-gnu
   for_system "$windows|$both" $mingw "--target=x86_64-w64-mingw32 -D_WIN32_WINNT=0x0A00 -DNOMINMAX \
 -isystem $mingw -isystem $mingw/x86_64-w64-mingw32"
   local apple=build/conda/zig-0.15/lib/zig/libc/include/any-macos-any
   for_system "$macos|$both" $apple "--target=arm64-apple-macos13 -nostdlibinc \
--isystem /usr/lib/llvm-14/include/c++/v1 -isystem $apple"
+-isystem /usr/lib/llvm-14/include/c++/v1 -idirafter $apple"
 }
 
 list_runs "$@" | xargs -r -L 1 -P "$(nproc)" clang-tidy --quiet --config-file=.clang-tidy 2>&1 |

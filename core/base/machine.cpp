@@ -86,11 +86,11 @@ void ReleaseAddresses(std::span<uint8_t> addresses) {
 }
 
 bool BackWithMemory(std::span<uint8_t> addresses, [[maybe_unused]] bool huge_pages) {
-  if (mprotect(addresses.data(), addresses.size(), PROT_READ | PROT_WRITE) != 0) return false;
+  const bool backed = mprotect(addresses.data(), addresses.size(), PROT_READ | PROT_WRITE) == 0;
 #if defined(MADV_HUGEPAGE)
   if (huge_pages) madvise(addresses.data(), addresses.size(), MADV_HUGEPAGE);
 #endif
-  return true;
+  return backed;
 }
 
 Status BackingFile::Back(std::span<uint8_t> addresses) {

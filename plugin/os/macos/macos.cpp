@@ -102,8 +102,8 @@ bool SyncBelow(const std::string& folder) {
 std::string OwnPath() {
   uint32_t size = 0;
   _NSGetExecutablePath(nullptr, &size);
-  std::string path(size, '\0');
-  return _NSGetExecutablePath(path.data(), &size) == 0 ? RealPath(path.c_str()) : "";
+  std::vector<char> path(size);
+  return _NSGetExecutablePath(path.data(), &size) == 0 ? RealPath(path.data()) : "";
 }
 
 size_t CountCores() { return std::max(1U, std::thread::hardware_concurrency()); }

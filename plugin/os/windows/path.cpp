@@ -70,7 +70,7 @@ std::string ProgramNameOf(std::string_view path) {
 
 std::string RealPath(const std::string& path) {
   if (path == kNoFile) return path;
-  const std::string full = AsGitSpells(FullPath(Wide(path)));
+  std::string full = AsGitSpells(FullPath(Wide(path)));
   for (size_t end = full.size(); end != std::string::npos && end > 2;
        end = full.rfind('/', end - 1)) {
     const std::string start = FinalPath(full.substr(0, end));

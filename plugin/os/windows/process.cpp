@@ -25,7 +25,7 @@ std::optional<std::string> Locate(const std::string& name) {
 // Puts a script's interpreter before `words`, as git does. Returns the program's file. A batch file
 // is refused, since cmd would take parts of an argument for commands.
 std::optional<std::string> Resolve(std::vector<std::string>& words) {
-  const std::optional<std::string> file = Locate(words[0]);
+  std::optional<std::string> file = Locate(words[0]);
   if (!file) Fail(ERROR_FILE_NOT_FOUND);
   if (!file || ProgramNameOf(*file).size() < NameOf(*file).size()) return file;
   Bytes start(256);
@@ -58,7 +58,8 @@ std::wstring EnvironmentBlock(const Invocation& invocation) {
     if (value) variables[Wide(name)] = Wide(*value);
   }
   std::wstring block;
-  for (const auto& [name, value] : variables) block += name + L'=' + value + L'\0';
+  for (const auto& [name, value] : variables)
+    block.append(name).append(L"=").append(value) += L'\0';
   return block + L'\0';
 }
 
