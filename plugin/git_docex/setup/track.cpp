@@ -17,6 +17,8 @@
 namespace docex {
 namespace {
 
+using Json = nlohmann::ordered_json;
+
 constexpr const char* kAttributesFile = ".gitattributes";
 
 struct TrackArguments {
@@ -52,7 +54,6 @@ Result<MacroWords> ReadTopMacros(const Repository& repository) {
 }
 
 Status ListPatterns(const Repository& repository, bool as_json) {
-  using Json = nlohmann::ordered_json;
   DOCEX_ASSIGN(const std::string files,
                repository.git().Run({"ls-files", "-z", "--cached", "--others", "--exclude-standard",
                                      "--deduplicate", "--", ":(glob)**/.gitattributes"}));

@@ -14,7 +14,7 @@ namespace docex {
 namespace {
 
 // Finding the path of a lost blob takes a walk through the history.
-constexpr size_t kMaxNamed = 5;
+constexpr size_t kMaxLocated = 5;
 
 // Rebuilds each version once, from its base and never from the cache.
 class Verifier {
@@ -68,7 +68,7 @@ class Verifier {
       lines.push_back(walked.error().message);
     } else {
       for (const ObjectId& id : absent_)
-        lines.push_back(lines.size() < kMaxNamed ? Locate(id) : id);
+        lines.push_back(lines.size() < kMaxLocated ? Locate(id) : id);
     }
     return Error{Fault::kIo,
                  fmt::format("this clone has lost objects that were committed:{}\n"

@@ -109,7 +109,7 @@ bool SyncBelow(const std::string& folder) { return syncfs(Open(folder, Access::k
 
 std::string OwnPath() {
   std::error_code error;
-  const std::string path = std::filesystem::read_symlink("/proc/self/exe", error);
+  std::string path = std::filesystem::read_symlink("/proc/self/exe", error);
   if (!error) return path;
   // NOLINTNEXTLINE(performance-no-int-to-ptr): that is how the kernel passes it.
   const auto* started_as = reinterpret_cast<const char*>(getauxval(AT_EXECFN));

@@ -38,7 +38,7 @@ std::string FollowLinks(std::string path) {
     std::error_code error;
     const std::string target = std::filesystem::read_symlink(path, error);
     if (error) break;
-    path = (IsAbsolute(target) ? "" : FolderOf(path)) + target;
+    path = IsAbsolute(target) ? target : FolderOf(path).append(target);
   }
   return path;
 }

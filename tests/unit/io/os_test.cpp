@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include <future>
@@ -60,7 +61,7 @@ TEST(Programs, GetTheirArgumentsAndVariablesUnchanged) {
                                   "-z", "--get-all", "a.b"},
                     .environment = {{"TEXT", text + "!"}}});
     ASSERT_TRUE(said.ok()) << said.error().message;
-    EXPECT_EQ(said->output, text + '\0' + text + "!" + '\0');
+    EXPECT_EQ(said->output, fmt::format("{0}{1}{0}!{1}", text, '\0'));
   }
   // POSIX allows either.
   const Result<Completed> missing = docex::Run({.arguments = {"no-such-program"}});
@@ -82,7 +83,8 @@ TEST(Pipes, AStoppedReaderGetsWhatHasArrived) {
   ASSERT_TRUE(reader.Open(pipe.reader.get()).ok());
   auto read = std::async(std::launch::async, [&] {
     size_t total = 0;
-    for (Bytes buffer(2); const size_t count = *reader.Read(buffer);) total += count;
+    Bytes buffer(2);
+    for (size_t count = 1; count > 0; total += count) count = *reader.Read(buffer);
     return total;
   });
   ASSERT_TRUE(WriteAll(pipe.writer.get(), AsBytes("\r\n\x1a\n."), "").ok());
