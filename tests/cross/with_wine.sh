@@ -13,4 +13,7 @@ mkdir -p "$WINEPREFIX"
 trap '"$server" --kill; "$server" --wait' EXIT
 "$server" --persistent </dev/null &>/dev/null
 "$WINE" winecfg -v win10 </dev/null &>/dev/null
+# git's shell has wine start a desktop, which would keep the first test's pipes open. So one stays.
+coproc "$WINE" build/conda/m2-bash-win-64/Library/usr/bin/sh.exe -c 'echo ready; read' 2>/dev/null
+read -r -t 60 -u "${COPROC[0]}"
 "$@"
