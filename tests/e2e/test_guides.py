@@ -38,8 +38,8 @@ def sent_by(reader, repository, *command):
 
 @follows("README.md")
 def readme(reader, box):
-    reader.excuse("docex", "it builds docex and runs these tests; test_filter.py runs the demo")
-    reader.excuse("docex", "it installs a package, as `./dev test-install` does")
+    reader.excuse("Install", "it builds docex and runs these tests; test_filter.py runs the demo")
+    reader.excuse("Install", "it installs a package, as `./dev test-install` does")
 
     _, work = hosted_project(box)
     work.write(V[0], "model.bin")
