@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <cstdlib>
+
+#include "plugin/io/text.h"
 
 namespace docex {
 namespace {
@@ -25,8 +26,7 @@ std::optional<double> TakeNumber(std::string_view& text) {
 }
 
 std::optional<double> UnitSize(std::string_view text) {
-  std::string unit;
-  for (const unsigned char c : text) unit += static_cast<char>(std::tolower(c));
+  std::string unit = LowerCase(text);
   if (unit.empty() || unit == "b") return 1;
   const size_t power = std::string_view("kmgt").find(unit[0]);
   const std::string rest = unit.substr(1);

@@ -74,9 +74,8 @@ Result<std::string> ObjectEditor::Read(const ObjectId& id) {
     return preloaded_.substr(place->second.first, place->second.second);
   }
   if (const auto found = waiting_.find(id); found != waiting_.end()) return found->second.content;
-  if (!reader_) reader_.emplace(git_);
   Bytes content;
-  DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Read(id, AppendTo(content)));
+  DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_.Read(id, AppendTo(content)));
   if (!info) return Error{Fault::kIo, "this repository does not have object " + id.hex()};
   return std::string(AsText(content));
 }

@@ -59,7 +59,7 @@ class ObjectEditor {
 
   Git git_;
   std::string object_format_;
-  std::optional<ObjectReader> reader_;
+  ObjectReader reader_{git_};
   std::string preloaded_;
   std::unordered_map<ObjectId, std::pair<size_t, size_t>> places_;  // Starts and sizes in that.
   std::map<ObjectId, Waiting> waiting_;

@@ -36,9 +36,8 @@ Result<link::Content> BlobSource::Load(const std::string& id) {
   for (const auto& [recent_id, content] : recent_) {
     if (recent_id == id) return content;
   }
-  if (!reader_) reader_ = std::make_unique<ObjectReader>(git_);
   Spool spool = Spool::OneOfMany();
-  DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_->Read(id, spool.sink()));
+  DOCEX_ASSIGN(const std::optional<ObjectInfo> info, reader_.Read(id, spool.sink()));
   if (!info) return Error{Fault::kIo, fmt::format("cannot read blob {}; run `git fsck`", id)};
   DOCEX_ASSIGN(link::Content content, link::Share(spool.Finish()));
   if (recent_.size() == kRecentContents) recent_.pop_front();

@@ -27,7 +27,7 @@ class BlobSource : public link::Source {
 
  private:
   Git git_;
-  std::unique_ptr<ObjectReader> reader_;
+  ObjectReader reader_{git_};
   std::map<std::string, bool> presence_;
   // A version is often wanted again at once: after sampling, or as the next one's base.
   std::deque<std::pair<std::string, link::Content>> recent_;

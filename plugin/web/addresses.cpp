@@ -1,7 +1,5 @@
 #include "plugin/web/addresses.h"
 
-#include <cctype>
-
 #include "plugin/io/text.h"
 
 namespace docex {
@@ -47,7 +45,7 @@ std::string_view Login(const Pieces& pieces) {
 std::string Origin(const Pieces& pieces) {
   std::string origin(pieces.scheme);
   origin += pieces.authority.substr(Login(pieces).size());
-  for (char& letter : origin) letter = std::tolower(static_cast<unsigned char>(letter));
+  origin = LowerCase(origin);
   const std::string_view usual_port = IsHttps(origin) ? ":443" : ":80";
   if (origin.ends_with(usual_port)) origin.resize(origin.size() - usual_port.size());
   return origin;
