@@ -1,5 +1,7 @@
 #include "plugin/web/addresses.h"
 
+#include <fmt/core.h>
+
 #include "plugin/io/text.h"
 
 namespace docex {
@@ -72,6 +74,15 @@ std::string WithPasswordOf(std::string_view source, std::string_view target) {
   std::string url(target);
   if (Login(to).empty() && Origin(from) == Origin(to)) url.insert(to.scheme.size(), Login(from));
   return url;
+}
+
+std::string WithEscapes(std::string_view url) {
+  const Pieces pieces = Split(url);
+  std::string escaped = std::string(pieces.scheme).append(pieces.authority);
+  for (const unsigned char c : url.substr(escaped.size())) {
+    escaped += c == ' ' || c >= 0x80 ? fmt::format("%{:02X}", c) : std::string(1, c);
+  }
+  return escaped;
 }
 
 std::string WithoutSecrets(std::string_view url) {

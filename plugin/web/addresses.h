@@ -20,6 +20,9 @@ std::optional<std::string> FileBeside(std::string_view published_url);
 // host and port. No other server may see them.
 std::string WithPasswordOf(std::string_view source, std::string_view target);
 
+// `url` with spaces and bytes beyond ASCII escaped after its host, as browsers do for a redirect.
+std::string WithEscapes(std::string_view url);
+
 // `url` for a message: without its user, password and query, which may all be secrets.
 std::string WithoutSecrets(std::string_view url);
 

@@ -122,7 +122,7 @@ class Handle {
 
   std::optional<std::string> RedirectTarget() const {
     const char* url = Info<char*>(CURLINFO_REDIRECT_URL);
-    return url != nullptr ? std::optional<std::string>(url) : std::nullopt;
+    return url != nullptr ? std::optional(WithEscapes(url)) : std::nullopt;
   }
 
   bool multiplexed() const { return Info<long>(CURLINFO_HTTP_VERSION) >= CURL_HTTP_VERSION_2_0; }
@@ -201,8 +201,11 @@ class Handle {
   std::array<char, CURL_ERROR_SIZE> error_{};
   // A name without a value removes the header that libcurl would add.
   std::string no_accept_ = "Accept:";
+  // Or the server may compress as it likes, and ranges would count the compressed bytes.
+  std::string no_coding_ = "Accept-Encoding: identity";
   std::string no_cache_ = "Cache-Control: no-cache";
-  curl_slist usual_headers_{no_accept_.data(), nullptr};
+  curl_slist last_header_{no_coding_.data(), nullptr};
+  curl_slist usual_headers_{no_accept_.data(), &last_header_};
   curl_slist uncached_headers_{no_cache_.data(), &usual_headers_};
   // These describe the request under way.
   Job job_;

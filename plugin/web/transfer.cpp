@@ -21,9 +21,12 @@ constexpr std::chrono::seconds kLongestPause(30);
 constexpr uint64_t kRealProgress = uint64_t{1} << 20;
 
 bool MayPass(const Reply& reply) {
-  constexpr std::array kBusy = {408, 429, 500, 502, 503, 504};
   if (reply.failure) return reply.failure_may_pass;
-  return std::ranges::count(kBusy, reply.head.status) > 0;
+  const long status = reply.head.status;
+  // Gateways have codes of their own, and HTTP has a client take an unknown 5xx for 500.
+  constexpr std::array kLasting = {501, 505, 506, 508, 510, 511};
+  return status == 408 || status == 429 ||
+         (status / 100 == 5 && std::ranges::count(kLasting, status) == 0);
 }
 
 std::string Cause(const Reply& reply) {
@@ -66,6 +69,7 @@ Transfer::Transfer(HttpClient& client, Site& site, RangeSource::PartRange range,
 void Transfer::Continue() {
   due_ = Clock::time_point::max();
   overlapping_ = overlapping_ && site_.takes_overlap;
+  if (std::exchange(search_paused_, false)) return TryAnotherAddress();
   tried_.clear();
   asked_the_way_ = false;
   failed_.reset();
@@ -123,7 +127,12 @@ void Transfer::OnReply(const Reply& reply, uint64_t gained) {
   if (gained == 0) {
     // Report what has the best chance to pass, and else what the part's own address said.
     if (!failed_ || (!MayPass(*failed_) && (MayPass(reply) || !asked_the_way_))) failed_ = reply;
-    return TryAnotherAddress();
+    if (reply.head.retry_after.count() <= 0 || !NextAddress()) return TryAnotherAddress();
+    // Another address may well lead to the server that has asked us to wait.
+    if (overlapping_) site_.takes_overlap = false;
+    search_paused_ = true;
+    due_ = Clock::now() + Pause(1, reply.head.retry_after);
+    return;
   }
   // A server may send less than was asked, and leave the rest for another request.
   if (!reply.failure) return Continue();
@@ -132,13 +141,17 @@ void Transfer::OnReply(const Reply& reply, uint64_t gained) {
 }
 
 // A signed address expires, and a mirror goes down or lacks the file.
+std::optional<std::string> Transfer::NextAddress() const {
+  if (!tried_.contains(site_.HomeOf(part_))) return site_.HomeOf(part_);
+  if (part_ != Part::kFile || site_.options.file_url) return std::nullopt;
+  const std::string beside_first = FileBeside(site_.options.published_url).value_or("");
+  return tried_.contains(beside_first) ? std::nullopt : std::optional(beside_first);
+}
+
 void Transfer::TryAnotherAddress() {
-  if (!tried_.contains(site_.HomeOf(part_))) return Request(site_.HomeOf(part_));
-  if (part_ == Part::kFile && !site_.options.file_url) {
-    const std::string beside_first = FileBeside(site_.options.published_url).value_or("");
-    if (!tried_.contains(beside_first)) return asked_the_way_ ? Request(beside_first) : AskTheWay();
-  }
-  RetryOrFail(failed_.value());
+  const std::optional<std::string> next = NextAddress();
+  if (!next) return RetryOrFail(failed_.value());
+  return asked_the_way_ || next == site_.HomeOf(part_) ? Request(*next) : AskTheWay();
 }
 
 // The file's address came from the published file's redirect, which may lead elsewhere by now.

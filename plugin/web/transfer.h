@@ -62,6 +62,7 @@ class Transfer {
   bool Take(const ReplyHead& head, ByteView piece);
   std::optional<uint64_t> Locate(const ReplyHead& head);
   void OnReply(const Reply& reply, uint64_t gained);
+  std::optional<std::string> NextAddress() const;
   void TryAnotherAddress();
   void AskTheWay();
   void RetryOrFail(const Reply& reply);
@@ -78,6 +79,7 @@ class Transfer {
   // Since the last Continue: the addresses asked, and the failure to report if none works.
   std::set<std::string> tried_;
   bool asked_the_way_ = false;
+  bool search_paused_ = false;  // Then Continue goes on to the next address.
   std::optional<Reply> failed_;
   uint64_t failures_ = 0;
   Clock::time_point due_;

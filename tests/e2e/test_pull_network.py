@@ -281,3 +281,47 @@ def test_no_chain_of_redirects_leaves_https_once_it_is_there(box, serve):
     )
     url = server.url(f"up.docex?tls={server.tls_port}")
     assert "never from https to http" in pull(box, url, "--cacert", server.certificate, expect=1)
+
+
+def test_a_server_is_told_not_to_compress(box, relay):
+    box.write("mine", HOLED)
+    pull(box, relay.url("f.docex"))
+    assert {e.request_headers["Accept-Encoding"] for e in relay.exchanges} == {"identity"}
+
+
+@pytest.mark.parametrize("status, expect", [(520, 0), (524, 0), (599, 0), (501, 1)])
+def test_a_gateways_own_code_is_tried_again(box, relay, status, expect):
+    def fail_once(exchange):
+        if len(relay.exchanges) == 2:
+            exchange.status = status
+
+    relay.on_reply = fail_once
+    pull(box, relay.url("f.docex"), expect=expect)
+    assert expect or box.read("mine") == NEW
+
+
+@pytest.mark.parametrize("absolute", [False, True], ids=["relative", "absolute"])
+def test_a_redirect_may_hold_spaces_and_accents(box, relay, absolute):
+    def lead_on(exchange):
+        if exchange.target == "/latest.docex":
+            path = "my café.docex".encode().decode("latin-1")
+            redirect(exchange, relay.url(path) if absolute else path)
+
+    publish(box, relay.origin, NEW[1:], name="my café")
+    relay.on_reply = lead_on
+    pull(box, relay.url("latest.docex"))
+    assert box.read("mine") == NEW[1:]
+
+
+def test_retry_after_holds_behind_a_redirect(box, relay):
+    def ask_to_wait(exchange):
+        times.append(time.monotonic())
+        if exchange.target == "/latest.docex":
+            redirect(exchange, "/f.docex")
+        elif len(times) == 3:
+            exchange.status, exchange.headers = 429, {"Retry-After": "1"}
+
+    times = []
+    relay.on_reply = ask_to_wait
+    pull(box, relay.url("latest.docex"))
+    assert box.read("mine") == NEW and times[3] - times[2] >= 1
