@@ -3,6 +3,9 @@
 # in a running one milliseconds.
 # usage: with_wine.sh COMMAND..., from the top of the tree.
 set -euo pipefail
+# A heap at a random place now and then covers an address that Windows fixes, and then about one
+# program in 2,500 fails to start.
+if (((16#$(</proc/self/personality) & 0x40000) == 0)); then exec setarch -R "$0" "$@"; fi
 export WINEPREFIX=$PWD/build/cross/wine WINEDEBUG=-all
 # Or it would offer to download .NET and a browser, make menu entries, and debug a crash.
 export WINEDLLOVERRIDES='mscoree=;mshtml=;winemenubuilder.exe=;winedbg.exe='
