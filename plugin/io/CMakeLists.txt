@@ -1,6 +1,7 @@
 add_library(docex_io STATIC
   directory.cpp
   input.cpp
+  link_meter.cpp
   output.cpp
   pump.cpp
   sharing.cpp

@@ -15,7 +15,7 @@ struct Versions {
   uint8_t oldest;
   uint8_t newest;
 };
-constexpr Versions kOurs{1, 3};
+constexpr Versions kOurs{1, 4};
 
 std::string Describe(Versions versions) {
   if (versions.oldest == versions.newest) return fmt::format("version {}", versions.oldest);

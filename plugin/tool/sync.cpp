@@ -14,6 +14,7 @@ struct SyncArguments {
   std::string source;
   std::string destination;
   link::Route route;
+  std::optional<std::string> request_cost;
   bool stats = false;
   bool quiet = false;
 };
@@ -31,11 +32,11 @@ Status PrintStats(const link::SyncReport& report, const link::Address& destinati
 }
 
 Result<link::SyncReport> Sync(const link::Address& source, const link::Address& destination,
-                              link::Route route, const Progress& progress) {
+                              link::Route route, const link::SyncOptions& options) {
   route.address = source.is_local() ? destination : source;
-  if (route.address.is_local()) return link::SyncHere(source.path, destination.path, progress);
-  if (source.is_local()) return link::SyncTo(source.path, route, progress);
-  return link::SyncFrom(route, destination.path, progress);
+  if (route.address.is_local()) return link::SyncHere(source.path, destination.path, options);
+  if (source.is_local()) return link::SyncTo(source.path, route, options);
+  return link::SyncFrom(route, destination.path, options);
 }
 
 Status RunSync(const SyncArguments& arguments) {
@@ -49,8 +50,11 @@ Status RunSync(const SyncArguments& arguments) {
                  "SRC or DST must be on this machine; write a local name with a colon as ./NAME"};
   }
   ProgressBar bar("syncing");
-  const Progress progress = arguments.quiet ? Progress() : bar.callback();
-  DOCEX_ASSIGN(const link::SyncReport report, Sync(source, destination, arguments.route, progress));
+  link::SyncOptions options{.progress = arguments.quiet ? Progress() : bar.callback()};
+  if (arguments.request_cost) {
+    DOCEX_ASSIGN(options.request_cost, ParseSize(*arguments.request_cost, "--request-cost"));
+  }
+  DOCEX_ASSIGN(const link::SyncReport report, Sync(source, destination, arguments.route, options));
   bar.Erase();
   return arguments.stats ? PrintStats(report, destination) : Status();
 }
@@ -71,6 +75,8 @@ Command SyncCommand() {
                "SSH_COMMAND"},
               {"--remote-program", &arguments->route.program,
                "How to run docex on HOST, if it is not in the PATH there", "COMMAND"},
+              {"--request-cost", &arguments->request_cost,
+               "Send up to SIZE more bytes to save a round trip (default: measured)", "SIZE"},
               {"--stats", &arguments->stats, "Print the bytes sent and received"},
               {"-q,--quiet", &arguments->quiet, "Show no progress bar"},
           },

@@ -4,7 +4,6 @@ add_library(docex_web STATIC
   curl_library.cpp
   download.cpp
   http_client.cpp
-  link_meter.cpp
   transfer.cpp
   web_source.cpp
 )

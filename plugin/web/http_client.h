@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "docex/bytes.h"
-#include "plugin/web/link_meter.h"
+#include "plugin/io/link_meter.h"
 
 namespace docex {
 

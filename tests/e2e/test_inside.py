@@ -131,7 +131,8 @@ def test_a_bomb_is_plain_bytes(box):
 def test_sync(box, wire, ends):
     box.write("old", OLD)
     box.write("new", NEW)
-    box.run("docex", "sync", "-e", wire.command(), *(end.format(box.root) for end in ends))
+    sync = ("docex", "sync", "--request-cost", "0", "-e", wire.command())
+    box.run(*sync, *(end.format(box.root) for end in ends))
     assert box.read("old") == NEW and wire.take_bytes() < 2 * KIB
 
 

@@ -42,6 +42,12 @@ def send_file(box, old=OLD, new=NEW):
     return Conversation(command, ".", "send-file", "new", lambda: box.read("old") == new)
 
 
+def at_a_cost(box):
+    talk = send_file(box, OLD, archives(box)[1])
+    talk.command += ["--request-cost", "100k"]
+    return talk
+
+
 def receive_file(box, old=OLD, new=NEW):
     sent = send_file(box, old, new)
     command = [*sent.command[:-2], "new", "host:old"]
@@ -172,6 +178,9 @@ CONVERSATIONS = {
     "receive-pack-tailored": push,
     "upload-pack-tailored": lambda box: fetch(box, an_edited_archive),
     "receive-file-packed-live": lambda box: receive_file(box, OLD, archives(box)[1]),
+    # Version 4.
+    "send-file-receipt-live": at_a_cost,
+    "receive-file-receipt-live": receive_file,
 }
 
 

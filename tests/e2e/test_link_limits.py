@@ -74,8 +74,9 @@ PAST_A_LIMIT = {
         "receive-file", lambda: heading(1) + message(bytes(MIB + 3)), "limit of 1048578 bytes",
     ),
     "summary": ("receive-file", lambda: heading(1) + summary(0, LARGEST) * 2, "another size"),
-    "request": ("send-file", lambda: message(b"\1" * (KIB + 65)), "limit of 1088 bytes"),
-    "resend": ("send-file", lambda: message(WHOLE) * 2, "made before"),
+    "request": ("send-file", lambda: message() + message(b"\1" * (KIB + 65)), "limit of 1088"),
+    "receipt": ("send-file", lambda: message(b"\1\1"), "a receipt that makes no sense"),
+    "resend": ("send-file", lambda: message() + message(WHOLE) * 2, "made before"),
     "offers": ("receive-pack", lambda: offers(1, MOST_OFFERS + 1, b"p" * KIB), "past a limit"),
     "message of offers": ("receive-pack", lambda: message(bytes(19 * MIB)), "past its limit"),
     "path": ("receive-pack", lambda: offers(1, path=b"p" * (KIB + 1)), "past a limit"),
@@ -95,7 +96,7 @@ def test_a_client_past_a_limit(box, name):
 
 def test_a_summary_of_a_slow_scheme(box):
     made = box.run("docex", "summarize", "file", "--scheme", "ims", "--edits", 1, "-o", "-").stdout
-    answer = serve(box, "receive-file", heading(len(FILE)) + message(made) * 2, code=4)
+    answer = serve(box, "receive-file", heading(len(FILE)) + message() + message(made), code=4)
     assert "the paper's schemes" in failure(answer)
 
 
@@ -111,7 +112,7 @@ def test_what_cannot_fit_is_refused_before_it_travels(box, small_disk, service, 
 def test_a_server_that_states_what_cannot_fit(box, small_disk):
     ssh = playback(box.write("server", GREETING + heading(LARGEST)), box.root / "heard")
     done = in_little_memory(box, "docex", "sync", "-e", ssh, "host:new", "file", expect=1)
-    assert b"do not fit" in done.stderr and box.read("heard") == GREETING
+    assert b"do not fit" in done.stderr and box.read("heard") == GREETING + message()
 
 
 def test_a_blob_that_cannot_fit_is_left_to_git(box, small_disk):

@@ -36,7 +36,8 @@ class Transfer:
 def sync(box, source, target, direction):
     box.write("home/new", NEW)
     box.write("home/to/old", OLD)
-    command = ["sh", "-c", 'exec docex sync -e "$GIT_SSH_COMMAND" "$@"', "sh", source, target]
+    line = 'exec docex sync --request-cost 0 -e "$GIT_SSH_COMMAND" "$@"'
+    command = ["sh", "-c", line, "sh", source, target]
     return Transfer(command, "home", direction, "home/to", lambda: box.read("home/to/old"))
 
 

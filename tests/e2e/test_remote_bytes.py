@@ -90,7 +90,8 @@ def test_small_files_cost_what_git_sends(box, wire):
 def test_sync(box, wire):
     box.write("old", OLD)
     box.write("new", edit(OLD, 10))
-    box.run("docex", "sync", "-e", wire.command(), "new", f"{HOST}:{box.root}/old")
+    ends = ("new", f"{HOST}:{box.root}/old")
+    box.run("docex", "sync", "--request-cost", 0, "-e", wire.command(), *ends)
     assert wire.take_bytes() < 2_000
     assert box.read("old") == box.read("new")
 

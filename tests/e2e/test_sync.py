@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from tests.support import long_link
 from tests.support.frames import GREETING, LAST, message, payloads, playback
 from tests.support.samples import KIB, MIB, edit, random_bytes
 from tests.support.sandbox import PROJECT
@@ -49,6 +50,25 @@ def test_stats_count_what_passed(box, files, wire, direction):
     assert told["Bytes sent"] == sum(size for way, size in pieces if way == UP)
     assert told["Total bytes"] == sum(size for _, size in pieces)
     assert told["Round trips"] <= 16
+
+
+@pytest.mark.parametrize("direction", [UP, DOWN])
+def test_a_long_line_takes_few_round_trips_unless_they_are_said_to_be_free(box, files, direction):
+    def sync(*options):
+        box.write("old", OLD)
+        far = [str(end).replace(HOST, "localhost") for end in ends(box, direction)]
+        done = box.run("docex", "sync", "-e", long_link.shell_command(), *far, "--stats", *options)
+        assert box.read("old") == NEW
+        return stats(done)
+
+    measured, free = sync(), sync("--request-cost", 0)
+    assert measured["Round trips"] == 4 and free["Round trips"] > 10
+    assert free["Total bytes"] < measured["Total bytes"] < 8 * KIB
+
+
+def test_a_request_cost_holds_between_local_files_too(box, files):
+    done = box.run("docex", "sync", "new", "old", "--stats", "--request-cost", "1M")
+    assert stats(done)["Round trips"] == 4 and box.read("old") == NEW
 
 
 @pytest.mark.parametrize("old", [None, b"", b"x", OLD, NEW], ids=lambda old: str(old)[:8])
@@ -127,7 +147,7 @@ def test_a_host_without_docex(box, files):
 @pytest.mark.parametrize(
     "greeting, ending",
     [
-        (r"docex\004\005", "versions 4 to 5 of the link protocol, and this docex versions 1 to 3; "
+        (r"docex\005\006", "versions 5 to 6 of the link protocol, and this docex versions 1 to 4; "
          "upgrade docex here"),
         (r"docex\000\000", "upgrade docex there"),
         (r"Welcome!\n", "its shell must print nothing when it starts"),
@@ -139,7 +159,7 @@ def test_a_host_that_speaks_otherwise(box, files, greeting, ending):
     assert done.stderr.decode().endswith(ending + "\n")
 
 
-@pytest.mark.parametrize("versions, advice", [(b"\4\5", b"here"), (b"\0\0", b"there")])
+@pytest.mark.parametrize("versions, advice", [(b"\5\6", b"here"), (b"\0\0", b"there")])
 def test_a_client_that_speaks_otherwise(box, files, versions, advice):
     done = box.run("docex", "serve", "send-file", "new", stdin=b"docex" + versions, expect=4)
     assert done.stdout == GREETING and b"upgrade docex " + advice in done.stderr
@@ -170,7 +190,7 @@ def test_standard_input_and_output(box, files, wire, command):
 
 def test_a_server_does_not_choose_the_name(box):
     said = (PROJECT / "tests/golden/link/send-file.server").read_bytes()
-    heading, *rest = payloads(said, LAST)
+    heading, _opening, *rest = payloads(said, LAST)
     server = box.write("server", GREETING + b"".join(map(message, [heading + b"other", *rest])))
     box.run("docex", "sync", "-e", playback(server, box.root / "heard"), f"{HOST}:asked", "home")
     assert sorted(os.listdir(box.home)) == [".gitconfig", "asked"]
@@ -183,12 +203,12 @@ def test_a_faulty_line_leaves_old_or_new(box, wire, direction, fault):
     new = edit(old, 10)
     box.write("new", new)
     box.write("old", old)
-    box.run("docex", "sync", "-e", wire.command(), *ends(box, direction))
+    sync = ("docex", "sync", "--request-cost", "0", *ends(box, direction), "-e")
+    box.run(*sync, wire.command())
     last_answer_end = sum(size for way, size in wire.take() if way == direction)
     for offset in [last_answer_end - 1, last_answer_end - 20]:
         box.write("old", old)
-        ssh = wire.command(fault, direction, offset)
-        done = box.run("docex", "sync", "-e", ssh, *ends(box, direction), expect=None)
+        done = box.run(*sync, wire.command(fault, direction, offset), expect=None)
         # A file that fails its digest is asked for again.
         assert (done.returncode, box.read("old")) == ((0, new) if fault == "flip" else (1, old))
         assert not list(box.root.glob(".docex*"))
@@ -210,8 +230,8 @@ def test_a_write_to_the_destination_is_not_lost(box, direction, old, change):
     box.write("new", NEW)
     if old is not None:
         box.write("old", old)
-    # The receiver's eighth byte begins its first request.
-    meddle = f"{{ dd bs=1 count=8 2>/dev/null; {change}; cat; }}"
+    # The receiver's ninth byte begins its first request.
+    meddle = f"{{ dd bs=1 count=9 2>/dev/null; {change}; cat; }}"
     serve = 'sh -c "$last"'
     line = f"{serve} | {meddle}" if direction == UP else f"{meddle} | {serve}"
     box.write("ssh", f"for last; do :; done; {line}".encode())

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-GREETING = b"docex\1\3"
+GREETING = b"docex\1\4"
 LAST, PART, STREAM, FAILURE = range(4)
 LARGEST_FRAME = 1 << 16
 

@@ -44,7 +44,8 @@ struct Effort {
   uint64_t context;
 };
 
-Effort EffortFor(uint64_t literals, uint64_t file_size) {
+Effort EffortFor(uint64_t literals, uint64_t file_size, Pace pace) {
+  if (literals <= 2 << 20 && pace == Pace::kHurried) return {6, 1 << 20};
   if (literals <= 256 << 10) return {17, std::clamp<uint64_t>(32 * literals, 32 << 10, 1 << 20)};
   if (literals <= 2 << 20) return {11, 4 << 20};
   // The whole of a small file, or a small part of a large one.
@@ -100,11 +101,11 @@ uint64_t EstimateLiterals(ByteView file, std::span<const Range> holes) {
   return 1 + static_cast<uint64_t>(total * std::min(1.0, ratio * (0.8 + 0.2 * ratio)));
 }
 
-Status WriteLiterals(ByteView file, std::span<const Range> holes, const Sink& out) {
+Status WriteLiterals(ByteView file, std::span<const Range> holes, const Sink& out, Pace pace) {
   const uint64_t total = TotalSize(holes);
   if (total == 0) return {};
   const bool dense = EstimateLiterals(file, holes) > total - total / 64;
-  const Effort effort = dense ? Effort{3, 0} : EffortFor(total, file.size());
+  const Effort effort = dense ? Effort{3, 0} : EffortFor(total, file.size(), pace);
   if (total > kSamples * kSampleSize) return Write(file, holes, effort, out);
   Bytes section;
   DOCEX_TRY(Write(file, holes, effort, AppendTo(section)));

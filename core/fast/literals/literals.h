@@ -7,8 +7,12 @@
 
 namespace docex::fast {
 
+// kHurried is for a line that carries bytes faster than hard compression saves them.
+enum class Pace : uint8_t { kThorough, kHurried };
+
 // Writes the section that holds sorted `holes` of `file`.
-Status WriteLiterals(ByteView file, std::span<const Range> holes, const Sink& out);
+Status WriteLiterals(ByteView file, std::span<const Range> holes, const Sink& out,
+                     Pace pace = Pace::kThorough);
 
 // About how many bytes WriteLiterals would write, from a sample.
 uint64_t EstimateLiterals(ByteView file, std::span<const Range> holes);

@@ -17,10 +17,10 @@ namespace fast {
 
 class Sender {
  public:
-  explicit Sender(ByteView file)
+  Sender(ByteView file, uint64_t round_trip_cost)
       : file_(file),
         hashes_(file.size()),
-        strategy_(file, hashes_.blocks().bits()),
+        strategy_(file, hashes_.blocks().bits(), round_trip_cost),
         grid_(Grid::Root(file.size())),
         open_(grid_.blocks()) {}
 
@@ -49,7 +49,7 @@ class Sender {
     DOCEX_TRY(out(writer.bytes()));
     if (choice.kind != AnswerKind::kLast) return {};
     DOCEX_TRY(out(digest_.get()));
-    return WriteLiterals(file_, holes, out);
+    return WriteLiterals(file_, holes, out, strategy_.pace());
   }
 
  private:
@@ -129,7 +129,9 @@ class ExchangeSender::State : public fast::Sender {
   using Sender::Sender;
 };
 
-ExchangeSender::ExchangeSender(ByteView file) : state_(std::make_unique<State>(file)) {}
+ExchangeSender::ExchangeSender(ByteView file) : ExchangeSender(file, 0) {}
+ExchangeSender::ExchangeSender(ByteView file, uint64_t round_trip_cost)
+    : state_(std::make_unique<State>(file, round_trip_cost)) {}
 ExchangeSender::ExchangeSender(ExchangeSender&&) noexcept = default;
 ExchangeSender& ExchangeSender::operator=(ExchangeSender&&) noexcept = default;
 ExchangeSender::~ExchangeSender() = default;

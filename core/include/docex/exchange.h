@@ -20,6 +20,9 @@ inline constexpr int kMaxExchangeRounds = 13;
 class ExchangeSender {
  public:
   explicit ExchangeSender(ByteView file);
+  // Takes fewer rounds, and less time to compress, where a round trip is worth so many bytes. Any
+  // receiver follows it.
+  ExchangeSender(ByteView file, uint64_t round_trip_cost);
   ExchangeSender(ExchangeSender&&) noexcept;
   ExchangeSender& operator=(ExchangeSender&&) noexcept;
   ~ExchangeSender();

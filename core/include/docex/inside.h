@@ -60,6 +60,7 @@ class InsideSender {
   static bool Suits(ByteView file);
 
   explicit InsideSender(ByteView file);
+  InsideSender(ByteView file, uint64_t round_trip_cost);
   InsideSender(InsideSender&&) noexcept;
   InsideSender& operator=(InsideSender&&) noexcept;
   ~InsideSender();

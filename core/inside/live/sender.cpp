@@ -67,7 +67,8 @@ bool InsideIsCheaper(const Expansion& file, std::span<const ByteView> missing) {
 
 class Sender {
  public:
-  explicit Sender(ByteView file) : file_(file) {}
+  Sender(ByteView file, uint64_t round_trip_cost)
+      : file_(file), round_trip_cost_(round_trip_cost) {}
 
   Status Answer(ByteView request, const Sink& out) {
     if (request.empty() || ++rounds_ > kMaxInsideRounds) return fast::BadMessage("request");
@@ -92,7 +93,7 @@ class Sender {
 
   Status BeginFile(const Sink& out) {
     phase_ = Phase::kFile;
-    exchange_.emplace(file_);
+    exchange_.emplace(file_, round_trip_cost_);
     expansion_ = {};
     DOCEX_TRY(out(Heading(Phase::kFile)));
     return exchange_->Answer(FirstRequest(true), out);
@@ -102,8 +103,11 @@ class Sender {
     Result<Expansion> expansion = Expand(file_, {});
     if (!expansion.ok() || expansion->streams.empty()) return BeginFile(out);
     expansion_ = *std::move(expansion);
+    // Looking inside takes a round trip more, and saves at most the streams' own bytes.
+    const uint64_t packed = file_.size() - expansion_.rest.size();
+    if (packed < std::min<uint64_t>(round_trip_cost_, file_.size() / 16)) return BeginFile(out);
     phase_ = Phase::kContent;
-    exchange_.emplace(expansion_.content);
+    exchange_.emplace(expansion_.content, round_trip_cost_);
     Bytes size;
     PutVarint(size, file_.size());
     return AnswerForContent(FirstRequest(true), size, out);
@@ -141,11 +145,12 @@ class Sender {
         ChooseModels(expansion_, StreamsToPredict(expansion_, twins->found));
     if (!MakeRecipe(predictions).ok()) return BeginFile(out);
     std::vector<deflate::Model> models;
-    if (twins->has_left_over && !CompressesTo(recipe_->view(), kLeastExchangedRecipe)) {
+    if (twins->has_left_over &&
+        !CompressesTo(recipe_->view(), kLeastExchangedRecipe + round_trip_cost_)) {
       models = MainModels(predictions);
     }
     phase_ = Phase::kRecipe;
-    exchange_.emplace(recipe_->view());
+    exchange_.emplace(recipe_->view(), round_trip_cost_);
     expansion_ = {};
     Bytes heading = Heading(Phase::kTwins);
     PutBytes(heading, Sha256(file_));
@@ -164,6 +169,7 @@ class Sender {
   }
 
   ByteView file_;
+  uint64_t round_trip_cost_;
   int rounds_ = 0;
   uint64_t spent_ = 0;          // On hashes of the content.
   std::optional<Phase> phase_;  // Of the next request.
@@ -180,7 +186,9 @@ class InsideSender::State : public inside::Sender {
 
 bool InsideSender::Suits(ByteView file) { return inside::StartsAsContainer(file); }
 
-InsideSender::InsideSender(ByteView file) : state_(std::make_unique<State>(file)) {}
+InsideSender::InsideSender(ByteView file) : InsideSender(file, 0) {}
+InsideSender::InsideSender(ByteView file, uint64_t round_trip_cost)
+    : state_(std::make_unique<State>(file, std::min(round_trip_cost, kMaxFileSize))) {}
 InsideSender::InsideSender(InsideSender&&) noexcept = default;
 InsideSender& InsideSender::operator=(InsideSender&&) noexcept = default;
 InsideSender::~InsideSender() = default;

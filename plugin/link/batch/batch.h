@@ -59,6 +59,8 @@ struct Outgoing {
   Loader load;
   // The receiver's old version, which may be empty. Not set if the sender does not hold it.
   Loader load_old;
+  bool opened = false;           // Whether a message outside the batch has stood for its opening.
+  uint64_t round_trip_cost = 0;  // As ExchangeSender takes it.
 };
 
 // Returns how many round trips it took, once the receiver has kept every file.
@@ -73,6 +75,8 @@ struct Incoming {
   // Stores what `rebuild` writes. If that fails, it must keep nothing and return the error; it may
   // then be called again. It returns the content, if another file can follow this one.
   std::function<Result<Content>(const Producer& rebuild, ByteView old)> keep;
+  // Set if a message outside the batch has stood for its opening: whether that was the packed one.
+  std::optional<bool> opened_packed;
 };
 
 // Returns how many round trips it took.

@@ -26,6 +26,7 @@ class Receiving {
     if (!old_ && predecessor_ == nullptr) {
       DOCEX_ASSIGN(old_, file_.load_old());
     }
+    if (file_.opened_packed && reply_.empty()) return BeginExchange(*file_.opened_packed);
     Spool spool = Spool::OneOfMany();
     DOCEX_TRY(link_.Receive(MessageLimit(file_.size), spool.sink()));
     DOCEX_ASSIGN(message_, spool.Finish());

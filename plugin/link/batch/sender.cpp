@@ -47,6 +47,7 @@ class Sending {
   // Asks the receiver to begin a live exchange. Its own file cannot tell it that ours is packed.
   Status SendOpening() {
     DOCEX_ASSIGN(content_, file_.load());
+    if (file_.opened) return {};
     const bool packed = link_.release() >= Release::k1_2 && InsideSender::Suits(content_->view());
     return link_.Send(packed ? ByteView(kPackedOpening) : ByteView());
   }
@@ -70,8 +71,10 @@ class Sending {
   }
 
   Status SendAnswer() {
-    if (reply_ == Reply::kRequest && !plain_) plain_.emplace(content_->view());
-    if (reply_ == Reply::kInside && !inside_) inside_.emplace(content_->view());
+    if (reply_ == Reply::kRequest && !plain_)
+      plain_.emplace(content_->view(), file_.round_trip_cost);
+    if (reply_ == Reply::kInside && !inside_)
+      inside_.emplace(content_->view(), file_.round_trip_cost);
     const ByteView request = ByteView(message_).subspan(1);
     return link_.SendFrom([&](const Sink& out) -> Status {
       DOCEX_TRY(plain_ ? plain_->Answer(request, out) : inside_->Answer(request, out));

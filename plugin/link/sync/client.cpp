@@ -16,17 +16,19 @@ std::string NameOf(const std::string& source) {
   return source == "-" ? "" : std::string(os::NameOf(source));
 }
 
-Result<Role> Sender(const std::string& source, const Progress& progress) {
+Result<Role> Sender(const std::string& source, const SyncOptions& options) {
   DOCEX_ASSIGN(const Content content, OpenSource(source, Input::OpenArgument));
-  return Role([=](Link& link) { return SendFile(link, content, NameOf(source), progress); });
+  return Role([=](Link& link) {
+    return SendFile(link, content, NameOf(source), options.request_cost, options.progress);
+  });
 }
 
-Role Receiver(const std::string& name, const std::string& destination, const Progress& progress) {
+Role Receiver(const std::string& name, const std::string& destination, const SyncOptions& options) {
   return [=](Link& link) -> Result<Transfer> {
-    DOCEX_ASSIGN(Heading heading, ReceiveHeading(link));
+    DOCEX_ASSIGN(Heading heading, ReceiveHeading(link, options.request_cost));
     // A server does not choose which of our files it replaces.
     heading.name = name;
-    return ReceiveFile(link, heading, destination, Output::CreateArgument, progress);
+    return ReceiveFile(link, heading, destination, Output::CreateArgument, options.progress);
   };
 }
 
@@ -46,20 +48,21 @@ Result<SyncReport> PlayAgainst(const Route& route, std::string_view service, con
 }  // namespace
 
 Result<SyncReport> SyncTo(const std::string& source, const Route& destination,
-                          const Progress& progress) {
-  DOCEX_ASSIGN(const Role sender, Sender(source, progress));
+                          const SyncOptions& options) {
+  DOCEX_ASSIGN(const Role sender, Sender(source, options));
   return PlayAgainst(destination, kReceiveFileService, sender);
 }
 
 Result<SyncReport> SyncFrom(const Route& source, const std::string& destination,
-                            const Progress& progress) {
+                            const SyncOptions& options) {
   return PlayAgainst(source, kSendFileService,
-                     Receiver(std::string(os::NameOf(source.address.path)), destination, progress));
+                     Receiver(std::string(os::NameOf(source.address.path)), destination, options));
 }
 
 Result<SyncReport> SyncHere(const std::string& source, const std::string& destination,
-                            const Progress& progress) {
-  DOCEX_ASSIGN(const Role sender, Sender(source, progress));
+                            const SyncOptions& options) {
+  DOCEX_ASSIGN(const Role sender,
+               Sender(source, {options.request_cost.value_or(0), options.progress}));
   DOCEX_ASSIGN(Duplex ends, MakeDuplex());
   // The end that fails first has the cause. The other only loses its connection.
   Status cause;

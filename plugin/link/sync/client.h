@@ -12,12 +12,17 @@ struct SyncReport : Transfer {
   uint64_t bytes_received = 0;
 };
 
+struct SyncOptions {
+  RequestCost request_cost;
+  Progress progress;
+};
+
 Result<SyncReport> SyncTo(const std::string& source, const Route& destination,
-                          const Progress& progress);
+                          const SyncOptions& options);
 Result<SyncReport> SyncFrom(const Route& source, const std::string& destination,
-                            const Progress& progress);
+                            const SyncOptions& options);
 // Plays both ends in this process, and reports the bytes as the sender saw them.
 Result<SyncReport> SyncHere(const std::string& source, const std::string& destination,
-                            const Progress& progress);
+                            const SyncOptions& options);
 
 }  // namespace docex::link

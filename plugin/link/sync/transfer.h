@@ -13,8 +13,12 @@ using OutputOpener = std::function<Result<Output>(const std::string& path)>;
 // The sender's first message.
 struct Heading {
   uint64_t size = 0;
-  std::string name;  // Without a folder.
+  std::string name;            // Without a folder.
+  std::optional<bool> packed;  // From version 4 on, it stands for the batch's opening.
 };
+
+// The bytes that a round trip is worth, if the user has said. Otherwise the sender measures it.
+using RequestCost = std::optional<uint64_t>;
 
 struct Transfer {
   uint64_t file_size = 0;
@@ -23,9 +27,9 @@ struct Transfer {
 
 Result<Content> OpenSource(const std::string& path, const InputOpener& open);
 Result<Transfer> SendFile(Link& link, const Content& source, const std::string& name,
-                          const Progress& progress = {});
+                          RequestCost cost = {}, const Progress& progress = {});
 
-Result<Heading> ReceiveHeading(Link& link);
+Result<Heading> ReceiveHeading(Link& link, RequestCost cost = {});
 // Replaces `destination` atomically; it need not exist. If it is a folder, the file goes into it.
 Result<Transfer> ReceiveFile(Link& link, const Heading& heading, const std::string& destination,
                              const OutputOpener& create, const Progress& progress = {});

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -138,31 +139,62 @@ def _measure_many_changes(report: Report, box: Sandbox, server: nginx.Nginx, sit
     report.table(("Records changed", "Plain loopback", "Long link"), rows)
 
 
+@dataclass(frozen=True)
+class _Sync:
+    pair: Pair
+    seconds: dict[str, float]
+    sizes: dict[str, int]
+
+    @property
+    def time_share(self) -> float:
+        return self.seconds["docex"] / self.seconds["rsync"]
+
+    @property
+    def byte_share(self) -> float:
+        return self.sizes["docex"] / self.sizes["rsync"]
+
+
 def _measure_sync(report: Report, box: Sandbox) -> None:
-    rows = []
-    for pair in pairs():
-        seconds = _race_sync(box, pair)
-        share = seconds["docex"] / seconds["rsync"]
-        rows.append((pair.name, 1000 * seconds["docex"], 1000 * seconds["rsync"], share))
-    report.heading("`docex sync` beside rsync")
-    report.text(
-        f"""Both run over the same stand-in for ssh, which does not log in. **rsync finishes first
-        on {sum(share > 1 for *_, share in rows)} of the {len(rows)} pairs**: docex spends round
-        trips to save bytes, which pays on a slower line than this one."""
+    rows = [_race_sync(box, pair) for pair in pairs()]
+    slowest = max(rows, key=lambda row: row.time_share)
+    largest = max(rows, key=lambda row: row.byte_share)
+    report.at_most(
+        f"`sync`, slowest pair ({slowest.pair.name}), against `rsync -z`",
+        slowest.time_share,
+        1.25,
+        "times as long",
     )
-    report.table(("Pair", "docex sync", "rsync -z", "docex ÷ rsync"), rows)
+    report.at_most(
+        f"`sync`, worst pair in bytes ({largest.pair.name}), against `rsync -z`",
+        largest.byte_share,
+        1,
+        "times as many",
+    )
+    report.heading("`docex sync` beside rsync")
+    report.text("Both run over the same stand-in for ssh, which does not log in.")
+    report.table(
+        ("Pair", "docex sync", "rsync -z", "docex ÷ rsync", "docex's bytes", "rsync's bytes"),
+        [
+            (row.pair.name, 1000 * row.seconds["docex"], 1000 * row.seconds["rsync"],
+             row.time_share, row.sizes["docex"], row.sizes["rsync"])
+            for row in rows
+        ],
+    )
 
 
-def _race_sync(box: Sandbox, pair: Pair) -> dict[str, float]:
+def _race_sync(box: Sandbox, pair: Pair) -> _Sync:
     copy = box.root / "copy"
-    arguments = ("-e", long_link.shell_command(), pair.new, f"localhost:{copy}")
+    sizes = {}
+
+    def sync(*command: str) -> None:
+        line = ("-e", long_link.shell_command(), pair.new, f"localhost:{copy}")
+        said = box.run(*command, "--stats", *line).stdout.replace(b",", b"")
+        sizes[command[0]] = sum(map(int, re.findall(rb"[Bb]ytes (?:sent|received): +(\d+)", said)))
+
     seconds = best_seconds(
-        {
-            "rsync": lambda: box.run(*peers.RSYNC, *arguments),
-            "docex": lambda: box.run("docex", "sync", *arguments),
-        },
+        {"rsync": lambda: sync(*peers.RSYNC), "docex": lambda: sync("docex", "sync")},
         _ROUNDS,
         prepare=lambda: shutil.copyfile(pair.old, copy),
     )
     expect_same(box, copy, pair.new)
-    return seconds
+    return _Sync(pair, seconds, sizes)

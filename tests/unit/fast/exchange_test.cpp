@@ -16,14 +16,15 @@ struct Traffic {
 };
 
 // `tamper` sees each message in turn, both ways.
-Traffic Exchange(ByteView old, ByteView file, const std::function<void(Bytes&)>& tamper = {}) {
+Traffic Exchange(ByteView old, ByteView file, const std::function<void(Bytes&)>& tamper = {},
+                 uint64_t round_trip_cost = 0) {
   Traffic traffic;
   const auto carry = [&](Bytes& message) {
     traffic.bytes += message.size();
     if (tamper) tamper(message);
   };
   traffic.file = [&]() -> Result<Bytes> {
-    ExchangeSender sender(file);
+    ExchangeSender sender(file, round_trip_cost);
     ExchangeReceiver receiver(old);
     Bytes answer;
     for (std::optional<Bytes> request = receiver.Start(); request; ++traffic.rounds) {
@@ -46,6 +47,17 @@ TEST(Exchange, CostsLittleForTypicalChanges) {
     EXPECT_TRUE(traffic.file.ok() && *traffic.file == file) << name;
     EXPECT_LE(traffic.bytes, fair_cost + fair_cost / 4 + 100) << name;
     EXPECT_LE(traffic.rounds, kMaxExchangeRounds) << name;
+  }
+}
+
+TEST(Exchange, TradesBytesForRoundTrips) {
+  for (const auto& [name, old, file, fair_cost] : test::TypicalChanges()) {
+    for (const uint64_t cost : {uint64_t{2000}, uint64_t{500'000}, UINT64_MAX}) {
+      const Traffic traffic = Exchange(old, file, {}, cost);
+      EXPECT_TRUE(traffic.file.ok() && *traffic.file == file) << name;
+      EXPECT_LE(traffic.rounds, cost > file.size() ? 4 : 9) << name;
+      EXPECT_LE(traffic.bytes, 20 * fair_cost + file.size() / 50) << name;
+    }
   }
 }
 

@@ -24,11 +24,11 @@ TEST(Link, AgreesOnAVersionOrSaysWhyNot) {
   EXPECT_TRUE(*Hearing("docex\1\7").Greet());
   EXPECT_TRUE(*Hearing({"docex\0\1", 7}).Greet());
   EXPECT_EQ(
-      Hearing("docex\4\7").Greet().error().message,
-      "peer speaks versions 4 to 7 of the link protocol, and this docex versions 1 to 3; upgrade "
+      Hearing("docex\5\7").Greet().error().message,
+      "peer speaks versions 5 to 7 of the link protocol, and this docex versions 1 to 4; upgrade "
       "docex here");
   EXPECT_EQ(Hearing({"docex\0\0", 7}).Greet().error().message,
-            "peer speaks version 0 of the link protocol, and this docex versions 1 to 3; upgrade "
+            "peer speaks version 0 of the link protocol, and this docex versions 1 to 4; upgrade "
             "docex there");
   EXPECT_FALSE(*Hearing("").Greet());
   EXPECT_TRUE(Hearing("Hi!\n").Greet().error().message.starts_with("peer sent 'Hi!' in place of"));

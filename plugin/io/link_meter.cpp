@@ -1,5 +1,5 @@
 // A busy machine at either end only ever makes a reply later, so the quickest reply tells the most.
-#include "plugin/web/link_meter.h"
+#include "plugin/io/link_meter.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-// Estimates what a round trip is worth, from the replies that a pull gets anyway.
+// Estimates what a round trip is worth, from the replies that come anyway.
 #pragma once
 
 #include <chrono>
