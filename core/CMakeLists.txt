@@ -42,6 +42,11 @@ add_library(docex_core STATIC
   fast/tables/planner.cpp
   fast/tables/rehearsal.cpp
   fast/tables/sizing.cpp
+  folder/fields.cpp
+  folder/roll.cpp
+  folder/roster.cpp
+  folder/stream.cpp
+  folder/summary.cpp
   format/envelope.cpp
   format/errors.cpp
   inside/chain.cpp

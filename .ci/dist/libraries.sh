@@ -58,9 +58,9 @@ build_fmt() {
 take_debians() {
   local architecture=amd64 triplet=${target#linux-}-linux-gnu package
   [[ $target == *x86_64 ]] || architecture=arm64
-  local packages=(libssl-dev libzstd-dev zlib1g-dev libnghttp2-dev)
+  local packages=(libssl-dev libzstd-dev zlib1g-dev libnghttp2-dev libexpat1-dev libpng-dev)
   debian_unpack "$architecture" "$work/debs" "${packages[@]}"
-  cp -r "$work"/debs/usr/include/{"$triplet"/*,openssl,nghttp2,z*.h} "$prefix/include"
+  cp -r "$work"/debs/usr/include/{"$triplet"/*,openssl,nghttp2,z*.h,expat*.h,libpng16/*} "$prefix/include"
   cp "$work/debs/usr/lib/$triplet"/*.a "$prefix/lib"
   for package in "${packages[@]}"; do
     cp "$work/debs/usr/share/doc/$package/copyright" "$prefix/licences/$package"
@@ -77,6 +77,22 @@ build_compressors() {
     "$zlib"/{adler32,compress,crc32,deflate,inffast,inflate,inftrees,trees,uncompr,zutil}.c
   cp "$zlib"/{zlib,zconf}.h "$prefix/include"
   with_cmake libzstd build/cmake -DZSTD_BUILD_{PROGRAMS,SHARED,TESTS}=OFF -DZSTD_LEGACY_SUPPORT=OFF
+}
+
+build_readers() {
+  local expat png
+  expat=$(source_of expat)/expat
+  cp "$expat"/lib/expat{,_external}.h "$prefix/include"
+  # In place of what its configure script would find out, which takes longer than building it.
+  printf '#define %s\n' 'BYTEORDER 1234' 'XML_CONTEXT_BYTES 1024' 'XML_GE 1' "$@" \
+    >"$work/expat_config.h"
+  by_hand expat "-I$work" "$expat"/lib/xml{parse,role,tok}.c
+  png=$(source_of libpng1.6)
+  cp "$png"/png{,conf}.h "$prefix/include"
+  { cat "$png/scripts/pnglibconf.h.prebuilt" && echo '#define PNG_ARM_NEON_OPT 0'; } \
+    >"$prefix/include/pnglibconf.h"
+  by_hand png16 "-I$prefix/include" \
+    "$png"/png{,error,get,mem,pread,read,rio,rtran,rutil,set,trans,wio,write,wtran,wutil}.c
 }
 
 # Windows and macOS bring their own TLS, so of OpenSSL only the SHA functions are built.
@@ -132,6 +148,7 @@ case $target in
     cp /usr/share/doc/mingw-w64-common/copyright "$prefix/licences/mingw-w64"
     cp /usr/share/doc/gcc-mingw-w64-base/copyright "$prefix/licences/gcc-runtime"
     build_compressors
+    build_readers XML_STATIC
     build_sha mingw64
     with_cmake pcre2 . -DPCRE2_BUILD_{PCRE2GREP,TESTS}=OFF -DPCRE2_SUPPORT_UNICODE=OFF
     build_libgit2 -DREGEX_BACKEND=pcre2 -DCMAKE_C_FLAGS=-DPCRE2_STATIC
@@ -144,6 +161,7 @@ case $target in
     for name in ar ranlib; do tool "$name" "$zig $name"; done
     cp "$(zig env | sed -nE 's/.*lib_dir"? *[=:] "(.*)".*/\1/p')/libcxx/LICENSE.TXT" "$prefix/licences/libc++"
     build_compressors
+    build_readers HAVE_ARC4RANDOM_BUF
     build_sha darwin64-arm64
     build_libgit2 -DREGEX_BACKEND=regcomp
     # The system has libcurl.

@@ -55,7 +55,7 @@ jobs:
     runs-on: macos-14
     steps:
       - uses: actions/checkout@v4
-      - run: brew install cli11 fmt googletest libgit2 ninja nlohmann-json openssl@3 pkgconf zstd
+      - run: brew install cli11 fmt googletest libgit2 libpng ninja nlohmann-json openssl@3 pkgconf zstd
       - run: cmake -S . -B build -G Ninja -DDOCEX_TESTS=ON
       - run: cmake --build build
       - run: ctest --test-dir build --output-on-failure
@@ -76,7 +76,7 @@ jobs:
           install: diffutils
           pacboy: >-
             cli11:p cmake:p curl-winssl:p fmt:p gcc:p gtest:p libgit2:p ninja:p nlohmann-json:p
-            openssl:p pkgconf:p zlib:p zstd:p
+            expat:p libpng:p openssl:p pkgconf:p zlib:p zstd:p
       - run: cmake -S . -B build -G Ninja -DDOCEX_TESTS=ON
       - run: cmake --build build
       - run: ctest --test-dir build --output-on-failure

@@ -11,13 +11,17 @@ namespace docex {
 namespace {
 
 constexpr uint8_t kSummaryVersion = 1;
+// Added to the scheme, so that a docex that knows no folders asks for an upgrade.
+constexpr uint8_t kOfFolder = 64;
 
-Bytes Header(Scheme scheme, uint64_t file_size, const Digest& digest) {
+Bytes Header(Scheme scheme, uint64_t file_size, const Digest& digest, ByteView folder = {}) {
   Bytes header(kSummaryMagic.begin(), kSummaryMagic.end());
   header.push_back(kSummaryVersion);
-  header.push_back(static_cast<uint8_t>(scheme));
+  header.push_back(static_cast<uint8_t>(scheme) + (folder.empty() ? 0 : kOfFolder));
   PutVarint(header, file_size);
   PutBytes(header, digest);
+  if (!folder.empty()) PutVarint(header, folder.size());
+  PutBytes(header, folder);
   return header;
 }
 
@@ -27,8 +31,9 @@ uint64_t EnvelopeSize(uint64_t file_size) {
   return Header(Scheme::kWhole, file_size, {}).size() + kChecksumSize;
 }
 
-Status EnvelopeWriter::Begin(Scheme scheme, uint64_t file_size, const Digest& digest) {
-  return Write(Header(scheme, file_size, digest));
+Status EnvelopeWriter::Begin(Scheme scheme, uint64_t file_size, const Digest& digest,
+                             ByteView folder) {
+  return Write(Header(scheme, file_size, digest, folder));
 }
 
 Status EnvelopeWriter::Write(ByteView piece) {
@@ -45,7 +50,7 @@ Status EnvelopeWriter::End() {
 
 Status WriteEnvelope(const Envelope& envelope, const Sink& out) {
   EnvelopeWriter writer(out);
-  DOCEX_TRY(writer.Begin(envelope.scheme, envelope.file_size, envelope.digest));
+  DOCEX_TRY(writer.Begin(envelope.scheme, envelope.file_size, envelope.digest, envelope.folder));
   DOCEX_TRY(writer.Write(envelope.payload));
   return writer.End();
 }
@@ -63,10 +68,15 @@ Result<Envelope> OpenEnvelope(ByteView summary) {
   DOCEX_TRY(CheckVersion("the summary", version, kSummaryVersion));
   if (version == 0) return DamagedSummary("it names no format");
   Envelope envelope;
-  envelope.scheme = static_cast<Scheme>(reader.Byte());
+  const uint8_t scheme = reader.Byte();
+  const bool of_folder =
+      scheme >= kOfFolder && scheme <= kOfFolder + static_cast<uint8_t>(Scheme::kTailoredInside);
+  envelope.scheme = static_cast<Scheme>(scheme - (of_folder ? kOfFolder : 0));
   envelope.file_size = reader.Varint();
   std::ranges::copy(reader.Take(envelope.digest.size()), envelope.digest.begin());
-  if (reader.remaining() < kChecksumSize) return DamagedSummary("it is cut short");
+  if (of_folder) envelope.folder = reader.Take(reader.Varint());
+  if (reader.remaining() < kChecksumSize || of_folder == envelope.folder.empty())
+    return DamagedSummary("it is cut short");
   envelope.payload = reader.Take(reader.remaining() - kChecksumSize);
   if (reader.Fixed(kChecksumSize) != Checksum(0, summary.first(summary.size() - kChecksumSize))) {
     return DamagedSummary("it fails its checksum");

@@ -17,6 +17,7 @@ struct Envelope {
   uint64_t file_size = 0;
   Digest digest{};
   ByteView payload;
+  ByteView folder;  // Only if the file is a folder's stream: see core/folder/fields.h.
 };
 
 // The bytes that the envelope adds to a payload.
@@ -27,7 +28,7 @@ class EnvelopeWriter {
  public:
   explicit EnvelopeWriter(Sink out) : out_(std::move(out)) {}
 
-  Status Begin(Scheme scheme, uint64_t file_size, const Digest& digest);
+  Status Begin(Scheme scheme, uint64_t file_size, const Digest& digest, ByteView folder = {});
   Status Write(ByteView piece);
   Status End();
   uint64_t size() const { return size_; }

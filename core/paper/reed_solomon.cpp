@@ -43,38 +43,11 @@ Polynomial Locator(const Field& field, std::span<const size_t> positions) {
   return locator;
 }
 
-// Berlekamp-Massey: the shortest recurrence that generates `sequence`, one longer than its order.
-Polynomial ShortestRecurrence(const Field& field, const Words& sequence) {
-  Polynomial current = {1};
-  Polynomial previous = {1};  // As it was before its last growth, times z for each step since.
-  Word previous_inverse = 1;
-  for (size_t step = 0; step < sequence.size(); ++step) {
-    previous.insert(previous.begin(), 0);
-    const Word discrepancy = ProductAt(field, current, sequence, step);
-    if (discrepancy == 0) continue;
-    const Word scale = field.Multiply(discrepancy, previous_inverse);
-    Polynomial next = current;
-    next.resize(std::max(current.size(), previous.size()));
-    for (size_t i = 0; i < previous.size(); ++i) next[i] ^= field.Multiply(scale, previous[i]);
-    if (next.size() > current.size()) {
-      previous = current;
-      previous_inverse = field.Inverse(discrepancy);
-    }
-    current = std::move(next);
-  }
-  return current;
-}
-
 // The positions below `count` that `locator` stands for.
 std::vector<size_t> Roots(const Field& field, const Polynomial& locator, size_t count) {
   std::vector<size_t> roots;
   for (size_t first = 0; first < count && roots.size() + 1 < locator.size(); first += kBatch) {
-    const Words points = PointsFrom(first, count);
-    Words values(points.size());
-    for (const Word coefficient : locator) {
-      field.MultiplyEach(values, points);
-      for (Word& value : values) value ^= coefficient;
-    }
+    const Words values = ValuesAt(field, locator, PointsFrom(first, count));
     for (size_t i = 0; i < values.size(); ++i) {
       if (values[i] == 0) roots.push_back(first + i);
     }
@@ -105,6 +78,36 @@ bool Repair(const Field& field, const Words& syndromes, std::span<const size_t> 
 }
 
 }  // namespace
+
+Words ShortestRecurrence(const Field& field, const Words& sequence) {
+  Polynomial current = {1};
+  Polynomial previous = {1};  // As it was before its last growth, times z for each step since.
+  Word previous_inverse = 1;
+  for (size_t step = 0; step < sequence.size(); ++step) {
+    previous.insert(previous.begin(), 0);
+    const Word discrepancy = ProductAt(field, current, sequence, step);
+    if (discrepancy == 0) continue;
+    const Word scale = field.Multiply(discrepancy, previous_inverse);
+    Polynomial next = current;
+    next.resize(std::max(current.size(), previous.size()));
+    for (size_t i = 0; i < previous.size(); ++i) next[i] ^= field.Multiply(scale, previous[i]);
+    if (next.size() > current.size()) {
+      previous = current;
+      previous_inverse = field.Inverse(discrepancy);
+    }
+    current = std::move(next);
+  }
+  return current;
+}
+
+Words ValuesAt(const Field& field, const Words& recurrence, std::span<const Word> points) {
+  Words values(points.size());
+  for (const Word coefficient : recurrence) {
+    field.MultiplyEach(values, points);
+    for (Word& value : values) value ^= coefficient;
+  }
+  return values;
+}
 
 Words CheckSymbols(const Field& field, std::span<const Word> symbols, size_t count) {
   Words checks(count);

@@ -12,6 +12,13 @@
 
 namespace docex::paper {
 
+// Berlekamp-Massey: the shortest recurrence that generates `sequence`, one longer than its order.
+[[nodiscard]] Words ShortestRecurrence(const Field& field, const Words& sequence);
+// Takes a recurrence for a polynomial, highest coefficient first. That of a sequence of power sums
+// is zero at the points that were summed.
+[[nodiscard]] Words ValuesAt(const Field& field, const Words& recurrence,
+                             std::span<const Word> points);
+
 // Returns `count` check symbols for `symbols`: check j is the sum of symbols[i] * (i + 1)^j. The
 // field must have more elements than there are symbols. The code's distance is `count` + 1.
 [[nodiscard]] Words CheckSymbols(const Field& field, std::span<const Word> symbols, size_t count);

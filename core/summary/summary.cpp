@@ -7,6 +7,7 @@
 #include "core/base/digest_pipe.h"
 #include "core/base/progress.h"
 #include "core/fast/tables/codec.h"
+#include "core/folder/fields.h"
 #include "core/format/errors.h"
 #include "core/summary/choice.h"
 #include "core/summary/schemes.h"
@@ -49,6 +50,7 @@ Result<SummaryInfo> Describe(const Envelope& envelope, uint64_t summary_size) {
                    .file_size = envelope.file_size,
                    .digest = envelope.digest};
   DOCEX_TRY(codec->describe(envelope, info));
+  if (!envelope.folder.empty()) DOCEX_TRY(folder::DescribeFolder(envelope.folder, info));
   return info;
 }
 
@@ -72,7 +74,7 @@ Result<SummaryInfo> WriteWhole(ByteView file, const Digest& digest, const Sink& 
 // Only fast and tailored summaries know any of the new file long before they know all of it.
 Status Decode(ByteView old, const Envelope& envelope, const Sink& out, const Progress& progress,
               const Forecast& forecast) {
-  const auto& [scheme, size, digest, payload] = envelope;
+  const auto& [scheme, size, digest, payload, folder] = envelope;
   DOCEX_ASSIGN(const SchemeCodec* codec, FindCodec(scheme));
   if (scheme == Scheme::kFast) return fast::Decode(old, payload, size, out, progress, forecast);
   if (scheme < Scheme::kTailored) return codec->decode(old, envelope, out, progress);

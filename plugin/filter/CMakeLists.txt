@@ -29,4 +29,4 @@ add_library(docex_filter STATIC
   store/version_store.cpp
   text_merge.cpp
 )
-target_link_libraries(docex_filter PUBLIC docex_cli docex_repository Threads::Threads)
+target_link_libraries(docex_filter PUBLIC docex_diff docex_repository Threads::Threads)

@@ -14,7 +14,7 @@
 
 #include "docex/digest.h"
 #include "plugin/cli/program.h"
-#include "plugin/cli/units.h"
+#include "plugin/diff/show.h"
 #include "plugin/filter/encoder.h"
 #include "plugin/filter/text_merge.h"
 #include "plugin/git/attributes.h"
@@ -105,10 +105,6 @@ Result<bool> Take(VersionStore& store, const MergeRequest& request, const Pointe
   return true;
 }
 
-// git's own rules for what it compares as text.
-constexpr size_t kSniffedBytes = 8000;
-constexpr size_t kMaxTextSize = size_t{1023} << 20;
-
 }  // namespace
 
 Result<bool> Merge(VersionStore& store, const MergeRequest& request,
@@ -133,9 +129,9 @@ Result<bool> Merge(VersionStore& store, const MergeRequest& request,
     if (ancestor == ours) return Take(store, request, pointers, theirs);
   }
   for (Side* side : {&ours, &theirs, &ancestor}) {
-    if (IsText(ours.file()) && IsText(theirs.file())) DOCEX_TRY(Fetch(pointers, *side));
+    if (diff::IsText(ours.file()) && diff::IsText(theirs.file())) DOCEX_TRY(Fetch(pointers, *side));
   }
-  if (IsText(ancestor.file()) && IsText(ours.file()) && IsText(theirs.file())) {
+  if (diff::IsText(ancestor.file()) && diff::IsText(ours.file()) && diff::IsText(theirs.file())) {
     return MergeByLines(store, request, LabelsFor(request, inner), ancestor, ours, theirs);
   }
   if (!inner) {
@@ -145,17 +141,6 @@ Result<bool> Merge(VersionStore& store, const MergeRequest& request,
                     request.path));
   }
   return false;
-}
-
-bool IsText(ByteView file) {
-  return file.size() <= kMaxTextSize &&
-         AsText(file).substr(0, kSniffedBytes).find('\0') == std::string_view::npos;
-}
-
-Status ShowForDiff(ByteView file, const Sink& out) {
-  if (IsText(file)) return out(file);
-  return out(AsBytes(fmt::format("binary file of {}, SHA-256 {}\n",
-                                 FormatCount(file.size(), "byte"), ToHex(Sha256(file)))));
 }
 
 }  // namespace docex

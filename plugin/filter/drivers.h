@@ -1,4 +1,4 @@
-// The merge and diff drivers, which let git work on a file's content and not on its stored blob.
+// The merge driver, which lets git work on a file's content and not on its stored blob.
 #pragma once
 
 #include "docex/bytes.h"
@@ -34,11 +34,5 @@ struct PointerReader {
 // Leaves the result's blob in `ours`, and returns whether the merge was clean. A conflict in text
 // has git's markers. Two plain sides give a plain result.
 Result<bool> Merge(VersionStore& store, const MergeRequest& request, const PointerReader& pointers);
-
-// Whether git would compare and merge it by lines.
-bool IsText(ByteView file);
-
-// What `git diff` compares: text as it is, and one line that describes anything else.
-Status ShowForDiff(ByteView file, const Sink& out);
 
 }  // namespace docex

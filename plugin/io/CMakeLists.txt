@@ -8,6 +8,7 @@ add_library(docex_io STATIC
   spool.cpp
   stream.cpp
   temporary_name.cpp
+  text.cpp
   write_ahead.cpp
 )
 target_link_libraries(docex_io PUBLIC docex_os)

@@ -1,4 +1,4 @@
-// Names that are the same in any case.
+// Names and text, as they are compared and shown.
 #pragma once
 
 #include <string>
@@ -14,5 +14,9 @@ inline std::string LowerCase(std::string_view text) {
   }
   return lower;
 }
+
+// Safe for a terminal: control characters other than tabs, those that reorder text, and bytes that
+// are not UTF-8 are written as "\x1b" is.
+std::string Escaped(std::string_view text);
 
 }  // namespace docex

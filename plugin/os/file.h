@@ -96,14 +96,25 @@ bool Touch(const std::string& path);
 
 // Replaces `to` in one step. On Windows that fails while a Mapping of `to` lives.
 bool Rename(const std::string& from, const std::string& to);
+// Also for a folder. Fails if `to` exists.
+bool RenameToFreeName(const std::string& from, const std::string& to);
 bool HardLink(const std::string& from, const std::string& to);
 bool RemoveFile(const std::string& path);
 // Only an empty one.
 bool RemoveFolder(const std::string& path);
 // A private one is closed to other users.
 bool MakeFolder(const std::string& path, bool is_private = false);
-// Empty if the folder cannot be read.
-std::vector<std::string> ListNames(const std::string& folder);
+// Nothing unless all of the folder can be read.
+std::optional<std::vector<std::string>> ReadNames(const std::string& folder);
+inline std::vector<std::string> ListNames(const std::string& folder) {
+  return ReadNames(folder).value_or(std::vector<std::string>());
+}
+
+// Whether files have executable bits, and anyone may make symbolic links. Not on Windows, where the
+// next two fail.
+bool HasModesAndLinks();
+std::optional<std::string> ReadLink(const std::string& path);
+bool MakeLink(const std::string& path, const std::string& target);
 
 struct Space {
   uint64_t free;

@@ -4,6 +4,11 @@
 
 namespace docex::os {
 
+bool HasCharacterThatWindowsRefuses(std::string_view name) {
+  return name.find_first_of(R"(/\:*?"<>|)") != std::string_view::npos ||
+         std::ranges::any_of(name, [](unsigned char c) { return c < ' '; });
+}
+
 bool IsAbsolute(std::string_view path) {
   path.remove_prefix(DriveSize(path));
   return !path.empty() && IsSeparator(path[0]);

@@ -22,6 +22,7 @@ size_t DriveSize(std::string_view path);
 bool IsSeparator(char c);
 // Whether `name` can only mean a file right inside a folder.
 bool IsPlainName(std::string_view name);
+bool HasCharacterThatWindowsRefuses(std::string_view name);
 
 // Whether it means the same in every folder.
 bool IsAbsolute(std::string_view path);

@@ -1,6 +1,7 @@
 add_executable(docex
   apply.cpp
   codeword.cpp
+  diff.cpp
   inspect.cpp
   main.cpp
   publish.cpp
@@ -10,5 +11,5 @@ add_executable(docex
   sync.cpp
   tolerance.cpp
 )
-target_link_libraries(docex PRIVATE docex_cli docex_lfs docex_web)
+target_link_libraries(docex PRIVATE docex_diff docex_lfs docex_web)
 add_dependencies(programs docex)

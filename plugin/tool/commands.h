@@ -8,6 +8,7 @@ namespace docex {
 Command SummarizeCommand();
 Command ApplyCommand();
 Command InspectCommand();
+Command DiffCommand();
 Command PublishCommand();
 Command PullCommand();
 Command SyncCommand();

@@ -23,14 +23,15 @@ std::string AsTable(const SummaryInfo& info) {
   return fmt::format(
       "scheme        {}\n"
       "summary size  {}\n"
-      "file size     {}\n{}"
+      "{:14}{}\n{}"
       "sha256        {}\n"
       "seed          {}\n{}"
       "needs         docex {}\n"
       "serves        {}\n",
       SchemeName(info.scheme), FormatCount(info.summary_size, "byte"),
-      FormatCount(info.file_size, "byte"), unpacked, ToHex(info.digest), info.seed, work,
-      ReleaseName(FirstReader(info.scheme)), DescribeTolerance(info));
+      fmt::format("{} size", NounFor(info)), FormatCount(info.file_size, "byte"), unpacked,
+      ToHex(info.digest), info.seed, work,
+      ReleaseName(info.folder ? Release::k1_2 : FirstReader(info.scheme)), DescribeTolerance(info));
 }
 
 // Every value is a number or a fixed word, so nothing needs escaping.
@@ -43,10 +44,11 @@ std::string AsJson(const SummaryInfo& info) {
       info.content_size ? fmt::format(R"(, "content_size": {})", *info.content_size) : "";
   const std::string work = info.work > 0 ? fmt::format(R"(, "work": {})", info.work) : "";
   return fmt::format(R"({{"scheme": "{}", "summary_size": {}, "file_size": {}, "sha256": "{}", )"
-                     R"("seed": {}, "fitted": {}, "tolerance": {}{}{}}})"
+                     R"("seed": {}, "fitted": {}, "tolerance": {}{}{}{}}})"
                      "\n",
                      SchemeName(info.scheme), info.summary_size, info.file_size, ToHex(info.digest),
-                     info.seed, info.fitted, tolerance, unpacked, work);
+                     info.seed, info.fitted, tolerance, unpacked, work,
+                     info.folder ? R"(, "folder": true)" : "");
 }
 
 Status RunInspect(const InspectArguments& arguments) {

@@ -5,7 +5,8 @@
 int main(int argc, char** argv) {
   const docex::Command program{
       .name = "docex",
-      .summary = "Update a file from a small summary, made without seeing the old version",
+      .summary =
+          "Update a file or a folder from a small summary, made without seeing the old version",
       .details = R"(Examples:
   docex summarize new.bin --edits 100 -o update.dx
   docex apply old.bin update.dx -o new.bin
@@ -16,6 +17,7 @@ Exit codes: 0 done; 1 I/O and other failures; 2 usage; 3 the old file is too far
           docex::SummarizeCommand(),
           docex::ApplyCommand(),
           docex::InspectCommand(),
+          docex::DiffCommand(),
           docex::PublishCommand(),
           docex::PullCommand(),
           docex::SyncCommand(),

@@ -5,7 +5,10 @@
 #include "plugin/cli/program.h"
 #include "plugin/cli/progress_bar.h"
 #include "plugin/cli/units.h"
+#include "plugin/folder/staging.h"
 #include "plugin/io/output.h"
+#include "plugin/io/text.h"
+#include "plugin/os/path.h"
 #include "plugin/tool/commands.h"
 #include "plugin/tool/tolerance.h"
 
@@ -68,36 +71,73 @@ Result<SummaryOptions> ReadOptions(const SummarizeArguments& arguments) {
 
 // A summary in place of its own input would lose that version.
 Status RefuseToReplace(const std::string& input, const std::string& output) {
-  if (!WouldReplace(output, input)) return {};
+  const bool holds_output = folder::IsFolderArgument(input) && os::InfoOf(output).is_file() &&
+                            LiesIn(os::RealPath(output), os::RealPath(input));
+  if (!holds_output && !WouldReplace(output, input)) return {};
   return Error{Fault::kUsage,
                fmt::format("the summary would replace '{}'; give -o another name", output)};
+}
+
+// A file, or a folder's stream.
+struct Version {
+  Input bytes;
+  std::vector<bool> executable;
+  std::optional<std::string> warning;
+};
+
+Result<Version> OpenVersion(const std::string& argument, bool is_folder) {
+  Version version;
+  if (folder::IsFolderArgument(argument) != is_folder && os::InfoOf(argument).exists()) {
+    return Error{Fault::kUsage,
+                 fmt::format("NEW and '{}' must both be files, or both folders", argument)};
+  }
+  if (!is_folder) {
+    DOCEX_ASSIGN(version.bytes, Input::OpenArgument(argument));
+    return version;
+  }
+  DOCEX_TRY(folder::CheckNoUpdateIsCutOff(argument));
+  DOCEX_ASSIGN(const folder::Listing listing, folder::ListFolder(argument, folder::Need::kWhole));
+  DOCEX_ASSIGN(version.bytes, folder::PackFolder(listing));
+  for (const folder::Listed& entry : listing.entries)
+    version.executable.push_back(entry.executable());
+  version.warning = folder::FindAwkwardName(listing);
+  return version;
 }
 
 Status RunSummarize(const SummarizeArguments& arguments) {
   DOCEX_TRY(RefuseToReplace(arguments.file, arguments.output));
   DOCEX_ASSIGN(SummaryOptions options, ReadOptions(arguments));
-  DOCEX_ASSIGN(const Input file, Input::OpenArgument(arguments.file));
+  const bool is_folder = folder::IsFolderArgument(arguments.file);
+  if (is_folder && arguments.compatible && *ParseRelease(*arguments.compatible) < Release::k1_2) {
+    return Error{Fault::kUsage,
+                 "a folder's summary needs docex 1.2; drop --compatible, or summarize a tar of it"};
+  }
+  DOCEX_ASSIGN(const Version fresh, OpenVersion(arguments.file, is_folder));
+  const Input& file = fresh.bytes;
   if (arguments.budget) {
     DOCEX_ASSIGN(options.budget, ParseBudget(*arguments.budget, file.view().size(), "--budget"));
   }
   std::vector<Input> olds;
   for (const std::string& path : arguments.against) {
     DOCEX_TRY(RefuseToReplace(path, arguments.output));
-    DOCEX_ASSIGN(Input old, Input::OpenArgument(path));
-    options.against.push_back(olds.emplace_back(std::move(old)).view());
+    DOCEX_ASSIGN(Version old, OpenVersion(path, is_folder));
+    options.against.push_back(olds.emplace_back(std::move(old.bytes)).view());
   }
   DOCEX_ASSIGN(Output output, Output::CreateArgument(arguments.output));
   ProgressBar bar("summarizing");
   if (!arguments.quiet) options.progress = bar.callback();
-  const Result<SummaryInfo> info = Summarize(file.view(), options, output.sink());
+  const Result<SummaryInfo> info =
+      is_folder ? SummarizeFolder(file.view(), fresh.executable, options, output.sink())
+                : Summarize(file.view(), options, output.sink());
   bar.Erase();
   DOCEX_TRY(file.CheckUnchanged());
   for (const Input& old : olds) DOCEX_TRY(old.CheckUnchanged());
   DOCEX_TRY(info);
   DOCEX_TRY(output.Commit());
   if (!arguments.quiet) {
-    Tell(fmt::format("{} for a file of {}; it serves {}", FormatCount(info->summary_size, "byte"),
-                     FormatSize(info->file_size), DescribeTolerance(*info)));
+    Tell(fmt::format("{} for a {} of {}; it serves {}", FormatCount(info->summary_size, "byte"),
+                     NounFor(*info), FormatSize(info->file_size), DescribeTolerance(*info)));
+    if (fresh.warning) Tell(Escaped(*fresh.warning) + ", so some receivers will refuse the folder");
   }
   return {};
 }
@@ -108,10 +148,11 @@ Command SummarizeCommand() {
   const auto arguments = std::make_shared<SummarizeArguments>();
   return {
       .name = "summarize",
-      .summary = "Make a summary of a file",
+      .summary = "Make a summary of a file or a folder",
       .options =
           {
-              {"NEW", &arguments->file, "The file to summarize; - for standard input", "", true},
+              {"NEW", &arguments->file, "The file or folder to summarize; - for standard input", "",
+               true},
               {"-o,--output", &arguments->output, "Where to write; - for standard output",
                "SUMMARY", true},
               {"--edits", &arguments->edits, "Serve any receiver within K changed places", "K"},
@@ -143,6 +184,7 @@ Command SummarizeCommand() {
 Examples:
   docex summarize new.bin --against old.bin -o update.dx
   docex summarize new.bin --against old.bin --effort max -o update.dx
+  docex summarize app-1.1/ --against app-1.0/ -o update.dx
   docex summarize new.bin --edits 100 -o update.dx
   docex summarize new.csv --edits 20 --bytes 64k -o update.dx
   docex summarize new.bin --budget 2% -o update.dx

@@ -8,22 +8,33 @@
 
 namespace docex {
 
+std::string_view NounFor(const SummaryInfo& info) { return info.folder ? "folder" : "file"; }
+
 std::string DescribeTolerance(const SummaryInfo& info) {
-  if (info.scheme == Scheme::kWhole) return "every receiver: it holds the whole file";
-  if (!info.tolerance && !info.fitted) return "every receiver: it holds the whole file, unpacked";
-  if (info.scheme >= Scheme::kTailored) return "the one old file that it was made against";
-  if (!info.tolerance) return "the old files that it was made against";
+  const std::string_view noun = NounFor(info);
+  if (!info.tolerance && !info.fitted) {
+    return fmt::format("every receiver: it holds the whole {}{}", noun,
+                       info.scheme == Scheme::kWhole ? "" : ", unpacked");
+  }
+  if (info.scheme >= Scheme::kTailored)
+    return fmt::format("the one old {} that it was made against", noun);
+  if (!info.tolerance) return fmt::format("the old {}s that it was made against", noun);
   const bool inside = info.scheme == Scheme::kInside;
   if (info.scheme != Scheme::kFast && !inside) {
     return fmt::format("any file within {}", FormatCount(info.tolerance->edits, "one-byte edit"));
   }
-  return fmt::format("any file {}within {} ({} in all){}", inside ? "that unpacks to " : "",
-                     FormatCount(info.tolerance->edits, "changed place"),
-                     FormatCount(info.tolerance->bytes, "new byte"),
-                     info.fitted ? " of the old files that it was made against" : "");
+  return fmt::format(
+      "any {} {}within {} ({} in all){}", noun, inside ? "that unpacks to " : "",
+      FormatCount(info.tolerance->edits, "changed place"),
+      FormatCount(info.tolerance->bytes, "new byte"),
+      info.fitted ? fmt::format(" of the old {}s that it was made against", noun) : "");
 }
 
 std::string SuggestLargerSummary(const SummaryInfo& info) {
+  if (info.fitted && info.folder) {
+    return "many of its files differ or are missing, or many were added in scattered places; move "
+           "your own files away, or ask the sender for a summary made with `--against` your folder";
+  }
   if (info.fitted) {
     return "this summary was made against other versions; ask the sender for one made with "
            "`--against` your version, or with `--edits K`";
@@ -37,9 +48,9 @@ std::string SuggestLargerSummary(const SummaryInfo& info) {
     options += fmt::format(" --bytes {}", 2 * tolerance.bytes);
   }
   return fmt::format(
-      "this summary serves {}; ask the sender for twice that (`{}`), or for the whole file "
+      "this summary serves {}; ask the sender for twice that (`{}`), or for the whole {} "
       "(`--scheme whole`) if yours is unrelated",
-      DescribeTolerance(info), options);
+      DescribeTolerance(info), options, NounFor(info));
 }
 
 }  // namespace docex

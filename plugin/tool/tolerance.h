@@ -7,6 +7,9 @@
 
 namespace docex {
 
+// "file" or "folder".
+std::string_view NounFor(const SummaryInfo& info);
+
 // Completes "it serves ...".
 std::string DescribeTolerance(const SummaryInfo& info);
 

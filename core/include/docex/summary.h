@@ -111,6 +111,8 @@ struct SummaryInfo {
   std::optional<uint64_t> content_size;
   // What decoding a tailored summary takes, beside the passes over both files.
   uint64_t work = 0;
+  // Whether the file is a folder's stream; see docex/folder.h.
+  bool folder = false;
 };
 
 // Writes a summary of `file` to `out`, and describes it.

@@ -2,6 +2,7 @@
 #include "plugin/filter/drivers.h"
 
 #include "plugin/cli/program.h"
+#include "plugin/diff/show.h"
 #include "plugin/filter/drivers.h"
 #include "plugin/filter/store/keep.h"
 #include "plugin/git_docex/commands.h"
@@ -15,7 +16,8 @@ namespace {
 
 Status RunTextconv(const std::string& path) {
   DOCEX_ASSIGN(const Input file, Input::Open(path));
-  return ShowForDiff(file.view(), [](ByteView piece) { return Print(AsText(piece)); });
+  return diff::IsText(file.view()) ? Print(AsText(file.view()))
+                                   : Print(diff::ShowBinary(file.view()));
 }
 
 // A git that does not know a placeholder leaves it as it is.

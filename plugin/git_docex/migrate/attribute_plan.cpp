@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "plugin/filter/drivers.h"
+#include "plugin/diff/show.h"
 #include "plugin/filter/sealed_parts.h"
 #include "plugin/git_docex/migrate/attribute_edits.h"
 
@@ -265,7 +265,7 @@ class Planner {
     }
     DOCEX_ASSIGN(const Input file, tools_.store.Load(version.converted));
     const bool forced = now.text == "set" || (now.text.empty() && !(now.eol + now.crlf).empty());
-    if (now.Reencodes() || (forced && !IsText(file.view()))) return false;
+    if (now.Reencodes() || (forced && !diff::IsText(file.view()))) return false;
     DOCEX_ASSIGN(const ObjectId added, tools_.oracle.CheckIn(file.view(), now));
     return added == version.converted;
   }

@@ -145,6 +145,13 @@ bool Rename(const std::string& from, const std::string& to) {
   return rename(from.c_str(), to.c_str()) == 0;
 }
 
+// Not every file system can do both in one step.
+bool RenameToFreeName(const std::string& from, const std::string& to) {
+  if (!LinkInfoOf(to).exists()) return Rename(from, to);
+  errno = EEXIST;
+  return false;
+}
+
 bool HardLink(const std::string& from, const std::string& to) {
   return link(from.c_str(), to.c_str()) == 0;
 }
@@ -156,14 +163,28 @@ bool MakeFolder(const std::string& path, bool is_private) {
   return mkdir(path.c_str(), is_private ? 0700 : 0777) == 0;
 }
 
-std::vector<std::string> ListNames(const std::string& folder) {
+std::optional<std::vector<std::string>> ReadNames(const std::string& folder) {
   std::vector<std::string> names;
   std::error_code error;
   for (std::filesystem::directory_iterator entry(folder, error), end; !error && entry != end;
        entry.increment(error)) {
     names.push_back(entry->path().filename());
   }
-  return names;
+  errno = error.value();
+  return error ? std::nullopt : std::optional(std::move(names));
+}
+
+bool HasModesAndLinks() { return true; }
+
+std::optional<std::string> ReadLink(const std::string& path) {
+  std::error_code error;
+  const std::filesystem::path target = std::filesystem::read_symlink(path, error);
+  errno = error.value();
+  return error ? std::nullopt : std::optional(target.string());
+}
+
+bool MakeLink(const std::string& path, const std::string& target) {
+  return symlink(target.c_str(), path.c_str()) == 0;
 }
 
 std::optional<Space> SpaceIn(const std::string& folder) {

@@ -8,9 +8,6 @@ namespace docex {
 namespace os {
 namespace {
 
-// A folder takes no lock. git passes over a name that ends so, also among its refs.
-constexpr std::wstring_view kFolderLockName = L"docex-folder-8c1f.lock";
-
 Descriptor OpenToChange(const std::string& path) {
   return OpenPatiently(WidePath(path), FILE_READ_ATTRIBUTES | FILE_WRITE_ATTRIBUTES, OPEN_EXISTING,
                        FILE_FLAG_BACKUP_SEMANTICS);
@@ -110,6 +107,14 @@ bool Rename(const std::string& from, const std::string& to) {
   return Patiently(attempt, ERROR_ACCESS_DENIED);
 }
 
+bool RenameToFreeName(const std::string& from, const std::string& to) {
+  const auto attempt = [&] {
+    return MoveFileExW(WidePath(from).c_str(), WidePath(to).c_str(), 0) != FALSE;
+  };
+  // Windows answers so while anyone has a file in the folder open.
+  return Patiently(attempt, ERROR_ACCESS_DENIED);
+}
+
 bool HardLink(const std::string& from, const std::string& to) {
   return Check(CreateHardLinkW(WidePath(to).c_str(), WidePath(from).c_str(), nullptr));
 }
@@ -137,17 +142,32 @@ bool MakeFolder(const std::string& path, bool /*is_private*/) {
   return Fail(InfoOf(path).is_folder() ? ERROR_ALREADY_EXISTS : ERROR_ACCESS_DENIED);
 }
 
-std::vector<std::string> ListNames(const std::string& folder) {
+std::optional<std::vector<std::string>> ReadNames(const std::string& folder) {
   std::vector<std::string> names;
   WIN32_FIND_DATAW entry{};
   HANDLE search = FindFirstFileW(WidePath(folder + "/*").c_str(), &entry);
-  if (search == INVALID_HANDLE_VALUE) return names;
+  if (search == INVALID_HANDLE_VALUE) {
+    // The top of an empty drive has not even "." and "..".
+    return GetLastError() == ERROR_FILE_NOT_FOUND || Fail() ? std::optional(names) : std::nullopt;
+  }
   do {
     const std::wstring_view name = entry.cFileName;
     if (name != L"." && name != L".." && name != kFolderLockName) names.push_back(Narrow(name));
   } while (FindNextFileW(search, &entry) != FALSE);
+  const bool whole = GetLastError() == ERROR_NO_MORE_FILES || Fail();
   FindClose(search);
-  return names;
+  return whole ? std::optional(std::move(names)) : std::nullopt;
+}
+
+bool HasModesAndLinks() { return false; }
+
+std::optional<std::string> ReadLink(const std::string& /*path*/) {
+  Fail(ERROR_NOT_SUPPORTED);
+  return std::nullopt;
+}
+
+bool MakeLink(const std::string& /*path*/, const std::string& /*target*/) {
+  return Fail(ERROR_NOT_SUPPORTED);
 }
 
 std::optional<Space> SpaceIn(const std::string& folder) {

@@ -59,7 +59,8 @@ bool IsSeparator(char c) { return c == '/' || c == '\\'; }
 // Windows itself tells whether it takes the name for a device, or drops its final dots.
 bool IsPlainName(std::string_view name) {
   const std::wstring path = LR"(C:\)" + Wide(name);
-  return name.find_first_of(std::string_view("/\\:\0", 4)) == name.npos && FullPath(path) == path;
+  return !HasCharacterThatWindowsRefuses(name) && Narrow(Wide(name)) == name &&
+         Wide(name) != kFolderLockName && FullPath(path) == path;
 }
 
 std::string ProgramNameOf(std::string_view path) {

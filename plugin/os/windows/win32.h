@@ -21,6 +21,9 @@ inline constexpr size_t kMostAtOnce = size_t{16} << 20;
 // Windows counts time in tenths of a microsecond since 1601.
 inline constexpr int64_t kTicksBefore1970 = 116'444'736'000'000'000;
 
+// A folder takes no lock, so this file in it does. git passes over a name that ends so.
+inline constexpr std::wstring_view kFolderLockName = L"docex-folder-8c1f.lock";
+
 inline std::chrono::nanoseconds SinceEpoch(const FILETIME& time) {
   const uint64_t ticks = uint64_t{time.dwHighDateTime} << 32 | time.dwLowDateTime;
   return std::chrono::nanoseconds(static_cast<int64_t>((ticks - kTicksBefore1970) * 100));
