@@ -59,6 +59,7 @@ docex_test(paper_test SOURCES
 )
 
 docex_test(format_test LIBRARIES docex_io SOURCES
+  unit/folder/folder_test.cpp
   unit/format/damage_test.cpp
   unit/format/golden_test.cpp
   unit/format/wire_test.cpp

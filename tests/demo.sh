@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Pushes and pulls an edit to a real file with real git, then one to an archive of it, and shows the
-# bytes that travelled.
+# bytes that travelled. It ends with the diff of an edited Word file.
 # usage: tests/demo.sh [FILE]    (git-docex must be on PATH; `./dev demo` sees to that)
 set -euo pipefail
 
@@ -98,3 +98,37 @@ show git -C second docex ls-files
 
 printf '\nBoth clones hold the same edited files. Bytes on the wire, both ways, all of git included:\n'
 printf '%-26s %12d bytes\n%s' "The file itself" "$size" "$report"
+
+printf '\n# Last, a Word file. git shows what changed in it, with nothing more to set up.\n'
+git init --quiet parts
+mkdir parts/word parts/_rels
+schemas=http://schemas.openxmlformats.org
+cat >'parts/[Content_Types].xml' <<XML
+<Types xmlns="$schemas/package/2006/content-types">
+<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
+<Override PartName="/word/document.xml"
+ ContentType="application/vnd.openxmlformats-officedocument.wordprocessingml.document.main+xml"/>
+</Types>
+XML
+cat >parts/_rels/.rels <<XML
+<Relationships xmlns="$schemas/package/2006/relationships"><Relationship Id="main"
+ Type="$schemas/officeDocument/2006/relationships/officeDocument" Target="word/document.xml"/>
+</Relationships>
+XML
+# Saves its arguments as the paragraphs of a Word file, which is a zip.
+save_report() {
+  {
+    echo "<w:document xmlns:w='$schemas/wordprocessingml/2006/main'><w:body>"
+    printf '<w:p><w:r><w:t>%s</w:t></w:r></w:p>' "$@"
+    echo '</w:body></w:document>'
+  } >parts/word/document.xml
+  git -C parts add .
+  git -C parts commit --quiet -m Save
+  git -C parts archive --format=zip HEAD >first/report.docx
+}
+show git -C first docex track '*.docx'
+save_report "Quarterly report" "Sales rose by 4 per cent." "Costs stayed level."
+git -C first add .
+git -C first commit --quiet -m "Add the report"
+save_report "Quarterly report" "Sales rose by 6 per cent." "Costs stayed level."
+show git -C first --no-pager diff report.docx

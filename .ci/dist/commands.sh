@@ -88,6 +88,7 @@ test_arm() {
 }
 
 test_windows() {
+  build
   prepare_windows
   unit_tests_of windows-x86_64 .exe tests/cross/with_wine.sh
   export DOCEX_TARGET=windows-x86_64

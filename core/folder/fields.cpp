@@ -42,11 +42,11 @@ Result<Fields> ReadFields(ByteView bytes) {
   Fields fields{.tolerant = first % 2 == 1};
   if (const uint64_t olds = first / 2; olds > 0) {
     const uint64_t cells = in.Varint();
-    if (olds > kMaxOldFolders || cells < kNewRosterCells || cells > kMaxRosterCells) {
+    if (olds > kMaxOldFolders || cells == 0 || cells > kMaxRosterCells) {
       return senseless;
     }
     while (fields.olds.size() < olds) fields.olds.push_back(TakeRoster(in, cells));
-    fields.new_roster = TakeRoster(in, kNewRosterCells);
+    fields.new_roster = TakeRoster(in, cells);
   }
   fields.modes = in.TakeRest();
   if (!in.ok() || (fields.olds.empty() && !fields.tolerant)) return senseless;

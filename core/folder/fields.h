@@ -7,13 +7,11 @@ namespace docex::folder {
 
 inline constexpr size_t kMaxOldFolders = 64;
 inline constexpr size_t kMaxRosterCells = 256;
-// The new folder's roster only has to show that the work is done already.
-inline constexpr size_t kNewRosterCells = 3;
 
 struct Fields {
   bool tolerant = false;  // Whether an old file may differ.
   std::vector<CheckedRoster> olds;
-  CheckedRoster new_roster;  // Only with olds.
+  CheckedRoster new_roster;  // Only with olds. It shows when the work is done already.
   // The executable bits are outside the stream, since Windows and many archives lose them, and an
   // old folder must still fit.
   ByteView modes;

@@ -11,9 +11,9 @@
 namespace docex {
 namespace {
 
-constexpr size_t kLeastRosterCells = 12;
+constexpr size_t kLeastRosterCells = 10;
 // Beyond those, rosters take about a hundredth of the summary.
-constexpr uint64_t kPayloadForRosterCell = 400;
+constexpr uint64_t kPayloadForRosterCell = 350;
 constexpr uint64_t kMostBeforeModes = 4;
 
 // An edit may change its file's size too, which stands in another place.
@@ -29,7 +29,8 @@ SummaryOptions ForStream(SummaryOptions options, uint64_t stream_size, uint64_t 
   return options;
 }
 
-folder::CheckedRoster RosterOf(std::span<const FolderEntry> entries, size_t cells) {
+Result<folder::CheckedRoster> RosterOf(ByteView stream, size_t cells) {
+  DOCEX_ASSIGN(const std::vector<FolderEntry> entries, ParseFolder(stream));
   std::vector<uint64_t> tokens;
   uint32_t check = 0;
   for (const FolderEntry& entry : entries) {
@@ -37,7 +38,7 @@ folder::CheckedRoster RosterOf(std::span<const FolderEntry> entries, size_t cell
     tokens.push_back(folder::TokenOf(held));
     check ^= folder::CheckOf(held);
   }
-  return {folder::MakeRoster(tokens, cells), check};
+  return folder::CheckedRoster{folder::MakeRoster(tokens, cells), check};
 }
 
 // The engine's own advice would count neither the folder's fields nor its doubled edits.
@@ -72,7 +73,6 @@ Result<SummaryInfo> SummarizeFolder(ByteView stream, const std::vector<bool>& ex
       return Error{Fault::kUsage, "each entry of the folder needs its executable bit"};
     }
     fields.modes = modes = folder::WriteModes(entries, executable);
-    if (!options.against.empty()) fields.new_roster = RosterOf(entries, folder::kNewRosterCells);
   }
 
   LargeBuffer plain(2 * stream.size() + (1 << 20), options.temporary_folder);
@@ -85,11 +85,13 @@ Result<SummaryInfo> SummarizeFolder(ByteView stream, const std::vector<bool>& ex
   }
   DOCEX_ASSIGN(SummaryInfo info, made);
   DOCEX_ASSIGN(Envelope envelope, OpenEnvelope(plain.view()));
+  const uint64_t share = plain.size() / kPayloadForRosterCell / (options.against.size() + 1);
+  const size_t cells = std::clamp<uint64_t>(share, kLeastRosterCells, folder::kMaxRosterCells);
   for (const ByteView old : options.against) {
-    const uint64_t share = plain.size() / kPayloadForRosterCell / options.against.size();
-    DOCEX_ASSIGN(const std::vector<FolderEntry> entries, ParseFolder(old));
-    fields.olds.push_back(
-        RosterOf(entries, std::clamp<uint64_t>(share, kLeastRosterCells, folder::kMaxRosterCells)));
+    DOCEX_ASSIGN(fields.olds.emplace_back(), RosterOf(old, cells));
+  }
+  if (!fields.olds.empty()) {
+    DOCEX_ASSIGN(fields.new_roster, RosterOf(stream, cells));
   }
   const Bytes written = folder::WriteFields(fields);
   envelope.folder = written;

@@ -22,7 +22,8 @@ TRICKY = b"".join(random_bytes(40, i) + b"\r\n$Id$\n$Id: x $\r\xff$\xff" for i i
 
 def demo_figures(box, *file):
     lines = box.run(PROJECT / "tests" / "demo.sh", *file).stdout.decode().splitlines()
-    return [int(line.split()[-2]) for line in lines[-8:]]
+    assert lines[-3:-1] == ["-  Sales rose by 4 per cent.", "+  Sales rose by 6 per cent."]
+    return [int(line.split()[-2]) for line in lines if line.endswith(" bytes")][-8:]
 
 
 def test_demo(box):

@@ -122,6 +122,20 @@ def the_hook(reader, box):
     assert server.content("main") == V[0] and work.read(".git/hooks/pre-push") == script
 
 
+def compare_with_other_programs(reader, box):
+    """Stand-ins for the two programs print the last bytes of the files that they get."""
+    box.write("bin/my-viewer", b'#!/bin/sh\ntail -qc 9 "$@"').chmod(0o755)
+    box.write("bin/pdftotext", b'#!/bin/sh\ntail -c 9 "$2"').chmod(0o755)
+    box.git(".", "init", "viewed")
+    work = Repo(box, "viewed")
+    work.git("docex", "track", "*.png", "*.pdf")
+    for ending in (b"version1\n", b"version2\n"):
+        work.write(V[0] + ending, "poster.png")
+        work.commit(V[1] + ending, "manual.pdf")
+    said = reader.run("Diffs", work.path)
+    assert said.startswith("version1\nversion2\n") and "-version1\n+version2\n" in said
+
+
 @follows("docs/filter.md")
 def the_filter(reader, box):
     server, work = hosted_project(box)
@@ -134,7 +148,8 @@ def the_filter(reader, box):
     assert "Restored 1 file" in reader.run("The filter: large files on any git host")
     assert box.read("project/model.bin") == V[1]
 
-    reader.run("Diffs and merges", work.path)
+    compare_with_other_programs(reader, box)
+    reader.run("Diffs", work.path)
     assert work.read("copy1.dat") == work.read("copy2.dat") == V[1]
     work.git("clean", "--force")
 
@@ -290,6 +305,14 @@ def patch_tool(reader, box):
     box.write("sender/old.bin", V[0])
     assert "the one old file" in reader.run("When you have the receiver's file", "sender")
     assert len(box.read("sender/update.dx")) < summary.stat().st_size / 10
+    for name, content in (("app-1.0", V[0]), ("app-1.1", V[1]), ("app", V[0])):
+        box.write(f"{name}/data", content)
+    reader.run("Folders")
+    assert box.read("app/data") == V[1]
+    for number in (1, 2):
+        xml = b"<d><p><t>Version %d</t></p></d>" % number
+        box.write(f"report-{number}.docx", archives.zip_of({"word/document.xml": xml}))
+    assert reader.run("Seeing what changed", expect=1).endswith("+  Version 2\n")
 
 
 @follows("docs/inside.md")

@@ -144,7 +144,7 @@ def test_a_damaged_summary(box, damage, message):
         ("summarize new -o ./old --against old", 2, "would replace"),
         ("apply - - -o s", 2, "standard input"),
         ("summarize absent -o s", 1, "'absent': No such file"),
-        ("summarize home -o s", 1, "'home': Is a directory"),
+        ("inspect home", 1, "'home': Is a directory"),
         ("summarize new -o absent/s", 1, "'absent/s': No such file"),
         ("summarize new -o /dev/full", 1, "free some space"),
     ],

@@ -15,6 +15,7 @@ NAMES = (
     "studio",
     "against",
     "inside",
+    "folders",
     "edits",
     "speed",
     "scaling",

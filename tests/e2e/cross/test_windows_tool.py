@@ -10,8 +10,10 @@ from contextlib import contextmanager
 import pytest
 
 from tests.support import nginx
+from tests.support.folders import Link, Program, read_tree, write_tree
 from tests.support.machines import DIST, HELPER, SSH, on_drive, unpacked
 from tests.support.samples import MIB, edit, random_bytes
+from tests.support.sandbox import PROGRAMS
 
 # What a pipe in text mode would change, or stop at.
 OLD = b"\r\n\n\x1a\r" * 1000 + random_bytes(MIB)
@@ -159,3 +161,35 @@ def test_the_installer_sets_the_path_upgrades_and_uninstalls(box):
     box.run(copy, "/S", f"_?={on_drive(folder)}")
     assert users_path() == own and not folder.exists()
     box.run("reg.exe", "delete", key, "/f", "/v", "Path")
+
+
+def summary_from_linux(box, old, new):
+    for name, tree in (("old", old), ("new", new), ("mine", old)):
+        write_tree(box.root / name, tree)
+    command = [PROGRAMS / "docex", "summarize", "-q", "new", "--against", "old", "-o", "update.dx"]
+    subprocess.run(command, cwd=box.root, check=True)
+
+
+def test_a_folder_from_linux_with_programs_and_names_in_another_case(box):
+    old = {"Docs/Read me": OLD, "run": Program(b"1"), "文書": b"2"}
+    summary_from_linux(box, old, {"docs/read me": NEW, "run": Program(b"1"), "e": None})
+    write_tree(box.root / "mine", {"settings": b"mine"})
+    for output in ("out", "mine\\"):
+        box.run("docex", "apply", "mine\\", "update.dx", "-o", output)
+    expected = {"docs/read me": NEW, "run": b"1", "e": None, "settings": b"mine"}
+    assert read_tree(box.root / "out") == expected
+    assert read_tree(box.root / "mine") == expected | {"run": Program(b"1")}
+    box.run("docex", "summarize", "out", "--against", "old", "-o", "again.dx")
+
+
+@pytest.mark.parametrize(
+    "added",
+    [{"A": b""}, {"b": b"", "B": b""}, {"nul": b""}, {"..\\x": b""}, {"x.": b""}, {"a?": b""},
+     {"\udcff": b""}, {"l": Link("a")}],
+    ids=ascii,
+)
+def test_a_folder_that_windows_cannot_hold_is_refused(box, added):
+    summary_from_linux(box, {"a": b"1", "z": b"2"}, {"a": b"1"} | added)
+    said = box.run("docex", "apply", "mine", "update.dx", "-o", "mine", expect=1).stderr
+    assert re.search(rb"cannot hold|this disk takes", said)
+    assert read_tree(box.root / "mine") == {"a": b"1", "z": b"2"}

@@ -1,0 +1,426 @@
+"""`docex summarize`, `apply` and `inspect` on folders."""
+
+import fcntl
+import gzip
+import hashlib
+import json
+import os
+import shutil
+import zlib
+
+import pytest
+
+from tests.support import programs
+from tests.support.archives import prose
+from tests.support.folders import Link, Program, read_tree, write_tree
+from tests.support.frames import varint
+from tests.support.samples import KIB, edit, random_bytes
+from tests.support.sandbox import OBEYING_MODES, PROJECT
+
+GOLDEN = PROJECT / "tests" / "golden" / "folder"
+PLAIN = {f"lib/{n % 7}/file{n}": random_bytes(3 * KIB, n) for n in range(300)}
+BIG = random_bytes(200 * KIB, 1000)
+OLD = PLAIN | {
+    "big": BIG,
+    "bin/run": Program(b"#!/bin/sh\n"),
+    "bin/was a program": Program(b"text"),
+    "becomes a folder": b"x",
+    "becomes a file/inner": b"y",
+    "becomes a link": None,
+    "was a link": Link("lib"),
+    "gone/deep/file": b"gone",
+    "link": Link("big"),
+    "logs": None,
+}
+NEW = PLAIN | {
+    "lib/1/file1": edit(PLAIN["lib/1/file1"], 2),
+    "big": edit(BIG, 3),
+    "bin/run": Program(b"#!/bin/sh\nexit\n"),
+    "bin/was a program": b"text",
+    "becomes a folder/inner": Program(b"x"),
+    "becomes a file": b"y",
+    "becomes a link": Link("/nowhere"),
+    "was a link/0/file0": b"not through the link",
+    "link": Link("../outside"),
+    "logs": None,
+    "new/empty": None,
+    "odd \\ \n\udcff*": b"",
+}
+SIZINGS = [("--against", "old"), ("--edits", 30, "--bytes", 300), ("--budget", "20k")]
+
+
+def summarize(box, old, new, *sizing):
+    """Also leaves a copy of the old folder as `mine`."""
+    for name, tree in (("old", old), ("new", new), ("mine", old)):
+        write_tree(box.root / name, tree)
+    box.run("docex", "summarize", "new/", *(sizing or SIZINGS[0]), "-o", "update.dx")
+    return len(box.read("update.dx"))
+
+
+def apply(box, output="mine", expect=0, before=()):
+    command = [*before, "docex", "apply", "mine/", "update.dx", "-o", output]
+    return box.run(*command, expect=expect).stderr.decode()
+
+
+def tree(box, name="mine"):
+    return read_tree(box.root / name)
+
+
+def hidden(box):
+    return list(box.root.rglob(".docex*"))
+
+
+@pytest.mark.parametrize("sizing", [*SIZINGS, (), ("--scheme", "whole")], ids=str)
+def test_a_new_folder_is_the_senders(box, sizing):
+    summarize(box, OLD, NEW, *(sizing or ("--seed", 0)))
+    apply(box, "out/")
+    assert tree(box, "out") == NEW and tree(box) == OLD and not hidden(box)
+    assert json.loads(box.run("docex", "inspect", "--json", "update.dx").stdout)["folder"]
+
+
+def test_in_place_touches_only_what_changed_and_twice_does_no_harm(box):
+    assert summarize(box, OLD, NEW) < 600
+    unchanged, private = box.root / "mine/lib/0/file0", box.root / "mine/big"
+    before = unchanged.stat()
+    private.chmod(0o600)
+    for _ in range(2):
+        assert apply(box) == "" and tree(box) == NEW and not hidden(box)
+    assert (unchanged.stat().st_ino, unchanged.stat().st_mtime) == (before.st_ino, before.st_mtime)
+    assert private.stat().st_mode & 0o777 == 0o600
+    shown = box.run("docex", "inspect", "update.dx").stdout.decode()
+    assert "folder size" in shown and "the one old folder" in shown and "docex 1.2" in shown
+
+
+def test_from_inside_the_folder_and_into_an_empty_one(box):
+    summarize(box, OLD, NEW)
+    (box.root / "empty").mkdir()
+    apply(box, "empty")
+    box.run("docex", "apply", ".", "../update.dx", "-o", ".", cwd="mine")
+    assert tree(box, "empty") == tree(box) == NEW
+
+
+@pytest.mark.parametrize("old, new", [({}, {}), ({}, {"a": b""}), ({"a/b": b"x"}, {})], ids=str)
+def test_empty_folders(box, old, new):
+    summarize(box, old, new)
+    apply(box)
+    assert tree(box) == new
+
+
+TEXT = prose(300 * KIB)
+MOVES = {
+    "renamed": ({"a": BIG}, {"z": BIG}),
+    "moved": ({"a/x": BIG}, {"z/y/x": BIG}),
+    "split": ({"a": BIG}, {"a": BIG[:77777], "z": BIG[77777:]}),
+    "joined": ({"z": BIG[:77777], "a": BIG[77777:]}, {"m": BIG}),
+    "folder renamed": tuple({f"{top}/{name}": PLAIN[name][::-1] for name in PLAIN} for top in "az"),
+    "packed": tuple({"a.gz": gzip.compress(text, mtime=0)} for text in (TEXT, edit(TEXT, 1))),
+}
+
+
+@pytest.mark.parametrize("name", MOVES)
+@pytest.mark.parametrize("sizing", [("--against", "old"), ("--edits", 6, "--inside")], ids=str)
+def test_a_file_costs_only_its_edits(box, name, sizing):
+    old, new = (PLAIN | each for each in MOVES[name])
+    assert summarize(box, old, new, *sizing) < (400 if "old" in sizing else 3 * KIB)
+    apply(box, "out")
+    assert tree(box, "out") == new
+
+
+def test_an_edit_may_change_its_files_size(box):
+    new = PLAIN | {name: PLAIN[name][:1500] + b"+" + PLAIN[name][1500:] for name in [*PLAIN][::15]}
+    summarize(box, PLAIN, new, "--edits", 20)
+    assert (
+        "any folder within 20 changed places (20 new bytes"
+        in box.run("docex", "inspect", "update.dx").stdout.decode()
+    )
+    apply(box)
+    assert tree(box) == new
+
+
+def test_a_budget_is_kept_to(box):
+    assert 3000 < summarize(box, OLD, NEW, "--budget", 4000) <= 4000
+    said = box.run("docex", "summarize", "new", "--budget", 100, "-o", "-", expect=2).stderr
+    enough = int(said.split(b"takes ")[1].split()[0])
+    assert (
+        b"within 1 changed"
+        in box.run("docex", "summarize", "new", "--budget", enough, "-o", "-").stderr
+    )
+
+
+def many(pattern, count=400):
+    return {pattern.format(n=n, folder=n % 7): b"%d" % n for n in range(count)}
+
+
+ADDITIONS = {
+    "settings": {"settings.json": b"{}", "lib/3/local": BIG[::-1], "cache": None, "me": Link("x")},
+    "in a folder that goes": {"gone/deep/notes": b"mine"},
+    "whole folders": many("cache/{folder}/{n}") | many("logs/{n}.log") | {"settings": b"1"},
+    "scattered later": many("lib/{folder}/file{n}.pyc"),
+}
+
+
+def add(box, additions, later):
+    """With the time of the other files, unless `later`."""
+    write_tree(box.root / "mine", additions)
+    for path in [*(box.root / "mine").rglob("*")]:
+        is_later = later and str(path.relative_to(box.root / "mine")) in additions
+        os.utime(path, (1e9, 1e9 + is_later), follow_symlinks=False)
+
+
+@pytest.mark.parametrize("name", ADDITIONS)
+@pytest.mark.parametrize("output", ["mine", "out"])
+def test_what_the_receiver_added_is_kept(box, name, output):
+    summarize(box, OLD, NEW)
+    add(box, ADDITIONS[name], later="later" in name)
+    apply(box, output)
+    expected = NEW | ADDITIONS[name]
+    if "logs/0.log" in expected:
+        del expected["logs"]
+    assert tree(box, output) == expected
+    if name == "settings":
+        box.run("docex", "apply", output, "update.dx", "-o", output)
+        assert tree(box, output) == expected
+
+
+def test_what_cannot_be_read_stays(box):
+    summarize(box, OLD, NEW)
+    os.mkfifo(box.root / "mine/pipe")
+    box.write("mine/secret", b"mine").chmod(0)
+    box.write("mine/closed/file", b"mine").parent.chmod(0)
+    blind = ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] if OBEYING_MODES else []
+    assert "lacks 3 of" in apply(box, "out", before=blind) and tree(box, "out") == NEW
+    apply(box, before=blind)
+    (box.root / "mine/closed").chmod(0o700)
+    assert (box.root / "mine/pipe").is_fifo() and box.read("mine/closed/file") == b"mine"
+    said = box.run("docex", "summarize", "mine", "-o", "-", expect=2).stderr
+    assert b"'mine/pipe' is a pipe" in said
+
+
+def test_without_the_old_folder_nothing_is_removed(box):
+    summarize(box, PLAIN | {"obsolete": b"1"}, PLAIN | {"a": b"2"}, "--edits", 5, "--bytes", 20)
+    box.write("mine/settings", BIG)
+    assert "lacks 2 of the old one's entries, such as 'obsolete'" in apply(box)
+    assert tree(box) == PLAIN | {"a": b"2", "obsolete": b"1", "settings": BIG}
+
+
+def test_with_edits_to_spare_an_old_file_may_differ(box):
+    summarize(box, OLD, NEW, "--against", "old", "--edits", 5, "--bytes", 20)
+    write_tree(box.root / "mine", {"big": edit(BIG, 1, 5), "gone/deep/file": b"mine", "s": b"1"})
+    assert "'gone/deep/file'" in apply(box)
+    assert tree(box) == NEW | {"gone/deep/file": b"mine", "s": b"1"}
+
+
+def test_each_of_several_old_folders_is_served(box):
+    middle = OLD | {"short-lived": b"x"}
+    write_tree(box.root / "middle", middle)
+    summarize(box, OLD, NEW, "--against", "old", "--against", "middle")
+    for name in ("mine", "middle"):
+        box.run("docex", "apply", name, "update.dx", "-o", name)
+        assert tree(box, name) == NEW
+
+
+def test_lost_executable_bits_do_not_matter(box):
+    summarize(box, OLD, NEW)
+    (box.root / "mine/bin/run").chmod(0o644)
+    (box.root / "mine/lib/0/file0").chmod(0o755)
+    apply(box)
+    assert tree(box) == NEW
+
+
+@pytest.mark.parametrize(
+    "additions", [{}, ADDITIONS["settings"], many("lib/{folder}/{n}.pyc")], ids=len
+)
+@pytest.mark.parametrize(
+    "names", [["big"], ["lib/2/file2", "gone/deep/file", "lib/5/file5"]], ids=len
+)
+def test_an_old_file_that_differs_is_named(box, additions, names):
+    summarize(box, OLD, NEW)
+    add(box, additions | {name: b"changed" for name in names}, later=True)
+    before = tree(box)
+    said = apply(box, expect=3)
+    assert all(f"'{name}' differs" in said for name in names) and said.count("differs") == len(
+        names
+    )
+    assert tree(box) == before and not hidden(box)
+
+
+def test_a_small_folder_that_travels_whole_is_checked_too(box):
+    summarize(box, {"a": b"1", "b": b"2"}, {"a": b"3"})
+    box.write("mine/b", b"mine")
+    assert "'b' differs" in apply(box, expect=3)
+    (box.root / "mine/b").unlink()
+    assert "1 of its entries is missing" in apply(box, expect=3)
+
+
+@pytest.mark.parametrize("path", ["new", "becomes a file/mine", "becomes a link/mine"])
+@pytest.mark.parametrize("output", ["mine", "out"])
+def test_what_the_receiver_added_is_never_replaced(box, path, output):
+    summarize(box, OLD, NEW)
+    box.write(f"mine/{path}", b"mine")
+    before = tree(box)
+    assert f"'mine/{path.split('/')[0]}', which may be your own" in apply(box, output, expect=1)
+    assert tree(box) == before and not (box.root / "out").exists()
+
+
+def test_a_read_only_folder_stops_the_update_before_it_starts(box):
+    summarize(box, OLD, NEW)
+    with box.read_only("mine/lib/1"):
+        assert "cannot write 'mine/lib/1'" in apply(box, expect=1, before=OBEYING_MODES)
+    assert tree(box) == OLD
+
+
+def killed_at(box, calls, count, output="mine"):
+    """Whether it came to that many of one of these system calls."""
+    tracer = [
+        "strace",
+        "-qq",
+        "-o",
+        "/dev/null",
+        f"-etrace={calls}",
+        f"-einject={calls}:signal=KILL:when={count}",
+    ]
+    return box.run(
+        *tracer, "docex", "apply", "mine", "update.dx", "-o", output, expect=None
+    ).returncode
+
+
+@pytest.mark.parametrize("calls", ["/^rename", "/^(unlink|rmdir)", "/^(mkdir|symlink|fsync)"])
+def test_a_rerun_finishes_after_a_kill_at_any_step(box, calls):
+    old, new = ({name: each[name] for name in each if name not in PLAIN} for each in (OLD, NEW))
+    summarize(box, old, new)
+    count = 0
+    while True:
+        count += 1
+        shutil.rmtree(box.root / "mine")
+        write_tree(box.root / "mine", old | {"settings": b"mine"})
+        if not killed_at(box, calls, count):
+            break
+        apply(box)
+        assert tree(box) == new | {"settings": b"mine"}
+    assert count > 7
+
+
+def test_what_is_written_after_a_kill_is_not_lost(box):
+    summarize(box, OLD, NEW)
+    assert killed_at(box, "/^unlink", 1)
+    box.write("mine/big", b"mine")
+    for command in (["summarize", "mine"], ["apply", "mine", "update.dx"]):
+        assert b"partly updated" in box.run("docex", *command, "-o", "other", expect=1).stderr
+    assert "'mine/big' has changed since the update began" in apply(box, expect=1)
+    (box.root / "mine/big").rename(box.root / "saved")
+    apply(box)
+    assert tree(box) == NEW and box.read("saved") == b"mine"
+
+
+def test_a_kill_publishes_no_new_folder_and_a_rerun_tidies_up(box):
+    summarize(box, OLD, NEW)
+    assert killed_at(box, "/^rename", 1, "out") and not (box.root / "out").exists()
+    apply(box, "out")
+    assert tree(box, "out") == NEW and not hidden(box)
+
+
+def test_two_updates_do_not_run_at_once(box):
+    summarize(box, OLD, NEW)
+    (box.root / "mine/.docex-update").mkdir()
+    held = os.open(box.root / "mine/.docex-update", os.O_RDONLY)
+    fcntl.flock(held, fcntl.LOCK_EX)
+    assert "another docex" in apply(box, expect=1)
+    os.close(held)
+    apply(box)
+    assert tree(box) == NEW
+
+
+def entry(name, kind, content=b""):
+    return name + b"\0" + varint(4 * len(content) + kind) + content
+
+
+def forged(box, stream):
+    """A summary that holds `stream` whole, as a folder's."""
+    plain = box.run("docex", "summarize", "-", "--scheme", "whole", "-o", "-", stdin=stream).stdout
+    start = plain.index(hashlib.sha256(stream).digest()) + 32
+    body = plain[:4] + b"\x40" + plain[5:start] + b"\1\1" + plain[start:-4]
+    return box.write("update.dx", body + zlib.crc32(body).to_bytes(4, "little"))
+
+
+ESCAPE = entry(b"escaped", 0, b"x") + b"\0\0"
+
+
+@pytest.mark.parametrize(
+    "stream, code",
+    [
+        (entry(b"..", 1) + ESCAPE, 4),
+        (entry(b"../escaped", 0, b"x") + b"\0", 4),
+        (entry(b"a", 2, b"..") + entry(b"a", 1) + ESCAPE, 4),
+        (entry(b"a", 2, b"..") + ESCAPE, 4),
+        (entry(b".DOCEX-update", 1) + entry(b"plan\x1b", 0) + b"\0\0", 1),
+        (entry(b"\x1b" * 300, 0) + b"\0", 1),
+        (entry(b"up", 1) + ESCAPE, 0),
+    ],
+    ids=range(7),
+)
+def test_nothing_is_written_outside(box, stream, code):
+    write_tree(box.root / "mine", {"up": Link("..")})
+    forged(box, stream)
+    assert "\x1b" not in apply(box, expect=code)
+    assert tree(box) == ({"up": Link("..")} if code else {"up/escaped": b"x"})
+    assert not (box.root / "escaped").exists()
+
+
+def test_the_sender_is_warned_of_names_that_others_cannot_hold(box):
+    for number, names in enumerate((["a", "A"], ["nul.txt"], ["a:b"], ["dot."])):
+        folder = write_tree(box.root / str(number), dict.fromkeys(names, b""))
+        assert (
+            b"some receivers will refuse" in box.run("docex", "summarize", folder, "-o", "-").stderr
+        )
+
+
+@pytest.mark.parametrize(
+    "command, reason",
+    [
+        ("summarize new --against update.dx -o x", "both be files, or both folders"),
+        ("summarize update.dx --against old -o x", "both be files, or both folders"),
+        ("summarize new -o new/big", "would replace"),
+        ("summarize new --compatible 1.1 -o x", "needs docex 1.2"),
+        ("summarize new --scheme ims --edits 1 -o x", "take no folder"),
+        ("apply old/big update.dx -o x", "is of a folder"),
+        ("apply old update.dx -o -", "standard output"),
+        ("apply old update.dx -o new", "'new' exists"),
+        ("apply old file.dx -o x", "is of one file"),
+    ],
+)
+def test_refusals(box, command, reason):
+    summarize(box, {"big": BIG}, {"big": BIG[1:]})
+    box.run("docex", "summarize", "old/big", "-o", "file.dx")
+    assert reason in box.run("docex", *command.split(), expect=2).stderr.decode()
+    assert not (box.root / "x").exists() and tree(box, "new") == {"big": BIG[1:]}
+
+
+@pytest.mark.slow
+def test_both_releases_ask_for_an_upgrade(box):
+    summarize(box, OLD, NEW)
+    for release in (programs.release_1(), programs.release_2()):
+        done = box.run(release / "docex", "apply", "old/big", "update.dx", "-o", "x", expect=4)
+        assert b"upgrade docex" in done.stderr
+
+
+def golden_tree(version):
+    """In bytes that no library has a say in, and that every system can hold."""
+    files = {f"d{n % 3}/f{n}": hashlib.shake_128(b"%d" % n).digest(500) for n in range(20)}
+    if version == "old":
+        return files | {"gone": b"1"}
+    return files | {"d1/f1": files["d1/f1"][9:], "empty": None, "run": Program(b"#!/bin/sh\n")}
+
+
+@pytest.mark.main
+@pytest.mark.parametrize("name, sizing", [("against", SIZINGS[0]), ("edits", ("--edits", 6))])
+def test_golden_summaries(box, name, sizing):
+    old, new, path = golden_tree("old"), golden_tree("new"), GOLDEN / f"{name}.dx"
+    if os.environ.get("DOCEX_ADD_GOLDEN") and not path.exists():
+        summarize(box, old, new, *sizing)
+        path.write_bytes(box.read("update.dx"))
+    write_tree(box.root / "mine", old | {"settings": b"mine"})
+    box.run("docex", "apply", "mine", path, "-o", "mine")
+    expected = new | {"settings": b"mine"} | ({"gone": b"1"} if name == "edits" else {})
+    if os.environ.get("DOCEX_TARGET", "").startswith("windows"):
+        expected["run"] = expected["run"].content
+    assert tree(box) == expected
