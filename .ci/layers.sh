@@ -3,7 +3,7 @@
 # usage: layers.sh FILE...
 set -euo pipefail
 
-libraries='(fmt|git2|openssl|curl)/|(git2|zstd|zstd_errors|zdict|zlib|immintrin|arm_neon)\.h'
+libraries='(fmt|git2|openssl|curl)/|(expat|git2|png|zstd|zstd_errors|zdict|zlib|immintrin|arm_neon)\.h'
 calls='(get|set|put|unset)env|system|popen|fopen|rename|unlink|mkdtemp|mkstemp|realpath|getpid'
 calls+='|l?stat|access|chmod|mkdir|rmdir|u?sleep|isatty|mmap|fork|exec[lv]p?e?'
 refused=(

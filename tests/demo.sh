@@ -124,7 +124,7 @@ save_report() {
   } >parts/word/document.xml
   git -C parts add .
   git -C parts commit --quiet -m Save
-  git -C parts archive --format=zip HEAD >first/report.docx
+  git -C parts archive --format=zip 'HEAD^{tree}' >first/report.docx
 }
 show git -C first docex track '*.docx'
 save_report "Quarterly report" "Sales rose by 4 per cent." "Costs stayed level."

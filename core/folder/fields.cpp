@@ -42,7 +42,7 @@ Result<Fields> ReadFields(ByteView bytes) {
   Fields fields{.tolerant = first % 2 == 1};
   if (const uint64_t olds = first / 2; olds > 0) {
     const uint64_t cells = in.Varint();
-    if (olds > kMaxOldFolders || cells == 0 || cells > kMaxRosterCells) {
+    if (olds > kMaxOldFolders || cells < kLeastRosterCells || cells > kMaxRosterCells) {
       return senseless;
     }
     while (fields.olds.size() < olds) fields.olds.push_back(TakeRoster(in, cells));

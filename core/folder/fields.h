@@ -6,6 +6,7 @@
 namespace docex::folder {
 
 inline constexpr size_t kMaxOldFolders = 64;
+inline constexpr size_t kLeastRosterCells = 10;
 inline constexpr size_t kMaxRosterCells = 256;
 
 struct Fields {

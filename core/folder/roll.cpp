@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "core/folder/fields.h"
+#include "core/format/errors.h"
 
 namespace docex {
 namespace folder {
@@ -18,6 +19,7 @@ using CellBits = std::bitset<32 * kCellsForGroups>;
 // Naming a file that differs tries each content that its token could have had.
 constexpr uint64_t kMostNamingSteps = uint64_t{1} << 28;
 constexpr size_t kPausesTried = 8;
+constexpr size_t kMostLoners = 16;
 // An entry at the top is as likely to be added as a folder of this many further down.
 constexpr double kWorthOfTop = 8;
 
@@ -25,6 +27,7 @@ constexpr double kWorthOfTop = 8;
 struct Lineup {
   std::vector<size_t> order;
   std::vector<size_t> cuts;
+  std::vector<size_t> loners;  // Entries that may well not go with their group.
 };
 
 template <typename Score>
@@ -35,16 +38,39 @@ Lineup WithCuts(std::vector<size_t> order, const std::vector<Score>& scores) {
   return {std::move(order), std::move(cuts)};
 }
 
+// For each entry, the index of the first later one that does not lie in it.
+std::vector<size_t> EndsOf(std::span<const HeldEntry> held) {
+  std::vector<size_t> ends(held.size());
+  for (size_t i = held.size(); i-- > 0;) {
+    ends[i] = i + 1;
+    while (ends[i] < held.size() && LiesIn(held[ends[i]].path, held[i].path))
+      ends[i] = ends[ends[i]];
+  }
+  return ends;
+}
+
 // It is cut at the longest pauses.
 Lineup ByTime(std::span<const HeldEntry> held) {
+  // Adding a file makes its folder look new, so a folder is as old as the oldest entry in it.
+  const std::vector<size_t> ends = EndsOf(held);
+  std::vector<int64_t> times(held.size());
+  for (size_t i = held.size(); i-- > 0;) {
+    times[i] = held[i].modified;
+    for (size_t j = i + 1; j < ends[i]; j = ends[j]) times[i] = std::min(times[i], times[j]);
+  }
   std::vector<size_t> order(held.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](size_t i) { return held[i].modified; });
+  std::ranges::stable_sort(order, {}, [&](size_t i) { return times[i]; });
   std::vector<uint64_t> pauses(held.size());
   for (size_t i = 1; i < held.size(); ++i) {
-    pauses[i] = static_cast<uint64_t>(held[order[i]].modified) - held[order[i - 1]].modified;
+    pauses[i] = static_cast<uint64_t>(times[order[i]]) - times[order[i - 1]];
   }
-  return WithCuts(std::move(order), pauses);
+  Lineup lineup = WithCuts(order, pauses);
+  // That leaves those that the sender had empty, such as one for logs. The newest are likeliest.
+  for (size_t rank = held.size(); rank-- > 0 && lineup.loners.size() < kMostLoners;) {
+    if (held[order[rank]].kind == EntryKind::kFolder) lineup.loners.push_back(order[rank]);
+  }
+  return lineup;
 }
 
 // It is cut around the largest folders, and between the entries near the top.
@@ -52,16 +78,12 @@ Lineup ByPath(std::span<const HeldEntry> held) {
   std::vector<size_t> order(held.size());
   std::iota(order.begin(), order.end(), 0);
   std::vector<double> scores(held.size() + 1);
-  std::vector<size_t> open;
-  for (size_t i = 0; i <= held.size(); ++i) {
-    while (!open.empty() && (i == held.size() || !LiesIn(held[i].path, held[open.back()].path))) {
-      for (const size_t cut : {open.back(), open.back() + 1, i}) {
-        scores[cut] = std::max(scores[cut], (i - open.back()) / static_cast<double>(open.size()));
-      }
-      open.pop_back();
-    }
-    if (open.empty()) scores[i] += kWorthOfTop;
-    open.push_back(i);
+  const std::vector<size_t> ends = EndsOf(held);
+  for (size_t i = 0; i < held.size(); ++i) {
+    const double depth = 1 + std::ranges::count(held[i].path, '/');
+    for (const size_t cut : {i, i + 1, ends[i]})
+      scores[cut] = std::max(scores[cut], (ends[i] - i) / depth);
+    if (depth == 1) scores[i] += kWorthOfTop;
   }
   return WithCuts(std::move(order), scores);
 }
@@ -98,6 +120,7 @@ std::optional<CellBits> Combination(std::span<const CellBits> vectors, const Cel
   return rest.sum.none() ? std::optional(rest.parts) : std::nullopt;
 }
 
+void Toggle(Mark& mark) { mark = mark == Mark::kSame ? Mark::kAdded : Mark::kSame; }
 size_t CountMarks(const Roll& roll, Mark mark) { return std::ranges::count(roll.marks, mark); }
 size_t CountFaults(const Roll& roll) { return roll.missing + CountMarks(roll, Mark::kDiffers); }
 
@@ -153,9 +176,7 @@ class Caller {
     }
     Roll roll{std::vector(tokens_.size(), Mark::kSame), degree - roots.size()};
     for (const size_t i : added) roll.marks[i] = Mark::kAdded;
-    for (const size_t i : roots) {
-      roll.marks[i] = roll.marks[i] == Mark::kSame ? Mark::kAdded : Mark::kSame;
-    }
+    for (const size_t i : roots) Toggle(roll.marks[i]);
     NameWhatDiffers(locator, roll);
     return roll;
   }
@@ -177,7 +198,7 @@ class Caller {
   std::optional<Roll> InGroups(const Roster& roster, const Lineup& lineup) const {
     const size_t cells = std::min(roster.size(), kCellsForGroups);
     // With bits to spare, there is hardly ever a second answer.
-    const size_t count = std::min(lineup.cuts.size(), 32 * cells - 16);
+    const size_t count = std::min(lineup.cuts.size(), 32 * cells - 16 - lineup.loners.size());
     std::vector<size_t> cuts(lineup.cuts.begin(), lineup.cuts.begin() + count);
     cuts.insert(cuts.end(), {0, tokens_.size()});
     std::ranges::sort(cuts);
@@ -186,12 +207,17 @@ class Caller {
     };
     std::vector<CellBits> vectors;
     for (size_t i = 0; i <= count; ++i) vectors.push_back(BitsOf(RosterOf(group(i), cells)));
+    for (const size_t& loner : lineup.loners)
+      vectors.push_back(BitsOf(RosterOf({&loner, 1}, cells)));
     const std::optional<CellBits> senders = Combination(vectors, BitsOf(roster));
     if (!senders) return std::nullopt;
     Roll roll{std::vector(tokens_.size(), Mark::kSame)};
     for (size_t i = 0; i <= count; ++i) {
       for (const size_t entry : group(i))
         roll.marks[entry] = (*senders)[i] ? Mark::kSame : Mark::kAdded;
+    }
+    for (size_t i = 0; i < lineup.loners.size(); ++i) {
+      if ((*senders)[count + 1 + i]) Toggle(roll.marks[lineup.loners[i]]);
     }
     return roll;
   }
@@ -202,10 +228,11 @@ class Caller {
   Lineup by_path_;
 };
 
-// One old folder may hold all of another, so the fewest additions win a tie.
+// One folder may hold all of another. So the fewest additions win, or what the sender has dropped
+// would pass for the receiver's own.
 void KeepNearer(std::optional<Roll>& best, std::optional<Roll> roll) {
   const auto distance = [](const Roll& each) {
-    return std::pair(CountFaults(each), CountMarks(each, Mark::kAdded));
+    return std::pair(CountMarks(each, Mark::kAdded), CountFaults(each));
   };
   if (roll && (!best || distance(*roll) < distance(*best))) best = std::move(roll);
 }
@@ -215,9 +242,8 @@ std::optional<Roll> NearestRoll(const Fields& fields, std::span<const HeldEntry>
   std::optional<Roll> best;
   for (const CheckedRoster& roster : fields.olds) KeepNearer(best, caller.Call(roster));
   if (best && CountFaults(*best) == 0) return best;
-  // Only now, or what the new folder has dropped would pass for the receiver's own.
   std::optional<Roll> done = caller.Call(fields.new_roster);
-  if (done && CountFaults(*done) == 0) return done;
+  if (done && CountFaults(*done) == 0) KeepNearer(best, std::move(done));
   if (best) return best;
   for (const CheckedRoster& roster : fields.olds)
     KeepNearer(best, caller.CallWithoutLatest(roster));
@@ -229,7 +255,10 @@ std::optional<Roll> NearestRoll(const Fields& fields, std::span<const HeldEntry>
 
 Result<std::optional<Roll>> CallRoll(ByteView summary, std::span<const HeldEntry> held) {
   DOCEX_ASSIGN(const folder::Fields fields, folder::FieldsOf(summary));
-  return fields.olds.empty() ? std::nullopt : folder::NearestRoll(fields, held);
+  if (fields.olds.empty()) return std::optional<Roll>();
+  std::optional<Roll> roll = folder::NearestRoll(fields, held);
+  if (!roll) return TooManyChanges();
+  return roll;
 }
 
 }  // namespace docex

@@ -11,8 +11,7 @@
 namespace docex {
 namespace {
 
-constexpr size_t kLeastRosterCells = 10;
-// Beyond those, rosters take about a hundredth of the summary.
+// Beyond their least size, rosters take about a hundredth of the summary.
 constexpr uint64_t kPayloadForRosterCell = 350;
 constexpr uint64_t kMostBeforeModes = 4;
 
@@ -86,7 +85,9 @@ Result<SummaryInfo> SummarizeFolder(ByteView stream, const std::vector<bool>& ex
   DOCEX_ASSIGN(SummaryInfo info, made);
   DOCEX_ASSIGN(Envelope envelope, OpenEnvelope(plain.view()));
   const uint64_t share = plain.size() / kPayloadForRosterCell / (options.against.size() + 1);
-  const size_t cells = std::clamp<uint64_t>(share, kLeastRosterCells, folder::kMaxRosterCells);
+  // Each file that differs takes two cells.
+  const uint64_t least = folder::kLeastRosterCells + sized.edits.value_or(0);
+  const size_t cells = std::min<uint64_t>(std::max(share, least), folder::kMaxRosterCells);
   for (const ByteView old : options.against) {
     DOCEX_ASSIGN(fields.olds.emplace_back(), RosterOf(old, cells));
   }

@@ -40,6 +40,10 @@ void AddMember(Archive& archive, Member member) {
   if (!archive.cut) archive.members.push_back(std::move(member));
 }
 
+Member UnreadableRest(ByteView bytes) {
+  return {.name = "(the rest)", .packing = Member::Packing::kUnreadable, .packed = bytes};
+}
+
 std::string_view TarText(ByteView header, size_t at, size_t size) {
   const std::string_view text = AsText(header.subspan(at, size));
   return text.substr(0, text.find('\0'));
@@ -65,6 +69,7 @@ struct TarOverrides {
   std::optional<std::string_view> name;
   std::optional<std::string_view> target;
   std::optional<uint64_t> size;
+  bool sparse = false;
 
   // Records of the form "SIZE KEY=VALUE\n".
   void ReadPax(std::string_view records) {
@@ -76,6 +81,7 @@ struct TarOverrides {
       const std::string_view key = record.substr(0, record.find('='));
       const std::string_view value = record.substr(std::min(key.size() + 1, record.size()));
       if (key == "path" || key == "GNU.sparse.name") name = value;
+      sparse = sparse || key.starts_with("GNU.sparse.");
       if (key == "linkpath") target = value;
       if (key == "size") size = LeadingNumber(value, 10);
     }
@@ -95,7 +101,7 @@ Member TarMember(ByteView header, ByteView data, const TarOverrides& overrides) 
   }
   if (type == '3' || type == '4' || type == '6') member.kind = MemberKind::kOther;
   if (type == '5' || type == 'D') member.kind = MemberKind::kFolder;
-  if (type == 'S') member.packing = Member::Packing::kUnreadable;
+  if (type == 'S' || overrides.sparse) member.packing = Member::Packing::kUnreadable;
   member.executable = (TarNumber(header, 100, 8) & 0100) != 0;
   return member;
 }
@@ -126,8 +132,7 @@ Archive ListTar(ByteView file) {
     }
   }
   if (!archive.cut && AsText(file).find_first_not_of('\0') != std::string_view::npos) {
-    AddMember(archive,
-              {.name = "(the rest)", .packing = Member::Packing::kUnreadable, .packed = file});
+    AddMember(archive, UnreadableRest(file));
   }
   return archive;
 }
@@ -135,6 +140,7 @@ Archive ListTar(ByteView file) {
 struct ZipDirectory {
   ByteView entries;
   uint64_t shift = 0;  // Of all offsets, if something was put before the archive.
+  ByteView comment;    // With anything after it.
 };
 
 std::optional<ZipDirectory> FindZipDirectory(ByteView file) {
@@ -146,6 +152,7 @@ std::optional<ZipDirectory> FindZipDirectory(ByteView file) {
   if (end == std::string_view::npos) return std::nullopt;
   end += tail;
   ByteReader in(file.subspan(end));
+  const ByteView comment = file.subspan(std::min(end + kEndSize, file.size()));
   in.Take(12);
   int width = 4;
   if (end >= kLocatorSize + kLargeEndSize &&
@@ -157,7 +164,7 @@ std::optional<ZipDirectory> FindZipDirectory(ByteView file) {
   const uint64_t size = in.Fixed(width);
   const uint64_t offset = in.Fixed(width);
   if (!in.ok() || size > end || offset > end - size) return std::nullopt;
-  return ZipDirectory{file.subspan(end - size, size), end - size - offset};
+  return ZipDirectory{file.subspan(end - size, size), end - size - offset, comment};
 }
 
 // Replaces those of the fields, in this order, that were too large for their place.
@@ -171,8 +178,9 @@ void ReadZip64(ByteView extras, std::initializer_list<uint64_t*> fields) {
   }
 }
 
-// Nothing if the directory's entry itself is damaged.
-std::optional<Member> ReadZipMember(ByteReader& in, ByteView file, uint64_t shift) {
+// Nothing if the directory's entry itself is damaged. Lowers `first` to where the member starts.
+std::optional<Member> ReadZipMember(ByteReader& in, ByteView file, uint64_t shift,
+                                    uint64_t& first) {
   constexpr uint8_t kUnix = 3;
   const bool is_entry = AsText(in.Take(4)) == "PK\1\2";
   const bool has_mode = (in.Fixed(4) >> 8 & 0xff) == kUnix;
@@ -196,6 +204,7 @@ std::optional<Member> ReadZipMember(ByteReader& in, ByteView file, uint64_t shif
   ByteReader local(file.subspan(shift));
   local.Take(offset);
   const bool has_header = AsText(local.Take(26)).starts_with("PK\3\4");
+  if (has_header) first = std::min(first, shift + offset);
   const uint64_t local_name_size = local.Fixed(2);
   local.Take(local_name_size + local.Fixed(2));
   member.packed = local.Take(packed_size);
@@ -213,15 +222,18 @@ std::optional<Archive> ListZip(ByteView file) {
   const std::optional<ZipDirectory> directory = FindZipDirectory(file);
   if (!directory) return std::nullopt;
   Archive archive;
+  uint64_t first = directory->entries.data() - file.data();
   for (ByteReader in(directory->entries); in.remaining() > 0 && !archive.cut;) {
     const ByteView rest = directory->entries.last(in.remaining());
-    std::optional<Member> member = ReadZipMember(in, file, directory->shift);
+    const std::optional<Member> member = ReadZipMember(in, file, directory->shift, first);
     if (!member && archive.members.empty()) return std::nullopt;
-    AddMember(archive,
-              member.value_or(Member{
-                  .name = "(the rest)", .packing = Member::Packing::kUnreadable, .packed = rest}));
+    AddMember(archive, member.value_or(UnreadableRest(rest)));
     if (!member) break;
   }
+  // Such as a script that starts it, or a program that merely holds a zip.
+  if (first > 0) AddMember(archive, {.name = "(before the archive)", .packed = file.first(first)});
+  if (!directory->comment.empty())
+    AddMember(archive, {.name = "(after the archive)", .packed = directory->comment});
   return archive;
 }
 

@@ -35,14 +35,14 @@ Result<bool> CompareFiles(const Compared& before, const Compared& after, const S
                                       side->kind.empty() ? "" : "\t", side->kind))));
   }
   if (same_content) return true;
-  const bool cut =
-      std::ranges::any_of(files, [](ByteView file) { return IsText(file) && IsTooLong(file); });
+  const bool cut = std::ranges::any_of(
+      files, [](ByteView file) { return ShowsAsText(file) && IsTooLong(file); });
   std::array<std::string, 2> shown;
   std::array texts = {AsText(files[0]), AsText(files[1])};
   for (const int side : {0, 1}) {
-    if (IsText(files[side]) && (!cut || files[side].empty())) continue;
+    if (ShowsAsText(files[side]) && (!cut || files[side].empty())) continue;
     texts[side] = shown[side] =
-        IsText(files[side])
+        ShowsAsText(files[side])
             ? fmt::format("cut: too much text to compare; {}\n", SizeAndDigest(files[side]))
             : ShowBinary(files[side]);
   }

@@ -12,11 +12,6 @@ inline constexpr size_t kMostShownLines = 2'000'000;
 // Only headings start with a letter, so git names the nearest one in each hunk's header.
 class Page {
  public:
-  struct Mark {
-    size_t bytes = 0;
-    size_t lines = 0;
-  };
-
   // Both escape the text. Lines stop a quarter short of the limits, which leaves room to name the
   // members that follow.
   void AddHeading(std::string_view text);
@@ -24,9 +19,10 @@ class Page {
   bool takes_headings() const { return !headings_cut_; }
   bool takes_lines() const { return !lines_cut_ && !headings_cut_; }
 
-  // For a member that turns out to be damaged.
-  Mark mark() const { return {text_.size(), lines_}; }
-  void GoBackTo(Mark mark);
+  // For a member that turns out to be damaged. What is taken back still counts against the limits,
+  // which thus bound the time too.
+  size_t size() const { return text_.size(); }
+  void GoBackTo(size_t size);
 
   std::string Take() { return std::move(text_); }
 
@@ -35,10 +31,10 @@ class Page {
            std::string_view notice);
 
   std::string text_;
+  size_t bytes_ = 0;
   size_t lines_ = 0;
   bool lines_cut_ = false;
   bool headings_cut_ = false;
-  size_t lines_cut_at_ = 0;
 };
 
 }  // namespace docex::diff

@@ -34,6 +34,12 @@ std::unordered_set<std::string_view> FoldersInUse(const Archive& archive) {
   return folders;
 }
 
+std::string_view WhyNotUnpacked(Unpacked::Outcome outcome) {
+  if (outcome == Unpacked::Outcome::kPastLimit) return "cut, as it is too much to unpack";
+  if (outcome == Unpacked::Outcome::kNoRoom) return "cut, as $TMPDIR has no room for it";
+  return "damaged, encrypted or packed in an unknown way";
+}
+
 class Shower {
  public:
   explicit Shower(uint64_t file_size) : unpacker_(file_size) {}
@@ -50,10 +56,15 @@ class Shower {
   void ShowMembers(const Archive& archive, const std::string& start, int depth) {
     const std::optional<Document> document = Document::Open(archive, unpacker_);
     const std::unordered_set<std::string_view> in_use = FoldersInUse(archive);
+    std::vector<const Member*> members;
     for (const Member& member : archive.members) {
+      if (member.kind != Member::Kind::kFolder || !in_use.contains(member.name))
+        members.push_back(&member);
+    }
+    if (document) document->Arrange(members);
+    for (const Member* member : members) {
       if (!page_.takes_headings()) return;
-      if (member.kind == Member::Kind::kFolder && in_use.contains(member.name)) continue;
-      ShowMember(member, start, depth, document ? &*document : nullptr);
+      ShowMember(*member, start, depth, document ? &*document : nullptr);
     }
     if (archive.cut) page_.AddHeading("cut: the archive has more members than are shown");
   }
@@ -73,17 +84,17 @@ class Shower {
           fmt::format("{}: link to {}", heading, AsText(content).substr(0, 4096)));
     }
     if (member.executable && document == nullptr) heading += ", executable";
-    if (unpacked.outcome == Unpacked::Outcome::kPastLimit) {
-      const std::string packed =
-          content.empty() ? "" : "; packed, it has " + SizeAndDigest(content);
-      return page_.AddHeading(
-          fmt::format("{}: cut, as it is too much to unpack{}", heading, packed));
-    }
     if (!unpacked.whole()) {
-      return page_.AddHeading(fmt::format("{}: damaged, encrypted or packed in an unknown way; {}",
-                                          heading, SizeAndDigest(content)));
+      const bool known = !content.empty() || member.packed.empty();
+      return page_.AddHeading(
+          fmt::format("{}: {}{}", heading, WhyNotUnpacked(unpacked.outcome),
+                      known ? "; packed, it has " + SizeAndDigest(content) : ""));
     }
-    if (document == nullptr && IsText(content)) return ShowText(heading, content);
+    if (AsText(unpacked.after).find_first_not_of('\0') != std::string_view::npos) {
+      page_.AddHeading(
+          fmt::format("member {}(after the archive): {}", start, SizeAndDigest(unpacked.after)));
+    }
+    if (document == nullptr && ShowsAsText(content)) return ShowText(heading, content);
 
     const std::optional<Archive> inner = ListMembers(content);
     if (inner && depth < kMostNesting) {
@@ -130,6 +141,8 @@ bool IsText(ByteView file) {
   return file.size() <= kMaxTextSize &&
          AsText(file).substr(0, kSniffedBytes).find('\0') == std::string_view::npos;
 }
+
+bool ShowsAsText(ByteView file) { return IsText(file) && !ListMembers(file); }
 
 std::string SizeAndDigest(ByteView bytes) {
   return fmt::format("{}, SHA-256 {}", FormatCount(bytes.size(), "byte"), ToHex(Sha256(bytes)));

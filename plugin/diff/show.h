@@ -7,6 +7,8 @@ namespace docex::diff {
 
 // Whether git would compare it by lines.
 bool IsText(ByteView file);
+// The same, except for an archive behind a long script.
+bool ShowsAsText(ByteView file);
 
 // "1,234 bytes, SHA-256 …"
 std::string SizeAndDigest(ByteView bytes);

@@ -10,7 +10,8 @@
 
 namespace docex::diff {
 
-Unpacker::Unpacker(uint64_t file_size) : left_((uint64_t{256} << 20) + 64 * file_size) {}
+Unpacker::Unpacker(uint64_t file_size)
+    : left_((uint64_t{256} << 20) + 64 * file_size), packed_left_(left_) {}
 
 bool Unpacker::Spend(uint64_t bytes) {
   if (bytes > left_) return false;
@@ -18,8 +19,8 @@ bool Unpacker::Spend(uint64_t bytes) {
   return true;
 }
 
-// kCorrupt is for damage. Any other fault is the limit, or a full disk.
-Status Unpacker::Inflate(const Member& member, const Sink& out) {
+// Returns what follows the stream. kCorrupt is for damage, and kUsage for the limit.
+Result<ByteView> Unpacker::Inflate(const Member& member, const Sink& out) {
   const bool gzip = member.packing == Member::Packing::kGzip;
   z_stream stream{};
   if (inflateInit2(&stream, gzip ? 16 + MAX_WBITS : -MAX_WBITS) != Z_OK) throw std::bad_alloc();
@@ -38,25 +39,27 @@ Status Unpacker::Inflate(const Member& member, const Sink& out) {
     DOCEX_TRY(out(piece));
     if (code != Z_STREAM_END) continue;
     // One gzip file may follow another.
-    if (!gzip || !AsText(rest).starts_with("\x1f\x8b")) return {};
+    if (!gzip || !AsText(rest).starts_with("\x1f\x8b")) return gzip ? rest : ByteView();
     inflateReset(&stream);
   }
 }
 
 Unpacked Unpacker::Unpack(const Member& member) {
   using Outcome = Unpacked::Outcome;
-  // Members may overlap, so even reading them counts.
-  if (!Spend(member.packed.size())) return {Outcome::kPastLimit};
+  if (member.packed.size() > packed_left_) return {Outcome::kPastLimit};
+  packed_left_ -= member.packed.size();
   if (member.packing == Member::Packing::kUnreadable) return {Outcome::kUnreadable, member.packed};
   Unpacked unpacked{.content = member.packed};
   if (member.packing != Member::Packing::kStored) {
     Spool spool;
-    const Status inflated = Inflate(member, spool.sink());
+    const Result<ByteView> inflated = Inflate(member, spool.sink());
     Result<Input> held = inflated.ok() ? spool.Finish() : inflated.error();
     if (!held.ok()) {
-      return {held.error().fault == Fault::kCorrupt ? Outcome::kUnreadable : Outcome::kPastLimit,
-              member.packed};
+      const Fault fault = held.error().fault;
+      if (fault == Fault::kIo) return {Outcome::kNoRoom, member.packed};
+      return {fault == Fault::kCorrupt ? Outcome::kUnreadable : Outcome::kPastLimit, member.packed};
     }
+    unpacked.after = *inflated;
     unpacked.holder = *std::move(held);
     unpacked.content = unpacked.holder.view();
   }

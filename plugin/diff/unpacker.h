@@ -7,10 +7,11 @@
 namespace docex::diff {
 
 struct Unpacked {
-  enum class Outcome : uint8_t { kWhole, kUnreadable, kPastLimit };
+  enum class Outcome : uint8_t { kWhole, kUnreadable, kPastLimit, kNoRoom };
 
   Outcome outcome = Outcome::kWhole;
-  ByteView content;  // Unless it is whole, the packed bytes.
+  ByteView content;  // Unless it is whole, the packed bytes, or past the limit nothing.
+  ByteView after;    // What follows a gzip stream.
   Input holder;
 
   bool whole() const { return outcome == Outcome::kWhole; }
@@ -25,9 +26,10 @@ class Unpacker {
   bool Spend(uint64_t bytes);
 
  private:
-  Status Inflate(const Member& member, const Sink& out);
+  Result<ByteView> Inflate(const Member& member, const Sink& out);
 
   uint64_t left_;
+  uint64_t packed_left_;  // Members may overlap, so even reading them counts.
 };
 
 }  // namespace docex::diff

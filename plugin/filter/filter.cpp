@@ -11,6 +11,7 @@
 #include "plugin/filter/store/keep.h"
 #include "plugin/git/loose_blobs.h"
 #include "plugin/io/directory.h"
+#include "plugin/os/path.h"
 
 namespace docex {
 namespace {
@@ -58,6 +59,8 @@ bool HoldsStoredBlob(const std::string& path) {
 Result<Input> Filter::Clean(const std::string& path, Input file) {
   const ByteView content = file.view();
   if (content.empty() || IsGitsOwnFile(path)) return file;
+  // `git diff --no-index` may name a file outside the work tree, which no commit can hold.
+  if (os::IsAbsolute(path) || ("/" + path).find("/../") != std::string::npos) return file;
   if (IsSealedPart(path)) return RevealSealedPart(store_, path, std::move(file));
   DOCEX_TRY(ReadIndex());
   // git records such a file as a link's target, and never asks us to restore that.

@@ -45,7 +45,7 @@ class Comparison {
     const Role role = before != nullptr ? held_.RoleOf(entry) : Role::kOwn;
     const bool stays = role == Role::kOwn || LiesIn(last_staying_, entry.path);
     if (after == nullptr && (stays || role == Role::kUnsure)) {
-      const bool unsure = !stays || !entry.readable;
+      const bool unsure = !stays || (!entry.readable && !in_place_);
       (unsure ? changes_.unsure : changes_.own).push_back(&entry);
       if (in_place_ || !unsure) last_staying_ = entry.path;
       return {};

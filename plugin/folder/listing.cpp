@@ -30,9 +30,7 @@ class Lister {
     if (!names && need_ == Need::kWhatCanBeRead && !start.empty()) return false;
     if (!names) return SystemError("read", listing_.PathOf(start));
     std::ranges::sort(*names);
-    for (const std::string& name : *names) {
-      if (!IsWorkshopName(name)) DOCEX_TRY(Add(start + name));
-    }
+    for (const std::string& name : *names) DOCEX_TRY(Add(start + name));
     return true;
   }
 
@@ -41,11 +39,12 @@ class Lister {
  private:
   Status Add(const std::string& path) {
     const os::FileInfo info = os::LinkInfoOf(listing_.PathOf(path));
+    if (need_ == Need::kWhole && !info.exists()) return SystemError("read", listing_.PathOf(path));
     if (!info.exists() && os::LastCause() == os::Cause::kMissing) return {};
+    if (info.is_folder() && IsWorkshopName(LastNameOf(path))) return {};
     const bool carried =
         info.is_file() || info.is_folder() || (info.kind == Kind::kLink && os::HasModesAndLinks());
     if (!carried && need_ == Need::kWhole) {
-      if (!info.exists()) return SystemError("read", listing_.PathOf(path));
       return Error{Fault::kUsage,
                    fmt::format("'{}' is {}, which docex cannot carry; move it out of the folder",
                                listing_.PathOf(path),
@@ -75,7 +74,12 @@ class Lister {
 
 }  // namespace
 
-bool IsWorkshopName(std::string_view name) { return LowerCase(name).starts_with(kWorkshopName); }
+bool IsWorkshopName(std::string_view name) {
+  if (LowerCase(name.substr(0, kWorkshopName.size())) != kWorkshopName) return false;
+  name.remove_prefix(kWorkshopName.size());
+  return name.empty() ||
+         (name.size() == 1 + kWorkshopIdSize && name[0] == '-' && FromHex(name.substr(1)));
+}
 
 bool IsFolderArgument(const std::string& argument) {
   return argument != "-" && os::InfoOf(argument).is_folder();

@@ -6,8 +6,10 @@
 
 namespace docex::folder {
 
-// How the names of workshops (workshop.h) start. They are no part of any folder.
+// Workshops (workshop.h) have this name, perhaps with a dash and an id. They are no part of any
+// folder.
 inline constexpr std::string_view kWorkshopName = ".docex-update";
+inline constexpr size_t kWorkshopIdSize = 8;
 bool IsWorkshopName(std::string_view name);
 
 // "-" is standard input, whatever else has that name.

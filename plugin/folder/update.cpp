@@ -48,13 +48,18 @@ std::string DescribeFaults(const Listing& listing, const Roll& roll) {
 }
 
 Result<Held> ReadHeld(const std::string& root, ByteView summary, const SummaryInfo& info,
-                      const Workshop& workshop) {
+                      const Workshop& workshop, bool in_place) {
   Held held;
   DOCEX_ASSIGN(held.listing, ListFolder(root, Need::kWhatCanBeRead));
-  DOCEX_ASSIGN(const std::optional<Roll> roll, CallRollOf(held.listing, summary));
-  if (info.fitted && !info.tolerance) {
-    const std::string faults = roll ? DescribeFaults(held.listing, *roll) : "";
-    if (!roll || !faults.empty()) return Error{Fault::kTooManyChanges, faults};
+  const bool exact = info.fitted && !info.tolerance;
+  Result<std::optional<Roll>> called = CallRollOf(held.listing, summary);
+  if (!called.ok() && called.error().fault != Fault::kTooManyChanges) return called.error();
+  // Without a roll, a file that the receiver added might be replaced.
+  if (!called.ok() && (exact || in_place)) return Error{Fault::kTooManyChanges, ""};
+  const std::optional<Roll> roll = called.ok() ? *std::move(called) : std::nullopt;
+  if (const std::string faults = exact && roll ? DescribeFaults(held.listing, *roll) : "";
+      !faults.empty()) {
+    return Error{Fault::kTooManyChanges, faults};
   }
   for (size_t i = 0; i < held.listing.entries.size(); ++i) {
     const Roll::Mark mark = roll ? roll->marks[i] : Roll::Mark::kDiffers;
@@ -96,14 +101,15 @@ Status CheckIsFree(const std::string& output) {
 Result<Updated> UpdateFolder(const std::string& old, ByteView summary, const std::string& output,
                              const Progress& progress) {
   DOCEX_ASSIGN(const SummaryInfo info, Inspect(summary));
-  const bool in_place = os::InfoOf(old).IsSameAs(os::InfoOf(output));
-  if (!in_place) DOCEX_TRY(CheckNoUpdateIsCutOff(old));
-  if (!in_place && CheckNoUpdateIsCutOff(output).ok()) DOCEX_TRY(CheckIsFree(output));
+  const bool is_old = os::InfoOf(old).IsSameAs(os::InfoOf(output));
+  if (!is_old) DOCEX_TRY(CheckNoUpdateIsCutOff(old));
+  if (!is_old && CheckNoUpdateIsCutOff(output).ok()) DOCEX_TRY(CheckIsFree(output));
   DOCEX_ASSIGN(Workshop workshop, Workshop::Open(output));
-  // What was cut off may have been another update, so the result is checked as any old folder is.
-  if (!in_place && workshop.finished_earlier()) DOCEX_TRY(CheckIsFree(output));
+  // What was cut off may have been another update, so its result is checked as an old folder is.
+  const bool in_place = is_old || workshop.finished_earlier();
 
-  DOCEX_ASSIGN(const Held held, ReadHeld(old, summary, info, workshop));
+  DOCEX_ASSIGN(const Held held,
+               ReadHeld(in_place ? output : old, summary, info, workshop, in_place));
   DOCEX_ASSIGN(const Input stream,
                RebuildStream(held.stream.view(), summary, info, workshop, progress));
   DOCEX_ASSIGN(const std::vector<FolderEntry> fresh, ParseFolder(stream.view(), summary));

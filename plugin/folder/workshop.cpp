@@ -18,6 +18,10 @@ namespace {
 
 std::string PlanIn(const std::string& workshop) { return workshop + "/plan"; }
 
+Error InTheWayOfUpdate(const std::string& path) {
+  return {Fault::kIo, fmt::format("'{}' is in the way; move it away", path)};
+}
+
 Bytes WritePlan(std::span<const Removal> removals) {
   Bytes plan;
   for (const Removal& removal : removals) {
@@ -88,7 +92,7 @@ Status MoveIn(const std::string& from, const std::string& to) {
     if (there.is_folder() && os::LinkInfoOf(source).is_folder()) {
       DOCEX_TRY(MoveIn(source, target));
     } else if (there.exists()) {
-      return Error{Fault::kIo, fmt::format("'{}' is in the way; move it away", target)};
+      return InTheWayOfUpdate(target);
     } else if (!os::RenameToFreeName(source, target)) {
       return SystemError("write", target);
     }
@@ -121,7 +125,7 @@ Workshop::~Workshop() {
 Result<Workshop> Workshop::Open(const std::string& destination) {
   const bool inside = os::InfoOf(destination).exists();
   const std::string real = os::RealPath(destination);
-  const std::string id = ToHex(Sha256(AsBytes(os::NameOf(real)))).substr(0, 8);
+  const std::string id = ToHex(Sha256(AsBytes(os::NameOf(real)))).substr(0, kWorkshopIdSize);
   Workshop workshop(inside ? destination : real,
                     inside ? fmt::format("{}/{}", destination, kWorkshopName)
                            : fmt::format("{}{}-{}", os::FolderOf(real), kWorkshopName, id),
@@ -130,14 +134,18 @@ Result<Workshop> Workshop::Open(const std::string& destination) {
     DOCEX_TRY(workshop.Lock());
     workshop.finished_earlier_ = inside && Exists(PlanIn(workshop.path_));
     if (workshop.finished_earlier_) DOCEX_TRY(workshop.FinishPlan());
-    // It may be another user's, so it is made anew.
-    RemoveAll(workshop.path_);
+    // It may be another user's, so it is made anew. What docex cannot have left there stays.
+    for (const std::string& name : os::ListNames(workshop.path_)) {
+      if (name == "new" || name.starts_with(".docex-") || name.starts_with("docex-")) {
+        RemoveAll(fmt::format("{}/{}", workshop.path_, name));
+      }
+    }
     workshop.lock_.reset();
     os::RemoveFolder(workshop.path_);
   }
   if (!os::MakeFolder(workshop.path_, /*is_private=*/true)) {
-    return SystemError("write",
-                       os::LastCause() == os::Cause::kExists ? workshop.path_ : destination);
+    return os::LastCause() == os::Cause::kExists ? InTheWayOfUpdate(workshop.path_)
+                                                 : SystemError("write", destination);
   }
   DOCEX_TRY(workshop.Lock());
   if (!os::MakeFolder(workshop.stage())) return SystemError("create", workshop.stage());

@@ -50,7 +50,16 @@ Status ReadAll(int fd, const Sink& out, std::string_view name);
 namespace os {
 
 // In this namespace, false or a closed descriptor is a failure, which these two then explain.
-enum class Cause { kMissing, kNotAFolder, kExists, kDenied, kNoSpace, kOtherDisk, kOther };
+enum class Cause {
+  kMissing,
+  kNotAFolder,
+  kExists,
+  kDenied,
+  kNoSpace,
+  kOtherDisk,
+  kNoReader,
+  kOther
+};
 Cause LastCause();
 std::string LastReason();
 

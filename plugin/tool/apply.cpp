@@ -27,8 +27,8 @@ Status ApplyToFolder(const ApplyArguments& arguments, ByteView summary, const Su
     return Error{Fault::kUsage,
                  fmt::format("the summary is of a folder, and '{}' is none", arguments.old)};
   }
-  if (arguments.output == "-")
-    return Error{Fault::kUsage, "a folder cannot go to standard output; give -o a name"};
+  if (arguments.output == "-" || arguments.output.empty())
+    return Error{Fault::kUsage, "a folder cannot go to standard output; give -o its name"};
   ProgressBar bar("applying");
   const Result<folder::Updated> updated = folder::UpdateFolder(
       arguments.old, summary, arguments.output, arguments.quiet ? Progress() : bar.callback());
@@ -48,11 +48,11 @@ Status ApplyToFolder(const ApplyArguments& arguments, ByteView summary, const Su
     return Error{error.fault, fmt::format("'{}' is too far from the new folder: {}", arguments.old,
                                           SuggestLargerSummary(info))};
   }
-  return Error{
-      error.fault,
-      fmt::format("'{}' is not the folder that the summary was made against: {}; restore "
-                  "that, or ask the sender for a summary made with `--against` your folder",
-                  arguments.old, error.message)};
+  return Error{error.fault,
+               fmt::format("'{}' is not the folder that the summary was made against: {}; restore "
+                           "that from a fresh copy, which `docex diff` can compare, or ask the "
+                           "sender for a summary made with `--against` your folder",
+                           arguments.old, error.message)};
 }
 
 Status RunApply(const ApplyArguments& arguments) {
@@ -108,7 +108,8 @@ Command ApplyCommand() {
               {"-q,--quiet", &arguments->quiet, "Print only errors"},
           },
       .details = R"(Nothing is written unless the result matches the summary's SHA-256. In a folder,
-files that you added are kept. If its update is cut off, the same command finishes it.
+files that you added are kept, though only --against can tell them from old ones of the same
+name. If its update is cut off, the same command finishes it.
 
 Examples:
   docex apply old.bin update.dx -o new.bin

@@ -16,6 +16,9 @@ Status RunDiff(const DiffArguments& arguments) {
   StreamWriter out(kStandardOutput, "standard output");
   const Result<bool> differ = diff::Compare(arguments.old, arguments.fresh, out.sink());
   const Status written = out.Flush();
+  // A reader such as `head` has seen enough of the differences.
+  if ((!differ.ok() || !written.ok()) && os::LastCause() == os::Cause::kNoReader)
+    return Error{Fault::kRefused, ""};
   if (!differ.ok() || !written.ok()) {
     return Error{Fault::kUsage, Escaped((differ.ok() ? written.error() : differ.error()).message)};
   }

@@ -87,7 +87,8 @@ struct Version {
 
 Result<Version> OpenVersion(const std::string& argument, bool is_folder) {
   Version version;
-  if (folder::IsFolderArgument(argument) != is_folder && os::InfoOf(argument).exists()) {
+  if (folder::IsFolderArgument(argument) != is_folder &&
+      (argument == "-" || os::InfoOf(argument).exists())) {
     return Error{Fault::kUsage,
                  fmt::format("NEW and '{}' must both be files, or both folders", argument)};
   }
@@ -168,7 +169,8 @@ Command SummarizeCommand() {
                "Write only what this version of docex reads: 1.0, 1.1 or 1.2", "VERSION"},
               {"--inside", &arguments->inside,
                "Count --edits or --budget in what a zip, gzip, PDF or PNG file unpacks to"},
-              {"--raw", &arguments->raw, "Never look inside; the same as --compatible 1.0"},
+              {"--raw", &arguments->raw,
+               "Never look inside; for a file, the same as --compatible 1.0"},
               {"--scheme", &arguments->scheme,
                "fast, inside, tailored, tailored-inside, whole, or the paper's ims, simple, "
                "optimal or deterministic",

@@ -45,7 +45,7 @@ def tar_gz(members):
 PACKERS = {
     "zip": (zip_of, ""),
     "zip64": (lambda members: zip_of(members, streamed=True), ""),
-    "zip after a program": (lambda members: b"#!/bin/sh\n" + zip_of(members), ""),
+    "zip after a program": (lambda members: b"#!/bin/sh\n" * 999 + zip_of(members), ""),
     "tar": (tar, ""),
     "tar.gz": (tar_gz, ""),
     "nested": (
@@ -65,6 +65,19 @@ def test_members_by_name_and_text_by_lines(box, name):
         "+  2",
     ]
     assert changed(diff(box, pack(MEMBERS), pack(dict(reversed(MEMBERS.items()))))) == []
+
+
+def test_bytes_around_an_archive_show(box):
+    for packed in (zip_of(MEMBERS), gzip.compress(b"text", mtime=0)):
+        lines = changed(diff(box, tar({"x": packed + b"\0\1"}), tar({"x": packed + b"\0\2"})))
+        assert lines[1] == "+member x/(after the archive): 2 bytes"
+    assert shown(box, b"#!/bin/sh\n" + zip_of({})) == ["member (before the archive)", "  #!/bin/sh"]
+
+
+def test_git_compares_files_outside_the_work_tree_too(box, work):
+    box.write("old.bin", zip_of(MEMBERS))
+    files = ("../old.bin", box.write("new.bin", zip_of(EDITED)))
+    assert b"+  2\n" in work.run("diff", "--no-index", *files, expect=1).stdout
 
 
 def test_dates_folders_and_compression_make_no_noise(box):
@@ -169,7 +182,8 @@ def test_cells_of_a_workbook(box):
     sheet = (
         '<w><row r="2"><c r="A2" t="s"><v>1</v></c><c t="b"><v>1</v></c><c r="D2" s="1"/>'
         f'<c r="Z2"><f t="shared" si="0">{formula}</f><v>3</v></c></row>'
-        '<row><c t="inlineStr"><is><t>x\ny</t></is></c><c r="AA3"><f t="shared" si="0"/></c></row></w>'
+        '<row><c t="inlineStr"><is><t>x\ny</t></is></c>'
+        '<c r="AA3"><f t="shared" si="0"/></c></row></w>'
     )
     strings = "<s><si><t>no</t></si><si><r><t>ye</t></r><r><t>s</t></r><rPh><t>-</t></rPh></si></s>"
     parts = {"worksheets/sheet1.xml": sheet, "sharedStrings.xml": strings}
@@ -193,8 +207,11 @@ def test_open_document_text(box):
     text = (
         "<text:tracked-changes><text:p>gone</text:p></text:tracked-changes><text:h>Title</text:h>"
         '<text:p>a<text:s text:c="2"/><text:span>b</text:span><text:line-break/>c</text:p>'
+        "<text:p><o:annotation><dc:date>1</dc:date><text:p>Note</text:p></o:annotation>"
+        "<text:date>Today</text:date></text:p>"
     )
-    assert shown(box, open_document("text", text))[1:-1] == ["  Title", "  a  b\\nc"]
+    lines = shown(box, open_document("text", text))[1:-1]
+    assert lines == ["  Title", "  a  b\\nc", "  Note", "  Today"]
 
 
 def sheets(rows):
@@ -203,7 +220,8 @@ def sheets(rows):
 
 def test_open_document_cells(box):
     rows = (
-        '<t:table-row t:number-rows-repeated="1000000"><t:table-cell t:number-columns-repeated="999"/>'
+        '<t:table-row t:number-rows-repeated="1000000">'
+        '<t:table-cell t:number-columns-repeated="999"/>'
         '</t:table-row><t:table-row t:number-rows-repeated="2"><t:covered-table-cell/>'
         "<t:table-cell><x:p>a</x:p><x:p>b</x:p></t:table-cell></t:table-row><t:table-row>"
         '<t:table-cell t:formula="of:=[.A1]/2" o:value="0.5" t:number-columns-repeated="2">'
@@ -248,7 +266,7 @@ def test_damage_and_encryption_are_no_errors(box):
     sound = zip_of({"a": b"text " * 99, "b": b"fine\n"})
     flags = sound.index(b"PK\1\2") + 8
     for at in (40, flags, flags + 2, flags + 8):
-        first, *rest = shown(box, sound[:at] + bytes([sound[at] ^ 1]) + sound[at + 1 :])
+        first, *rest = shown(box, sound[:at] + bytes([sound[at] ^ 1]) + sound[at + 1:])
         assert first.startswith("member a: damaged, encrypted") and rest == ["member b", "  fine"]
     assert shown(box, sound[:-30]) == []
     assert shown(box, tar({"a": b"1\n", "b": bytes(9000)})[:2000])[0].startswith(
@@ -307,7 +325,7 @@ def test_a_diff_of_text_applies(box, kinds):
         new = [*old, b"end"]
         for _ in range(edits):
             at = generator.randrange(len(new))
-            new[at : at + generator.randrange(3)] = lines(generator.randrange(3))
+            new[at:at + generator.randrange(3)] = lines(generator.randrange(3))
             new = new or [b"x"]
         patch = diff(box, b"".join(old), b"".join(new)).replace("+++ new", "+++ old")
         assert len(changed(patch)) <= 4 * edits + 3
@@ -352,3 +370,5 @@ def test_exit_codes_are_those_of_diff(box):
     ]
     assert b"cannot open 'none'" in box.run("docex", "diff", "f", "none", expect=2).stderr
     box.run("sh", "-c", "docex diff f /dev/null >/dev/full", expect=2)
+    box.write("long", b"line\n" * 99_999)
+    assert box.run("sh", "-c", "docex diff f long | head -1").stderr == b""

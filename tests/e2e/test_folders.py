@@ -182,6 +182,37 @@ def test_what_the_receiver_added_is_kept(box, name, output):
         assert tree(box, output) == expected
 
 
+def test_files_added_to_each_of_many_folders_are_told_by_their_times(box):
+    old = many("{n}/file") | {"logs": None}
+    summarize(box, old, old | {"0/file": b"new"})
+    add(box, {}, later=False)
+    additions = many("{n}/.DS_Store") | many("logs/{n}", 30)
+    write_tree(box.root / "mine", additions)
+    apply(box)
+    assert tree(box) == many("{n}/file") | additions | {"0/file": b"new"}
+
+
+def test_what_the_sender_dropped_does_not_pass_for_the_receivers(box):
+    summarize(box, {"keep": b"1", "a": b"2", "b": b"3"}, {"keep": b"1"})
+    (box.root / "mine/a").unlink()
+    assert "1 of its entries is missing" in apply(box, expect=3)
+
+
+def test_where_the_roster_fails_nothing_is_replaced_in_place(box):
+    summarize(box, PLAIN, PLAIN | {"config": b"theirs"}, "--against", "old", "--edits", 1)
+    add(box, many("lib/{folder}/file{n}.own") | {"config": b"mine"}, later=False)
+    apply(box, expect=3)
+    assert box.read("mine/config") == b"mine"
+
+
+def test_only_a_real_workshop_is_passed_over(box):
+    summarize(box, {}, {".docex-updates.txt": b"1"})
+    box.write("mine/.docex-update/notes", b"mine")
+    assert "in the way" in apply(box, expect=1) and box.read("mine/.docex-update/notes") == b"mine"
+    apply(box, "out")
+    assert tree(box, "out") == {".docex-updates.txt": b"1"}
+
+
 def test_what_cannot_be_read_stays(box):
     summarize(box, OLD, NEW)
     os.mkfifo(box.root / "mine/pipe")
@@ -312,9 +343,13 @@ def test_what_is_written_after_a_kill_is_not_lost(box):
     assert tree(box) == NEW and box.read("saved") == b"mine"
 
 
-def test_a_kill_publishes_no_new_folder_and_a_rerun_tidies_up(box):
+@pytest.mark.parametrize("exists", [False, True])
+def test_a_rerun_finishes_a_new_folder_too(box, exists):
     summarize(box, OLD, NEW)
-    assert killed_at(box, "/^rename", 1, "out") and not (box.root / "out").exists()
+    if exists:
+        (box.root / "out").mkdir()
+    assert killed_at(box, "/^rename", 4 if exists else 1, "out")
+    assert (box.root / "out").exists() == exists
     apply(box, "out")
     assert tree(box, "out") == NEW and not hidden(box)
 

@@ -39,6 +39,7 @@ std::vector<Bytes> Seeds() {
   std::vector<Bytes> seeds = TextSeeds({
       "w<d><w:p><w:r><w:t>a&amp;</w:t><w:tab/></w:r><w:p><w:t>b</w:t></w:p></w:p></d>",
       "o<d><t:p>a<t:s t:c='3'/><t:h>b</t:h></t:p></d>",
+      // NOLINTNEXTLINE(bugprone-suspicious-missing-comma): a long line.
       "x<w><si><t>a</t></si><row r='2'><c r='A2' t='s'><v>0</v></c><c><f t='shared' si='0'>"
       "$A1+B:B+'a'!C$3</f></c><c><f t='shared' si='0'/></c></row></w>",
       "s<table name='S'><table-row number-rows-repeated='2'><table-cell formula='of:=1' value='1' "

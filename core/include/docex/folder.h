@@ -72,8 +72,8 @@ struct Roll {
   size_t missing = 0;       // The sender's entries that no mark accounts for.
 };
 
-// `held` is in a stream's order. Nothing if the summary was made against no old folder, or if the
-// receiver's is too far from each of those and from the new one.
+// `held` is in a stream's order. Nothing if the summary was made against no old folder. Fails with
+// kTooManyChanges if the receiver's is too far from each of those and from the new one.
 Result<std::optional<Roll>> CallRoll(ByteView summary, std::span<const HeldEntry> held);
 
 }  // namespace docex

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "plugin/diff/office/paragraphs.h"
 
 namespace docex::diff {
@@ -62,6 +64,11 @@ void Document::ReadLabels(const Archive& archive, Unpacker& unpacker, const std:
   });
 }
 
+void Document::Arrange(std::vector<const Member*>& parts) const {
+  if (kind_ != Kind::kWorkbook) return;
+  std::ranges::stable_sort(parts, {}, [this](const Member* part) { return TitleOf(part->name); });
+}
+
 std::string Document::TitleOf(const std::string& part) const {
   const auto label = labels_.find(part);
   if (label == labels_.end()) return "";
@@ -88,7 +95,7 @@ bool Document::HoldsText(const std::string& part) const {
 void Document::ShowPart(const std::string& part, ByteView content, Page& page) const {
   if (!HoldsText(part)) return;
   if (content.size() > kMostXmlSize) return page.AddLine("cut: too large a part to read");
-  const Page::Mark before = page.mark();
+  const size_t before = page.size();
   bool sound = false;
   if (kind_ == Kind::kWorkbook) {
     const auto label = labels_.find(part);

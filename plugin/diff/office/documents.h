@@ -15,6 +15,8 @@ class Document {
   // Nothing for any other archive.
   static std::optional<Document> Open(const Archive& archive, Unpacker& unpacker);
 
+  // Puts sheets last and by name, since their parts are numbered anew when one is moved.
+  void Arrange(std::vector<const Member*>& parts) const;
   // "slide 3, ", "sheet Sales, ", or nothing.
   std::string TitleOf(const std::string& part) const;
   // Adds nothing for a part that has no text, or is damaged.

@@ -11,9 +11,9 @@ namespace {
 // Properties hold tab stops, and a fallback repeats a text box for older programs.
 constexpr auto kSkippedOfMicrosoft =
     std::to_array<std::string_view>({"pPr", "rPr", "lstStyle", "Fallback", "del", "moveFrom"});
-// Who made a comment and when, a footnote's number, and pictures in Base64.
-constexpr auto kSkippedOfOpenDocument = std::to_array<std::string_view>(
-    {"tracked-changes", "creator", "creator-initials", "date", "note-citation", "binary-data"});
+// The last two are a footnote's number, and a picture in Base64.
+constexpr auto kSkippedOfOpenDocument =
+    std::to_array<std::string_view>({"tracked-changes", "note-citation", "binary-data"});
 constexpr uint64_t kMostSpaces = 200;
 
 }  // namespace
@@ -30,9 +30,12 @@ void ParagraphReader::Append(std::string_view piece) {
 XmlVisitor::Next ParagraphReader::Enter(const Element& element) {
   if (!goes_on_) return Next::kStop;
   const std::string_view name = element.name;
-  const auto& skipped =
-      family_ == Family::kMicrosoft ? kSkippedOfMicrosoft : kSkippedOfOpenDocument;
+  std::span<const std::string_view> skipped = kSkippedOfMicrosoft;
+  if (family_ == Family::kOpenDocument) skipped = kSkippedOfOpenDocument;
   if (std::ranges::count(skipped, name) > 0) return Next::kSkip;
+  // A comment starts with who made it, and when.
+  if (comment_begun_ && name != "p" && name != "list") return Next::kSkip;
+  comment_begun_ = name == "annotation";
   if (IsParagraph(name)) starts_.push_back(text_.size());
   in_text_ = name == "t";
   if (name == "tab") Append("\t");
@@ -45,7 +48,7 @@ XmlVisitor::Next ParagraphReader::Enter(const Element& element) {
 }
 
 void ParagraphReader::Leave(std::string_view name) {
-  in_text_ = false;
+  in_text_ = comment_begun_ = false;
   if (!IsParagraph(name)) return;
   const std::string_view paragraph = std::string_view(text_).substr(starts_.back());
   if (!paragraph.empty()) goes_on_ = goes_on_ && use_(paragraph);

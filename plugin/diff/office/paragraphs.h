@@ -28,6 +28,7 @@ class ParagraphReader : public XmlVisitor {
   std::string text_;            // Of all open paragraphs.
   std::vector<size_t> starts_;  // Of each in `text_`.
   bool in_text_ = false;
+  bool comment_begun_ = false;
   bool goes_on_ = true;
 };
 

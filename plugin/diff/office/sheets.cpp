@@ -4,6 +4,7 @@
 
 #include <charconv>
 #include <map>
+#include <utility>
 
 #include "plugin/diff/office/formulas.h"
 #include "plugin/diff/office/paragraphs.h"
@@ -11,7 +12,7 @@
 namespace docex::diff {
 namespace {
 
-constexpr size_t kMostCellsInRow = 1 << 16;
+constexpr size_t kMostRowSize = 16 << 20;
 
 void ShowCell(Page& page, std::string_view sheet, Address address, std::string_view formula,
               std::string_view value) {
@@ -137,8 +138,8 @@ class OpenSheetsReader : public XmlVisitor {
       column_ += cell_.count;
       if (cell_.value.empty()) cell_.value = std::move(text_);
       const bool holds = !cell_.formula.empty() || !cell_.value.empty();
-      if (holds && cell_.count > 0 && cells_.size() < kMostCellsInRow)
-        cells_.push_back(std::move(cell_));
+      if (holds) row_size_ += sizeof(Cell) + cell_.formula.size() + cell_.value.size();
+      if (holds && cell_.count > 0 && row_size_ <= kMostRowSize) cells_.push_back(std::move(cell_));
     }
     if (name == "table-row") EndRow();
   }
@@ -178,6 +179,7 @@ class OpenSheetsReader : public XmlVisitor {
         }
       }
     }
+    if (std::exchange(row_size_, 0) > kMostRowSize) page_.AddLine("cut: too long a row");
     row_ += rows_;
     cells_.clear();
   }
@@ -187,6 +189,7 @@ class OpenSheetsReader : public XmlVisitor {
   int64_t row_ = 1;
   int64_t rows_ = 1;
   int64_t column_ = 1;
+  size_t row_size_ = 0;
   bool in_cell_ = false;
   Cell cell_;
   std::vector<Cell> cells_;

@@ -16,8 +16,8 @@ namespace {
 
 Status RunTextconv(const std::string& path) {
   DOCEX_ASSIGN(const Input file, Input::Open(path));
-  return diff::IsText(file.view()) ? Print(AsText(file.view()))
-                                   : Print(diff::ShowBinary(file.view()));
+  return diff::ShowsAsText(file.view()) ? Print(AsText(file.view()))
+                                        : Print(diff::ShowBinary(file.view()));
 }
 
 // A git that does not know a placeholder leaves it as it is.

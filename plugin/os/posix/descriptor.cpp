@@ -70,6 +70,8 @@ Cause LastCause() {
       return Cause::kNoSpace;
     case EXDEV:
       return Cause::kOtherDisk;
+    case EPIPE:
+      return Cause::kNoReader;
     default:
       return Cause::kOther;
   }

@@ -71,6 +71,9 @@ Cause LastCause() {
       return Cause::kNoSpace;
     case ERROR_NOT_SAME_DEVICE:
       return Cause::kOtherDisk;
+    case ERROR_BROKEN_PIPE:
+    case ERROR_NO_DATA:
+      return Cause::kNoReader;
     default:
       return Cause::kOther;
   }

@@ -48,7 +48,8 @@ std::optional<Roll> RollOf(ByteView summary, const FlatFolder& files) {
   for (const auto& [name, content] : files) {
     held.push_back({name, EntryKind::kFile, EntryChecksum(0, AsBytes(content))});
   }
-  return *CallRoll(summary, held);
+  const Result<std::optional<Roll>> roll = CallRoll(summary, held);
+  return roll.ok() ? *roll : std::nullopt;
 }
 
 TEST(Folder, ARosterTellsAddedFromChangedFromMissing) {
