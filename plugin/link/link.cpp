@@ -6,8 +6,8 @@
 #include <array>
 
 #include "docex/wire.h"
+#include "plugin/io/text.h"
 #include "plugin/link/greeting.h"
-#include "plugin/link/peer_text.h"
 
 namespace docex::link {
 namespace {
@@ -207,7 +207,7 @@ Error Link::Closed() const {
 Error Link::Failure(ByteView payload) const {
   ByteReader reader(payload);
   const size_t number = reader.Byte();
-  const std::string message = Printable(AsText(reader.TakeRest()));
+  const std::string message = Escaped(AsText(reader.TakeRest()));
   return Error{number < kFaults.size() ? kFaults[number] : Fault::kIo, message}.About(in_.name());
 }
 

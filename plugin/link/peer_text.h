@@ -6,9 +6,7 @@
 
 namespace docex::link {
 
-// A peer's `text`, without the control characters that a terminal would obey.
-std::string Printable(std::string_view text);
-// The start of its first line, likewise.
+// The start of its first line, escaped.
 std::string Excerpt(std::string_view text);
 
 }  // namespace docex::link

@@ -4,15 +4,14 @@
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
-#include "plugin/link/peer_text.h"
+#include "plugin/io/text.h"
 
 namespace docex::remote {
 namespace {
 
 std::string Describe(const link::ChosenFile& file) {
   constexpr size_t kShownDigits = 12;
-  const std::string name =
-      file.version.path.empty() ? file.version.id : link::Printable(file.version.path);
+  const std::string name = file.version.path.empty() ? file.version.id : Escaped(file.version.path);
   std::string way = "rebuilt from " + file.base.substr(0, kShownDigits);
   if (file.base.empty()) way = "sent whole";
   if (file.base == file.version.id) way = "already there";

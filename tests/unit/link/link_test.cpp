@@ -60,7 +60,7 @@ TEST(Link, RefusesWhatIsTooLong) {
 TEST(Link, PassesOnAFailureWithoutControlCharacters) {
   const Error error = Hearing("\x13\1no\x1b").Receive(9).error();
   EXPECT_EQ(error.fault, Fault::kUsage);
-  EXPECT_EQ(error.message, "peer: no?");
+  EXPECT_EQ(error.message, "peer: no\\x1b");
 }
 
 }  // namespace
