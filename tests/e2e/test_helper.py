@@ -68,7 +68,7 @@ def test_a_host_without_docex(box):
     "far_end",
     [
         'exec git-shell -c "$last"',
-        r"""case $last in docex*) printf 'docex\004\004';; *) exec sh -c "$last";; esac""",
+        r"""case $last in docex*) printf 'docex\077\077';; *) exec sh -c "$last";; esac""",
         """case $last in docex*) printf 'sh: 1: ' >&2; sleep 0.2; echo 'docex: not found' >&2;;
         *) exec sh -c "$last";; esac""",
         r"""case $last in git-*) exec sh -c "$last";; esac
