@@ -89,8 +89,9 @@ build_readers() {
   by_hand expat "-I$work" "$expat"/lib/xml{parse,role,tok}.c
   png=$(source_of libpng1.6)
   cp "$png"/png{,conf}.h "$prefix/include"
-  { cat "$png/scripts/pnglibconf.h.prebuilt" && echo '#define PNG_ARM_NEON_OPT 0'; } \
-    >"$prefix/include/pnglibconf.h"
+  # Unless math.h comes first, this libpng takes today's macOS for one that has fp.h.
+  printf '%s\n' '#include <math.h>' '#define PNG_ARM_NEON_OPT 0' |
+    cat "$png/scripts/pnglibconf.h.prebuilt" - >"$prefix/include/pnglibconf.h"
   by_hand png16 "-I$prefix/include" \
     "$png"/png{,error,get,mem,pread,read,rio,rtran,rutil,set,trans,wio,write,wtran,wutil}.c
 }

@@ -286,6 +286,11 @@ def golden_tree(version):
     return files | {"d1/f1": files["d1/f1"][9:], "empty": None, "run": Program(b"#!/bin/sh\n")}
 
 
+def without_modes(entries):
+    """Windows has no executable bit, and wine makes one up from a file's access list."""
+    return {name: e.content if isinstance(e, Program) else e for name, e in entries.items()}
+
+
 @pytest.mark.main
 @pytest.mark.parametrize("name, sizing", [("against", SIZINGS[0]), ("edits", ("--edits", 6))])
 def test_golden_summaries(box, name, sizing):
@@ -296,6 +301,7 @@ def test_golden_summaries(box, name, sizing):
     write_tree(box.root / "mine", old | {"settings": b"mine"})
     box.run("docex", "apply", "mine", path, "-o", "mine")
     expected = new | {"settings": b"mine"} | ({"gone": b"1"} if name == "edits" else {})
+    found = tree(box)
     if os.environ.get("DOCEX_TARGET", "").startswith("windows"):
-        expected["run"] = expected["run"].content
-    assert tree(box) == expected
+        found, expected = without_modes(found), without_modes(expected)
+    assert found == expected
