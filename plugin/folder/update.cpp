@@ -57,16 +57,16 @@ Result<Held> ReadHeld(const std::string& root, ByteView summary, const SummaryIn
   // Without a roll, a file that the receiver added might be replaced.
   if (!called.ok() && (exact || in_place)) return Error{Fault::kTooManyChanges, ""};
   const std::optional<Roll> roll = called.ok() ? *std::move(called) : std::nullopt;
-  if (const std::string faults = exact && roll ? DescribeFaults(held.listing, *roll) : "";
-      !faults.empty()) {
-    return Error{Fault::kTooManyChanges, faults};
-  }
+  const std::string faults = roll ? DescribeFaults(held.listing, *roll) : "";
+  if (exact && !faults.empty()) return Error{Fault::kTooManyChanges, faults};
   for (size_t i = 0; i < held.listing.entries.size(); ++i) {
     const Roll::Mark mark = roll ? roll->marks[i] : Roll::Mark::kDiffers;
     const bool own = mark == Roll::Mark::kAdded || !held.listing.entries[i].readable;
-    held.roles.push_back(own                         ? Role::kOwn
-                         : mark == Roll::Mark::kSame ? Role::kSenders
-                                                     : Role::kUnsure);
+    // Only a roll without faults is checked as a whole. In another, too few bits vouch for a
+    // file's content to remove it.
+    const bool sure = mark == Roll::Mark::kSame &&
+                      (faults.empty() || held.listing.entries[i].kind() == EntryKind::kFolder);
+    held.roles.push_back(own ? Role::kOwn : sure ? Role::kSenders : Role::kUnsure);
   }
   const auto is_base = [&](size_t i) { return held.roles[i] != Role::kOwn; };
   DOCEX_ASSIGN(held.stream, PackFolder(held.listing, workshop.path(), is_base));

@@ -185,8 +185,21 @@ def test_without_the_old_folder_nothing_is_removed(box):
 def test_with_edits_to_spare_an_old_file_may_differ(box):
     summarize(box, OLD, NEW, "--against", "old", "--edits", 5, "--bytes", 20)
     write_tree(box.root / "mine", {"big": edit(BIG, 1, 5), "gone/deep/file": b"mine", "s": b"1"})
+    apply(box, "out")
+    assert tree(box, "out") == NEW | {"s": b"1"}
+    assert "needs the place of 'mine/becomes a file'" in apply(box, expect=1)
+    (box.root / "mine/becomes a file/inner").unlink()
     assert "'gone/deep/file'" in apply(box)
     assert tree(box) == NEW | {"gone/deep/file": b"mine", "s": b"1"}
+
+
+@pytest.mark.parametrize("changed", [{}, {"big": edit(BIG, 1, 5)}], ids=["exact", "changed"])
+def test_a_dropped_file_goes_only_if_the_whole_folder_is_the_senders(box, changed):
+    new, dropped = PLAIN | {"big": BIG}, {"dropped": b"1"}
+    summarize(box, new | dropped, new, "--against", "old", "--edits", 5)
+    write_tree(box.root / "mine", changed)
+    assert ("'dropped'" in apply(box)) == bool(changed)
+    assert tree(box) == (new | dropped if changed else new)
 
 
 def test_each_of_several_old_folders_is_served(box):
