@@ -12,7 +12,7 @@
 #include "plugin/cli/units.h"
 #include "plugin/filter/sealed_parts.h"
 #include "plugin/filter/store/trunk.h"
-#include "plugin/git/loose_blobs.h"
+#include "plugin/git/repack.h"
 
 namespace docex {
 namespace {

@@ -133,22 +133,23 @@ class Caller {
 
   // For a folder that has all of the roster's entries, or lacks few and has added few.
   std::optional<Roll> Call(const CheckedRoster& roster) const {
-    std::optional<Roll> roll = Checked(roster, Correct(roster.cells, {}));
-    if (!roll) roll = Checked(roster, InGroups(roster.cells, by_path_));
-    return roll ? roll : Checked(roster, InGroups(roster.cells, by_time_));
+    std::optional<Roll> roll = UnlessRefuted(roster, Correct(roster.cells, {}));
+    if (!roll) roll = UnlessRefuted(roster, InGroups(roster.cells, by_path_));
+    return roll ? roll : UnlessRefuted(roster, InGroups(roster.cells, by_time_));
   }
 
   // For one that lacks a few, and has added many since.
   std::optional<Roll> CallWithoutLatest(const CheckedRoster& roster) const {
     for (size_t i = 0; i < std::min(kPausesTried, by_time_.cuts.size()); ++i) {
       const auto latest = std::span(by_time_.order).subspan(by_time_.cuts[i]);
-      if (std::optional<Roll> roll = Checked(roster, Correct(roster.cells, latest))) return roll;
+      if (std::optional<Roll> roll = UnlessRefuted(roster, Correct(roster.cells, latest)))
+        return roll;
     }
     return std::nullopt;
   }
 
  private:
-  std::optional<Roll> Checked(const CheckedRoster& roster, std::optional<Roll> roll) const {
+  std::optional<Roll> UnlessRefuted(const CheckedRoster& roster, std::optional<Roll> roll) const {
     if (!roll || CountFaults(*roll) > 0) return roll;
     uint32_t check = 0;
     for (size_t i = 0; i < held_.size(); ++i) {

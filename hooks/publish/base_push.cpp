@@ -34,8 +34,8 @@ Result<Trees> WriteTrees(Remote& remote, const BasePush& push, const ObjectIds& 
     // Under another name, or this tree might equal the payload's, and that would be left out too.
     left_out["x" + blob.hex()] = {TreeItem::kFile, blob};
   }
-  DOCEX_ASSIGN(const ObjectId empty, editor.Write("blob", ""));
-  DOCEX_ASSIGN(const ObjectId readme, editor.Write("blob", kReadme));
+  DOCEX_ASSIGN(const ObjectId empty, editor.Write(ObjectType::kBlob, ""));
+  DOCEX_ASSIGN(const ObjectId readme, editor.Write(ObjectType::kBlob, kReadme));
   TreeChanges list{{"README", TreeItem{TreeItem::kFile, readme}}};
   for (const ObjectId& blob : Union(Union(push.send, IdsOf(push.already_there)), listed)) {
     list[BaseListPath(blob)] = {TreeItem::kFile, empty};
@@ -62,13 +62,10 @@ Environment IdentityIfNone(const Git& git) {
 // Returns the new tip.
 Result<ObjectId> WriteCommits(Remote& remote, const Trees& trees, ObjectList parents) {
   const Git git = remote.GitAtBases({}, IdentityIfNone(remote.GitAtBases()));
-  // Unlike `git commit`, commit-tree does not heed the setting by itself.
-  const bool sign = remote.repository().ConfigFlag("commit.gpgsign").value_or(false);
   const auto commit = [&](const ObjectId& tree, const ObjectList& its_parents,
                           std::string_view message) -> Result<ObjectId> {
-    std::vector<std::string> command{"commit-tree", sign ? "--gpg-sign" : "--no-gpg-sign", tree};
-    for (const ObjectId& parent : its_parents) command.insert(command.end(), {"-p", parent});
-    Result<ObjectId> made = git.RunForId(command, message);
+    Result<ObjectId> made =
+        CommitAsUser(git, tree, its_parents, message, SignsCommits(remote.repository()));
     return made.ok() ? made : made.error().About("cannot commit the bases");
   };
   DOCEX_ASSIGN(parents.emplace_back(), commit(trees.payload, {}, "Hold docex bases\n"));

@@ -32,27 +32,28 @@ Result<ObjectIds> BlobsHere(VersionStore& store, const ObjectIds& ids) {
   return blobs;
 }
 
-// The needs that are not known to be on the branch, and among those the ones that it lists.
-struct Unheld {
-  ObjectIds all;
-  ObjectIds listed;
-  ObjectIds held;  // The others.
+// The needs of a push, by what is known of them on the branch.
+struct Standing {
+  ObjectIds held;
+  ObjectIds unconfirmed;  // The others.
+  ObjectIds listed;       // Those of the others that the branch's list names.
 };
 
-Result<Unheld> FindUnheld(Remote& remote, const NeededBlobs& needs, const PlanRequest& request) {
-  Unheld unheld{Difference(IdsOf(needs), request.held_anyway)};
-  DOCEX_ASSIGN(const ObjectIds held, remote.Holding(unheld.all));
-  if (request.afresh) return Unheld{unheld.all, held};
-  unheld.all = Difference(unheld.all, unheld.held = held);
-  if (unheld.all.empty() || remote.SeesAllBases()) return unheld;
+Result<Standing> FindStanding(Remote& remote, const NeededBlobs& needs,
+                              const PlanRequest& request) {
+  const ObjectIds all = Difference(IdsOf(needs), request.held_anyway);
+  DOCEX_ASSIGN(const ObjectIds held, remote.Holding(all));
+  if (request.afresh) return Standing{.unconfirmed = all, .listed = held};
+  Standing standing{held, Difference(all, held)};
+  if (standing.unconfirmed.empty() || remote.SeesAllBases()) return standing;
   // A list can be wrong, as after a tool has stripped large blobs. So we add a listed blob again,
   // without sending it, and the remote checks that it has it.
   DOCEX_ASSIGN(const ObjectIds listed, remote.Listed());
-  std::erase_if(unheld.all, [&](const ObjectId& blob) {
+  std::erase_if(standing.unconfirmed, [&](const ObjectId& blob) {
     return listed.contains(blob) && request.old_needs.contains(blob);
   });
-  unheld.listed = Difference(unheld.all, Difference(unheld.all, listed));
-  return unheld;
+  standing.listed = Difference(standing.unconfirmed, Difference(standing.unconfirmed, listed));
+  return standing;
 }
 
 // Sends what is left of a plan, one push at a time, and learns from each refusal.
@@ -219,21 +220,21 @@ class Uploader {
 
 Result<Plan> MakePlan(VersionStore& store, Remote& remote, NeededBlobs& needs,
                       const PlanRequest& request) {
-  Unheld unheld;
+  Standing standing;
   // A base that comes may list parts.
   for (ObjectIds fetched{ObjectId()}; !fetched.empty();) {
-    DOCEX_ASSIGN(unheld, FindUnheld(remote, needs, request));
-    DOCEX_ASSIGN(fetched, store.fetcher().Fetch(Difference(unheld.all, unheld.listed)));
+    DOCEX_ASSIGN(standing, FindStanding(remote, needs, request));
+    DOCEX_ASSIGN(fetched, store.fetcher().Fetch(Difference(standing.unconfirmed, standing.listed)));
     DOCEX_TRY(Keep(store.repository(), fetched));
     if (!fetched.empty()) AddPartsOfBases(store, needs);
   }
-  Plan plan{.held = unheld.held};
-  DOCEX_ASSIGN(const ObjectIds present, BlobsHere(store, unheld.all));
-  plan.add = Union(present, unheld.listed);
-  plan.missing = Difference(unheld.all, plan.add);
+  Plan plan{.held = standing.held};
+  DOCEX_ASSIGN(const ObjectIds present, BlobsHere(store, standing.unconfirmed));
+  plan.add = Union(present, standing.listed);
+  plan.missing = Difference(standing.unconfirmed, plan.add);
 
   const Git git = remote.History();
-  ObjectIds unplaced = request.afresh ? present : Difference(present, unheld.listed);
+  ObjectIds unplaced = request.afresh ? present : Difference(present, standing.listed);
   // A part is in no history, unless it was sealed.
   std::erase_if(unplaced, [&](const ObjectId& blob) { return needs.at(blob).is_part; });
   DOCEX_ASSIGN(plan.likely_there, FindInHistory(git, {.include = remote.LikelyTips()}, unplaced));
@@ -247,7 +248,7 @@ Result<Plan> MakePlan(VersionStore& store, Remote& remote, NeededBlobs& needs,
       plan.discarded.insert(blob);
     }
   }
-  for (const ObjectId& blob : unheld.listed) plan.likely_there.emplace(blob, "");
+  for (const ObjectId& blob : standing.listed) plan.likely_there.emplace(blob, "");
   return plan;
 }
 

@@ -7,7 +7,6 @@ add_library(docex_filter STATIC
   format/filling.cpp
   format/sketch.cpp
   format/stored_blob.cpp
-  near_versions.cpp
   protocol.cpp
   sealed_parts.cpp
   skipped_files.cpp

@@ -14,6 +14,8 @@ namespace {
 // These bound the search, whatever the age of the repository.
 constexpr int kRecentCommits = 1000;
 constexpr size_t kVersionsPerPath = 256;
+// Very many versions may share a key, such as one from the header of a file format.
+constexpr size_t kVersionsPerKey = 64;
 
 // Below this, the file may have come from another path.
 constexpr double kConvincing = 0.5;
@@ -23,13 +25,14 @@ constexpr size_t kEditsAgainstTrunk = 8;
 // Sending a summary of this size again costs about as much as adding a base to the branch of bases.
 constexpr uint64_t kCheapToRepeat = 4 << 10;
 
-Marks MarksOfBlob(VersionStore& store, const ObjectId& blob) {
-  if (const std::optional<Marks> noted = store.sketches().Find(blob)) return *noted;
+LookupKeys KeysOfBlob(VersionStore& store, const ObjectId& blob) {
+  if (const std::optional<LookupKeys> noted = store.sketches().Find(blob)) return *noted;
   const Result<BlobInfo> info = store.ExamineReadable(blob);
   if (!info.ok() || info->kind == BlobKind::kAbsent) return {};
-  const Marks marks = info->kind == BlobKind::kStored ? MarksOf(*info->header) : Marks();
-  store.sketches().Add(blob, marks);
-  return marks;
+  const LookupKeys keys =
+      info->kind == BlobKind::kStored ? LookupKeysOf(*info->header) : LookupKeys();
+  store.sketches().Add(blob, keys);
+  return keys;
 }
 
 }  // namespace
@@ -72,13 +75,13 @@ Result<Match> Catalog::Nearest(const std::string& path, const ObjectId& staged,
   for (const ObjectId& blob : own) Consider(store_, blob, wanted, best);
   if (best.resemblance >= kConvincing) return best;
   DOCEX_TRY(LoadTracked());
-  const Marks marks = MarksOf(wanted);
-  for (const size_t version : near_->SharingAMark(marks)) {
+  const LookupKeys keys = LookupKeysOf(wanted);
+  for (const size_t place : PlacesSharingAKey(keys)) {
     // Only a header that could beat the best is read.
-    const Marks& noted = (*near_)[version];
-    if (noted[0] == marks[0] ||
+    const auto& [blob, noted] = (*tracked_)[place];
+    if (noted[0] == keys[0] ||
         Resemblance(wanted.sketch, Sketch(noted.begin() + 1, noted.end())) > best.resemblance) {
-      Consider(store_, tracked_[version], wanted, best);
+      Consider(store_, blob, wanted, best);
     }
   }
   return best;
@@ -111,18 +114,30 @@ Status Catalog::Load() {
 }
 
 Status Catalog::LoadTracked() {
-  if (near_) return {};
+  if (tracked_) return {};
   std::set<std::string> paths;
   for (const auto& [blob, path] : newest_first_) paths.insert(path);
   DOCEX_ASSIGN(paths, PathsWithFilter(store_.git(), paths, kDriverName));
-  std::vector<Marks> marks;
+  tracked_.emplace();
   for (const auto& [blob, path] : newest_first_) {
     if (!paths.contains(path)) continue;
-    tracked_.push_back(blob);
-    marks.push_back(MarksOfBlob(store_, blob));
+    for (const uint32_t key : tracked_->emplace_back(blob, KeysOfBlob(store_, blob)).second) {
+      if (key != 0) places_by_key_.emplace_back(key, tracked_->size() - 1);
+    }
   }
-  near_.emplace(std::move(marks));
+  std::ranges::sort(places_by_key_);
   return {};
+}
+
+std::set<size_t> Catalog::PlacesSharingAKey(const LookupKeys& keys) const {
+  std::set<size_t> places;
+  for (const uint32_t key : keys) {
+    auto at = std::ranges::lower_bound(places_by_key_, std::pair(key, uint32_t{0}));
+    for (size_t i = 0; i < kVersionsPerKey && at != places_by_key_.end() && at->first == key; ++i) {
+      places.insert(at++->second);
+    }
+  }
+  return places;
 }
 
 Result<std::vector<Match>> BaseChooser::Choose(const std::string& path, const ObjectId& staged,

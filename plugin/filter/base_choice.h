@@ -6,7 +6,7 @@
 // file that the trunk lacks, moves on to a base of its own.
 #pragma once
 
-#include "plugin/filter/near_versions.h"
+#include "plugin/filter/store/sketch_notes.h"
 #include "plugin/filter/store/trunk.h"
 #include "plugin/filter/store/version_store.h"
 #include "plugin/git/listing.h"
@@ -44,6 +44,7 @@ class Catalog {
  private:
   Status Load();
   Status LoadTracked();
+  std::set<size_t> PlacesSharingAKey(const LookupKeys& keys) const;
 
   VersionStore& store_;
   Range range_;
@@ -51,8 +52,10 @@ class Catalog {
   ObjectIds committed_;
   std::vector<std::pair<ObjectId, std::string>> newest_first_;
   std::map<std::string, ObjectList> by_path_;
-  ObjectList tracked_;                // Those at tracked paths, newest first.
-  std::optional<NearVersions> near_;  // Of `tracked_`.
+  // Those at tracked paths, newest first.
+  std::optional<std::vector<std::pair<ObjectId, LookupKeys>>> tracked_;
+  // Each key of those, with its version's place there. Sorted.
+  std::vector<std::pair<uint32_t, uint32_t>> places_by_key_;
 };
 
 // Chooses among the committed versions behind HEAD. What was only staged or stashed is not among

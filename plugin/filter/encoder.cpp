@@ -6,6 +6,8 @@
 
 #include "docex/summary.h"
 #include "plugin/filter/store/keep.h"
+#include "plugin/git/object_writer.h"
+#include "plugin/io/directory.h"
 
 namespace docex {
 namespace {
@@ -26,7 +28,7 @@ uint64_t WorkForLink(Effort effort, uint64_t file_size, uint64_t spent) {
 }  // namespace
 
 bool IsGitsOwnFile(std::string_view path) {
-  const std::string_view name = path.substr(path.rfind('/') + 1);
+  const std::string_view name = LastNameOf(path);
   return name == ".gitattributes" || name == ".gitignore" || name == ".gitmodules" ||
          name == ".mailmap" || name == ".lfsconfig";
 }
@@ -52,7 +54,7 @@ Result<Input> Encoder::EncodeOver(const Choose& choose, ByteView file, const Dig
   StoredHeader header = Describe(file, digest, &unpacked);
   DOCEX_ASSIGN(std::vector<Match> matches, choose(header));
   if (unpacked && std::ranges::all_of(matches, [](const Match& m) { return m.resemblance == 0; })) {
-    // Release 1 sketched an archive as it is, and so does a clone that does not look inside.
+    // docex 1.0 sketched an archive as it is, and so does a clone that does not look inside.
     DOCEX_ASSIGN(matches, choose({file.size(), digest, MakeSketch(file)}));
   }
   std::optional<Input> whole;
@@ -242,10 +244,7 @@ Result<Input> Encoder::Wrap(StoredHeader header, ByteView summary) {
 Result<ObjectId> Encoder::WritePart(ByteView piece) {
   std::string part(kPartLine);
   part += AsText(piece);
-  // It is compressed already.
-  return store_.repository()
-      .GitWith({"-c", "core.looseCompression=0"})
-      .RunForId({"hash-object", "-w", "--no-filters", "--stdin"}, part);
+  return ObjectWriter::Quick(store_.repository()).Write(ObjectType::kBlob, AsBytes(part));
 }
 
 }  // namespace docex

@@ -9,7 +9,8 @@
 #include "plugin/filter/format/filling.h"
 #include "plugin/filter/sealed_parts.h"
 #include "plugin/filter/store/keep.h"
-#include "plugin/git/loose_blobs.h"
+#include "plugin/git/object_writer.h"
+#include "plugin/git/repack.h"
 #include "plugin/io/directory.h"
 #include "plugin/os/path.h"
 
@@ -23,10 +24,9 @@ constexpr size_t kMaxRecentBytes = 16 << 20;
 constexpr size_t kLeastUpdates = 40;
 constexpr size_t kEntriesPerUpdate = 64;
 
-Result<ObjectId> IdOfCheckedOut(const Git& git, ByteView blob) {
+ObjectId IdOfCheckedOut(const Repository& repository, ByteView blob) {
   const Bytes stored = IsStoredBlob(blob) ? UndoLineEndings(blob) : Bytes();
-  return git.RunForId({"hash-object", "--no-filters", "--stdin"},
-                      AsText(stored.empty() ? blob : ByteView(stored)));
+  return IdOfBlob(repository, stored.empty() ? blob : ByteView(stored));
 }
 
 // Whether git, without the filter, would store `file` as `blob`.
@@ -99,10 +99,9 @@ void Filter::NoteNewBlob(ByteView blob) {
   stored_with_needs_ |= !header->chain.empty() || !header->parts.empty();
   if (purpose_ != Purpose::kToStore) return;
   new_with_base_ += header->chain.empty() ? 0 : 1;
-  const ObjectId id = IdOfBlob(store_.repository(), blob);
-  WriteUndeflated(store_.repository(), id, blob);
-  store_.sketches().Add(id, MarksOf(*header));
-  if (!id.empty()) to_pack_.insert(id);
+  const ObjectId id = ObjectWriter::Quick(store_.repository()).WriteAhead(blob);
+  store_.sketches().Add(id, LookupKeysOf(*header));
+  to_pack_.insert(id);
 }
 
 // A base is kept before git gets the version that needs it, which takes one update of a ref for
@@ -126,9 +125,7 @@ Result<Input> Filter::Smudge(const std::string& path, const ObjectId& id, Input 
   recent_.erase(path);
   recent_[path].id = id;
   // `git am` and `git rebase --apply` do not name a blob that they merged, but expect it back.
-  if (id.empty()) {
-    DOCEX_ASSIGN(recent_[path].id, IdOfCheckedOut(store_.git(), blob.view()));
-  }
+  if (id.empty()) recent_[path].id = IdOfCheckedOut(store_.repository(), blob.view());
   if (!IsStoredBlob(blob.view())) return blob;
   const Result<StoredBlob> stored = DecodeStoredBlob(blob.view());
   Result<Input> file = stored.ok() ? store_.Rebuild(*stored) : stored.error();
@@ -144,7 +141,7 @@ Result<Input> Filter::Smudge(const std::string& path, const ObjectId& id, Input 
 void Filter::NoteSmudged(const std::string& path, const ObjectId& id, const StoredHeader& header) {
   ForgetIfIndexChanged();
   recent_[path] = {.id = id};
-  store_.sketches().Add(id, MarksOf(header));
+  store_.sketches().Add(id, LookupKeysOf(header));
   if (Result<Needs> needs = store_.NeedsOf(header); needs.ok()) to_keep_.merge(needs->present);
 }
 
@@ -253,7 +250,7 @@ Result<std::optional<Input>> Filter::LoadIfItHolds(const ObjectId& id, const std
 // place, from a user's file that happens to be a stored blob, which must come back as it is.
 Result<bool> Filter::IsLeftUnsmudged(const std::string& path, ByteView blob) {
   const Git& git = store_.git();
-  DOCEX_ASSIGN(const ObjectId id, IdOfCheckedOut(git, blob));
+  const ObjectId id = IdOfCheckedOut(store_.repository(), blob);
   std::set<std::string> owners;
   for (const auto& [owner, staged] : *index_) {
     if (staged == id) owners.insert(owner);

@@ -2,21 +2,21 @@
 
 #include <fmt/core.h>
 
+#include "plugin/io/directory.h"
+
 namespace docex {
 namespace {
 
-std::string_view NameOf(std::string_view path) { return path.substr(path.rfind('/') + 1); }
-
 std::string LineFor(std::string_view path) {
-  return fmt::format("docex: git holds part {} of a large file here\n", NameOf(path));
+  return fmt::format("docex: git holds part {} of a large file here\n", LastNameOf(path));
 }
 
 }  // namespace
 
 bool IsSealedPart(std::string_view path) {
-  const std::string_view name = NameOf(path);
+  const std::string_view name = LastNameOf(path);
   return (name.size() == 40 || name.size() == 64) && name.size() < path.size() &&
-         NameOf(path.substr(0, path.size() - name.size() - 1)) == kSealedFolder &&
+         LastNameOf(path.substr(0, path.size() - name.size() - 1)) == kSealedFolder &&
          FromHex(name).has_value();
 }
 
@@ -28,7 +28,7 @@ Input HideSealedPart(std::string_view path, Input blob) {
 
 Result<Input> RevealSealedPart(VersionStore& store, std::string_view path, Input file) {
   if (AsText(file.view()) != LineFor(path)) return file;
-  const ObjectId id(NameOf(path));
+  const ObjectId id(LastNameOf(path));
   DOCEX_ASSIGN(const bool present, store.repository().objects().HasBlob(id));
   // It is absent if the work tree was copied into a new repository, where nothing needs it.
   if (!present) return file;

@@ -7,9 +7,11 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <deque>
 
 #include "plugin/filter/store/scratch.h"
 #include "plugin/git/command.h"
+#include "plugin/git/object_writer.h"
 #include "plugin/git/running_command.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/spool.h"
@@ -23,10 +25,9 @@ using Versions = std::array<TextVersion, 3>;
 
 // The user's own repository would call our driver again.
 Result<Git> PrepareRepository(const Scratch& scratch, int marker_size) {
-  DOCEX_ASSIGN(Git git,
-               CreateThrowawayRepository(scratch.path(),
-                                         {"-c", "core.compression=0", "-c", "core.fsync=none", "-c",
-                                          "core.abbrev=no", "-c", "fastimport.unpackLimit=0"}));
+  DOCEX_ASSIGN(Git git, CreateThrowawayRepository(
+                            scratch.path(), {"-c", "core.compression=0", "-c", "core.fsync=none",
+                                             "-c", "core.abbrev=no"}));
   DOCEX_TRY(MakeDirectories(scratch.path() + "/info"));
   DOCEX_TRY(scratch.Write("info/attributes",
                           AsBytes(fmt::format("* merge conflict-marker-size={}\n", marker_size))));
@@ -35,28 +36,25 @@ Result<Git> PrepareRepository(const Scratch& scratch, int marker_size) {
 
 // Returns a commit for each version. The first is the parent of the others.
 Result<std::vector<std::string>> Commit(const Git& git, const Versions& versions) {
-  DOCEX_ASSIGN(Process import,
-               Process::Start(git.Prepare({"fast-import", "--quiet", "--depth=0"})));
-  const auto send = [&](ByteView bytes) {
-    return WriteAll(import.input().get(), bytes, "git fast-import");
+  const auto writer = ObjectWriter::Throwaway(git);
+  std::vector<NewObject> objects;
+  std::deque<std::string> texts;
+  const auto add = [&](ObjectType type, ByteView content) {
+    objects.push_back({type, content});
+    return writer.IdOf(type, content);
   };
-  for (size_t mark = 1; mark <= versions.size(); ++mark) {
-    const ByteView content = versions[mark - 1].content;
-    DOCEX_TRY(send(
-        AsBytes(fmt::format("commit refs/heads/{0}\nmark :{0}\ncommitter <> {0} +0000\ndata 0\n{1}"
-                            "M 644 inline file\ndata {2}\n",
-                            mark, mark > 1 ? "from :1\n" : "", content.size()))));
-    DOCEX_TRY(send(content));
-    DOCEX_TRY(send(AsBytes(fmt::format("\n\nget-mark :{}\n", mark))));
+  std::vector<std::string> commits;
+  for (const TextVersion& version : versions) {
+    const Folder folder{{"file", {TreeItem::kFile, add(ObjectType::kBlob, version.content)}}};
+    const ObjectId tree = add(ObjectType::kTree, AsBytes(texts.emplace_back(EncodeTree(folder))));
+    // The time tells two commits of the same content apart.
+    texts.push_back(fmt::format("tree {0}\n{1}author <> {2} +0000\ncommitter <> {2} +0000\n\n",
+                                tree, commits.empty() ? "" : "parent " + commits[0] + "\n",
+                                commits.size() + 1));
+    commits.push_back(add(ObjectType::kCommit, AsBytes(texts.back())).hex());
   }
-  import.input().Close();
-  Bytes answers;
-  DOCEX_TRY(ReadAll(import.output().get(), AppendTo(answers), "git fast-import"));
-  const std::vector<std::string_view> ids = Split(AsText(answers), '\n');
-  if (import.Wait() != 0 || ids.size() != versions.size()) {
-    return Error{Fault::kIo, "git fast-import failed"};
-  }
-  return std::vector<std::string>(ids.begin(), ids.end());
+  DOCEX_TRY(writer.WriteAll(objects));
+  return commits;
 }
 
 // git labels each marker with a commit's id, which the content that it hashes cannot contain.

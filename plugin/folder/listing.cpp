@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "plugin/io/directory.h"
 #include "plugin/io/spool.h"
 #include "plugin/io/text.h"
 
@@ -169,7 +170,5 @@ std::string_view ParentOf(std::string_view path) {
   const size_t slash = path.rfind('/');
   return path.substr(0, slash == std::string_view::npos ? 0 : slash);
 }
-
-std::string_view LastNameOf(std::string_view path) { return path.substr(path.rfind('/') + 1); }
 
 }  // namespace docex::folder

@@ -43,8 +43,7 @@ Result<Listing> ListFolder(const std::string& root, Need need);
 Result<Input> PackFolder(const Listing& listing, const std::string& directory = {},
                          const std::function<bool(size_t)>& chosen = {});
 
-// The folder that holds an entry, which is empty at the top, and the entry's own name.
+// The folder that holds an entry, which is empty at the top.
 std::string_view ParentOf(std::string_view path);
-std::string_view LastNameOf(std::string_view path);
 
 }  // namespace docex::folder

@@ -4,9 +4,13 @@
 #include <set>
 
 #include "plugin/git/command.h"
+#include "plugin/io/directory.h"
 #include "plugin/io/stream.h"
 
 namespace docex {
+
+inline constexpr const char* kAttributesName = ".gitattributes";
+inline bool IsAttributesFile(std::string_view path) { return LastNameOf(path) == kAttributesName; }
 
 // Looks up one attribute for path after path, through one `git check-attr`.
 class AttributeReader {

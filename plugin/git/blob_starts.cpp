@@ -6,6 +6,7 @@
 #include <array>
 #include <cstring>
 
+#include "plugin/git/pack_format.h"
 #include "plugin/io/directory.h"
 #include "plugin/os/file.h"
 
@@ -14,7 +15,7 @@ namespace {
 
 constexpr std::string_view kIndexStart{"\377tOc\0\0\0\2", 8};
 constexpr size_t kIndexIds = kIndexStart.size() + 256 * 4;
-constexpr int kPackedBlob = 3;
+constexpr int kPackedBlob = static_cast<int>(ObjectType::kBlob);
 // "blob", a space, the size in decimal and a NUL.
 constexpr size_t kMaxLooseHeader = 32;
 constexpr size_t kFirstRead = 1024;

@@ -1,45 +1,12 @@
 #include "plugin/git/object_editor.h"
 
-#include <fmt/core.h>
-#include <zlib.h>
-
-#include <algorithm>
-#include <array>
 #include <cstdlib>
-
-#include "docex/digest.h"
-#include "plugin/git/object_hash.h"
-#include "plugin/git/running_command.h"
 
 namespace docex {
 namespace {
 
 constexpr size_t kMaxPreloadedBytes = 128 << 20;
 constexpr size_t kMaxWaitingBytes = 32 << 20;
-// As git does for a fetch: fewer objects than this are kept loose, and not as a pack of their own.
-constexpr size_t kLeastPackedObjects = 100;
-// A pack numbers them from 1, in this order.
-constexpr std::array<std::string_view, 4> kTypes{"commit", "tree", "blob", "tag"};
-
-void PutBigEndian(std::string& out, uint32_t value) {
-  for (int shift = 24; shift >= 0; shift -= 8) out += static_cast<char>(value >> shift);
-}
-
-// gitformat-pack(5): the type and the size's low four bits, the size's other bits, then zlib.
-Status PutPackEntry(std::string& pack, int type, std::string_view content) {
-  uint64_t rest = content.size() >> 4;
-  pack += static_cast<char>((rest > 0 ? 0x80 : 0) | type << 4 | (content.size() & 0x0f));
-  for (; rest > 0; rest >>= 7) pack += static_cast<char>((rest > 0x7f ? 0x80 : 0) | (rest & 0x7f));
-  const size_t start = pack.size();
-  uLongf size = compressBound(content.size());
-  pack.resize(start + size);
-  if (compress2(reinterpret_cast<Bytef*>(&pack[start]), &size, AsBytes(content).data(),
-                content.size(), Z_BEST_SPEED) != Z_OK) {
-    return Error{Fault::kIo, "out of memory"};
-  }
-  pack.resize(start + size);
-  return {};
-}
 
 }  // namespace
 
@@ -80,70 +47,33 @@ Result<std::string> ObjectEditor::Read(const ObjectId& id) {
   return std::string(AsText(content));
 }
 
-Result<ObjectId> ObjectEditor::Write(std::string_view type, std::string content) {
+Result<ObjectId> ObjectEditor::Write(ObjectType type, std::string content) {
   if (waiting_bytes_ > kMaxWaitingBytes) DOCEX_TRY(Flush());
-  ObjectId id =
-      ObjectId::FromBytes(Hash(fmt::format("{} {}{}{}", type, content.size(), '\0', content)));
-  const int pack_type = std::ranges::find(kTypes, type) - kTypes.begin() + 1;
+  ObjectId id = writer_.IdOf(type, AsBytes(content));
   waiting_bytes_ += content.size();
-  waiting_.try_emplace(id, Waiting{pack_type, std::move(content)});
+  waiting_.try_emplace(id, Waiting{type, std::move(content)});
   return id;
 }
 
 Status ObjectEditor::Flush() {
-  if (waiting_.empty()) return {};
-  std::string pack = "PACK";
-  PutBigEndian(pack, 2);
-  PutBigEndian(pack, waiting_.size());
-  for (const auto& [id, object] : waiting_) {
-    DOCEX_TRY(PutPackEntry(pack, object.pack_type, object.content));
-  }
-  pack += AsText(Hash(pack));
-  // A ref is about to point at these, so they must be on the disk first.
-  const char* sync = IsGitAtLeast(2, 36) ? "core.fsync=objects" : "core.fsyncObjectFiles=true";
-  std::vector<std::string> command{"-c", sync, "unpack-objects", "-q"};
-  if (waiting_.size() >= kLeastPackedObjects) command = {"index-pack", "--stdin"};
-  DOCEX_ASSIGN(const Completed stored, git_.Try(command, pack));
-  if (stored.exit_code != 0) return Error{Fault::kIo, "cannot store new objects: " + stored.errors};
+  std::vector<NewObject> objects;
+  objects.reserve(waiting_.size());
+  for (const auto& [id, object] : waiting_)
+    objects.push_back({object.type, AsBytes(object.content)});
+  DOCEX_TRY(writer_.WriteAll(objects));
   waiting_.clear();
   waiting_bytes_ = 0;
   return {};
 }
 
 Result<Folder> ObjectEditor::ReadFolder(const ObjectId& tree) {
-  Folder folder;
-  if (tree.empty()) return folder;
+  if (tree.empty()) return Folder();
   DOCEX_ASSIGN(const std::string content, Read(tree));
-  const size_t id_size = tree.byte_size();
-  // Each item is its mode, a space, its name, a NUL and its id.
-  for (std::string_view rest = content; !rest.empty();) {
-    const size_t space = rest.find(' ');
-    const size_t end = rest.find('\0');
-    if (end == std::string_view::npos || space > end || rest.size() - end - 1 < id_size) {
-      return Error{Fault::kCorrupt, fmt::format("tree {} is damaged; try `git fsck`", tree)};
-    }
-    folder.emplace_hint(folder.end(), rest.substr(space + 1, end - space - 1),
-                        TreeItem{std::string(rest.substr(0, space)),
-                                 ObjectId::FromBytes(AsBytes(rest.substr(end + 1, id_size)))});
-    rest.remove_prefix(end + 1 + id_size);
-  }
-  return folder;
+  return DecodeTree(tree, content);
 }
 
 Result<ObjectId> ObjectEditor::WriteFolder(const Folder& folder) {
-  // git sorts a folder as if its name ended in a slash.
-  std::vector<std::pair<std::string, const Folder::value_type*>> sorted;
-  sorted.reserve(folder.size());
-  for (const auto& named : folder) {
-    sorted.emplace_back(named.first + (named.second.is_folder() ? "/" : ""), &named);
-  }
-  std::ranges::sort(sorted);
-  std::string content;
-  for (const auto& [key, named] : sorted) {
-    content += fmt::format("{} {}{}", named->second.mode, named->first, '\0');
-    content += AsText(named->second.id.bytes());
-  }
-  return Write("tree", std::move(content));
+  return Write(ObjectType::kTree, EncodeTree(folder));
 }
 
 Result<ObjectId> ObjectEditor::Change(const ObjectId& tree, const TreeChanges& changes) {
@@ -177,10 +107,6 @@ Result<Folder> ObjectEditor::ChangedFolder(const ObjectId& tree, const TreeChang
     }
   }
   return folder;
-}
-
-Bytes ObjectEditor::Hash(std::string_view bytes) const {
-  return ObjectHash(object_format_ == "sha256").Add(AsBytes(bytes)).Value();
 }
 
 }  // namespace docex

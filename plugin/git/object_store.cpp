@@ -40,6 +40,12 @@ Result<bool> ObjectStore::HasTag(const ObjectId& id) {
   return object.type == "tag";
 }
 
+Result<Folder> ObjectStore::ReadFolder(const ObjectId& tree) {
+  if (tree.empty()) return Folder();
+  DOCEX_ASSIGN(const Bytes content, ReadSmall(tree));
+  return DecodeTree(tree, AsText(content));
+}
+
 void ObjectStore::ClosePacks() {
   starts_.ClosePacks();
   large_reader_.reset();

@@ -1,4 +1,5 @@
-// A repository's objects and refs. libgit2 serves them where it can, and git's plumbing elsewhere.
+// Reads a repository's objects, and moves single refs: through libgit2 where it can, and git's
+// plumbing elsewhere.
 #pragma once
 
 #include <memory>
@@ -7,14 +8,9 @@
 #include "plugin/git/command.h"
 #include "plugin/git/object_id.h"
 #include "plugin/git/object_reader.h"
+#include "plugin/git/tree.h"
 
 namespace docex {
-
-struct TreeEntry {
-  ObjectId id;
-  bool is_tree = false;
-};
-using Tree = std::map<std::string, TreeEntry>;
 
 // Nothing here fetches: an object that a partial clone lacks is absent.
 class ObjectStore {
@@ -37,13 +33,11 @@ class ObjectStore {
   // The first `size` bytes of a blob, or all that it has, without inflating a large one. Nothing if
   // it is absent, or is no blob.
   Result<std::optional<Bytes>> Peek(const ObjectId& id, size_t size);
+  // The empty id stands for an empty folder.
+  Result<Folder> ReadFolder(const ObjectId& tree);
 
   // They open again when they are needed.
   virtual void ClosePacks();
-
-  // For trees of ordinary files and folders only.
-  virtual Result<Tree> ReadTree(const ObjectId& id) = 0;
-  virtual Result<ObjectId> WriteTree(const Tree& tree) = 0;
 
   // Empty for a ref that does not exist.
   virtual Result<ObjectId> ReadRef(const std::string& name) = 0;

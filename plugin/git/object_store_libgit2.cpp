@@ -83,37 +83,6 @@ class Libgit2Store : public ObjectStore {
     return Description{git_object_type2string(type), size};
   }
 
-  Result<Tree> ReadTree(const ObjectId& id) override {
-    const git_oid oid = ToOid(id);
-    Handle<git_tree, git_tree_free> source;
-    DOCEX_TRY(Check(git_tree_lookup(source.out(), repository_.get(), &oid), "read tree", id));
-    Tree tree;
-    for (size_t i = 0; i < git_tree_entrycount(source.get()); ++i) {
-      const git_tree_entry* entry = git_tree_entry_byindex(source.get(), i);
-      tree[git_tree_entry_name(entry)] = {ObjectId(git_oid_tostr_s(git_tree_entry_id(entry))),
-                                          git_tree_entry_type(entry) == GIT_OBJECT_TREE};
-    }
-    return tree;
-  }
-
-  Result<ObjectId> WriteTree(const Tree& tree) override {
-    Handle<git_treebuilder, git_treebuilder_free> builder;
-    DOCEX_TRY(
-        Check(git_treebuilder_new(builder.out(), repository_.get(), nullptr), "start", "a tree"));
-    for (const auto& [name, entry] : tree) {
-      const git_oid oid = ToOid(entry.id);
-      const git_filemode_t mode = entry.is_tree ? GIT_FILEMODE_TREE : GIT_FILEMODE_BLOB;
-      DOCEX_TRY(Check(git_treebuilder_insert(nullptr, builder.get(), name.c_str(), &oid, mode),
-                      "add to a tree", entry.id));
-    }
-    // Unlike git, libgit2 leaves its lock or its temporary file behind when a signal ends the
-    // process.
-    const os::Uninterrupted held;
-    git_oid written{};
-    DOCEX_TRY(Check(git_treebuilder_write(&written, builder.get()), "write", "a tree"));
-    return ObjectId(git_oid_tostr_s(&written));
-  }
-
   Result<ObjectId> ReadRef(const std::string& name) override {
     git_oid oid{};
     const int code = git_reference_name_to_id(&oid, repository_.get(), name.c_str());
@@ -126,6 +95,7 @@ class Libgit2Store : public ObjectStore {
     const git_oid expected = ToOid(from);
     const git_oid target = ToOid(to);
     Handle<git_reference, git_reference_free> ref;
+    // Unlike git, libgit2 leaves its lock behind when a signal ends the process.
     const os::Uninterrupted held;
     return Check(git_reference_create_matching(ref.out(), repository_.get(), name.c_str(), &target,
                                                /*force=*/1, &expected, nullptr),

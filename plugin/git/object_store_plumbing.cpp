@@ -1,5 +1,3 @@
-#include <fmt/core.h>
-
 #include "plugin/git/listing.h"
 #include "plugin/git/object_reader.h"
 #include "plugin/git/object_store.h"
@@ -11,22 +9,6 @@ class PlumbingStore : public ObjectStore {
  public:
   PlumbingStore(Git git, const std::string& objects_dir, bool partial_clone)
       : ObjectStore(std::move(git), objects_dir), partial_clone_(partial_clone) {}
-
-  Result<Tree> ReadTree(const ObjectId& id) override {
-    DOCEX_ASSIGN(const std::vector<Entry> entries, ListTree(git(), id, {}));
-    Tree tree;
-    for (const Entry& entry : entries) tree[entry.path] = {entry.id, entry.mode == "040000"};
-    return tree;
-  }
-
-  Result<ObjectId> WriteTree(const Tree& tree) override {
-    std::string listing;
-    for (const auto& [name, entry] : tree) {
-      listing += fmt::format("{} {}\t{}{}", entry.is_tree ? "040000 tree" : "100644 blob", entry.id,
-                             name, '\0');
-    }
-    return git().RunForId({"mktree", "-z"}, listing);
-  }
 
   Result<ObjectId> ReadRef(const std::string& name) override { return Resolve(git(), name); }
 

@@ -2,16 +2,14 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
-
 #include "plugin/filter/store/scratch.h"
+#include "plugin/git_docex/json.h"
 #include "plugin/history/refs.h"
 #include "plugin/io/directory.h"
 
 namespace docex {
 namespace {
 
-using Json = nlohmann::ordered_json;
 using Overrides = std::vector<std::pair<std::string, std::string>>;
 
 // Unlike -c, this takes any name of a branch or a remote.

@@ -94,7 +94,7 @@ Result<ObjectId> Backup::WriteCommit() {
       DOCEX_ASSIGN(const ObjectId commit, Peel(from, tags));
       parents.insert(commit);
     }
-    DOCEX_ASSIGN(ObjectId blob, editor_.Write("blob", std::move(lines)));
+    DOCEX_ASSIGN(ObjectId blob, editor_.Write(ObjectType::kBlob, std::move(lines)));
     files[std::to_string(i + 1)] = {TreeItem::kFile, std::move(blob)};
   }
   if (unfinished) {
@@ -105,10 +105,10 @@ Result<ObjectId> Backup::WriteCommit() {
                  ListCommits(repository_->git(),
                              {.include = targets, .options = {"--ignore-missing", "--no-walk"}}));
     parents.insert(commits.begin(), commits.end());
-    DOCEX_ASSIGN(
-        ObjectId blob,
-        editor_.Write("blob", fmt::format("{}{}", unfinished->lasting ? kLasting : kPassing,
-                                          unfinished->work_tree)));
+    DOCEX_ASSIGN(ObjectId blob,
+                 editor_.Write(ObjectType::kBlob,
+                               fmt::format("{}{}", unfinished->lasting ? kLasting : kPassing,
+                                           unfinished->work_tree)));
     files[kUnfinishedFile] = {TreeItem::kFile, std::move(blob)};
   }
   if (!tags.empty()) {
@@ -117,12 +117,12 @@ Result<ObjectId> Backup::WriteCommit() {
   }
   tags_ = std::move(tags);
   DOCEX_ASSIGN(const ObjectId tree, editor_.WriteFolder(files));
-  DOCEX_ASSIGN(
-      ObjectId commit,
-      editor_.Write("commit", fmt::format("tree {0}\n{1}author docex <> {2} +0000\n"
-                                          "committer docex <> {2} +0000\n\n"
-                                          "The refs from before git docex migrate\n",
-                                          tree, Lines(parents, "parent "), std::time(nullptr))));
+  DOCEX_ASSIGN(ObjectId commit,
+               editor_.Write(ObjectType::kCommit,
+                             fmt::format("tree {0}\n{1}author docex <> {2} +0000\n"
+                                         "committer docex <> {2} +0000\n\n"
+                                         "The refs from before git docex migrate\n",
+                                         tree, Lines(parents, "parent "), std::time(nullptr))));
   DOCEX_TRY(editor_.Flush());
   return commit;
 }
@@ -137,7 +137,7 @@ Result<ObjectId> Backup::Peel(ObjectId id, Folder& tags) {
     if (!is_tag) return id;
     DOCEX_ASSIGN(std::string text, editor_.Read(saved != tags_.end() ? saved->second.id : id));
     ObjectId target(FirstLine(text).substr(kTargetStart));
-    DOCEX_ASSIGN(ObjectId blob, editor_.Write("blob", std::move(text)));
+    DOCEX_ASSIGN(ObjectId blob, editor_.Write(ObjectType::kBlob, std::move(text)));
     tags[std::exchange(id, std::move(target))] = {TreeItem::kFile, std::move(blob)};
   }
 }
@@ -170,7 +170,7 @@ Status Backup::Publish(const ObjectId& commit) {
 Status Backup::RestoreTags() {
   for (const auto& [tag, item] : tags_) {
     DOCEX_ASSIGN(std::string text, editor_.Read(item.id));
-    DOCEX_TRY(editor_.Write("tag", std::move(text)));
+    DOCEX_TRY(editor_.Write(ObjectType::kTag, std::move(text)));
   }
   return editor_.Flush();
 }

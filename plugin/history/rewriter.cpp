@@ -134,7 +134,7 @@ Status Rewriter::Copy(const ObjectId& id, const NewTree& new_tree) {
   } else if (was_signed) {
     unsigned_now_.push_back(id);
   }
-  DOCEX_ASSIGN(copies_[id], editor_.Write("commit", copy.append(object.rest)));
+  DOCEX_ASSIGN(copies_[id], editor_.Write(ObjectType::kCommit, copy.append(object.rest)));
   return {};
 }
 
@@ -156,20 +156,14 @@ Result<ObjectId> Rewriter::Translate(const ObjectId& id) {
   }
   const size_t signature = FindTagSignature(tag.rest);
   if (signature != std::string_view::npos) unsigned_now_.push_back(id);
-  DOCEX_ASSIGN(copies_[id], editor_.Write("tag", copy.append(tag.rest.substr(0, signature))));
+  DOCEX_ASSIGN(copies_[id],
+               editor_.Write(ObjectType::kTag, copy.append(tag.rest.substr(0, signature))));
   return copies_.at(id);
-}
-
-bool SignsCommits(const Repository& repository) {
-  return repository.ConfigFlag("commit.gpgsign").value_or(false);
 }
 
 Result<ObjectId> CommitTree(const Repository& repository, const ObjectId& tree,
                             const ObjectId& parent, std::string_view message) {
-  return repository.git().RunForId(
-      {"commit-tree", SignsCommits(repository) ? "--gpg-sign" : "--no-gpg-sign", "-p", parent,
-       tree},
-      message);
+  return CommitAsUser(repository.git(), tree, {parent}, message, SignsCommits(repository));
 }
 
 }  // namespace docex

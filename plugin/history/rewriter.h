@@ -49,9 +49,7 @@ class Rewriter {
   ObjectList unsigned_now_;
 };
 
-// Whether the user has every commit signed.
-bool SignsCommits(const Repository& repository);
-// A new commit by the user, signed if so. It changes no ref.
+// A new commit by the user, signed if all theirs are. It changes no ref.
 Result<ObjectId> CommitTree(const Repository& repository, const ObjectId& tree,
                             const ObjectId& parent, std::string_view message);
 

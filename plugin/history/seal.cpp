@@ -78,7 +78,8 @@ class TreeSealer {
     folder.erase(".gitattributes");
     top.erase(name);
     if (!folder.empty()) {
-      DOCEX_ASSIGN(ObjectId attributes, editor_.Write("blob", std::string(kSealedAttributes)));
+      DOCEX_ASSIGN(ObjectId attributes,
+                   editor_.Write(ObjectType::kBlob, std::string(kSealedAttributes)));
       folder[".gitattributes"] = {TreeItem::kFile, std::move(attributes)};
       DOCEX_ASSIGN(ObjectId written, editor_.WriteFolder(folder));
       top[name] = {TreeItem::kFolder, std::move(written)};
@@ -160,7 +161,7 @@ Result<Sealed> KeepAsItIs(VersionStore& store, const ObjectId& blob, const Store
 }
 
 Result<Sealed> WriteVersion(ObjectEditor& editor, const Input& blob) {
-  DOCEX_ASSIGN(ObjectId id, editor.Write("blob", std::string(AsText(blob.view()))));
+  DOCEX_ASSIGN(ObjectId id, editor.Write(ObjectType::kBlob, std::string(AsText(blob.view()))));
   if (!IsStoredBlob(blob.view())) return Sealed{id};
   DOCEX_ASSIGN(const StoredHeader header, DecodeStoredHeader(blob.view()));
   return Sealed{id, {header.parts.begin(), header.parts.end()}};

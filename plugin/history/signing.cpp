@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "plugin/filter/store/scratch.h"
+#include "plugin/git/object_writer.h"
 #include "plugin/git/stand_in.h"
 #include "plugin/os/path.h"
 
@@ -24,11 +25,11 @@ Result<ObjectId> SignInACommit(const Repository& repository, std::string_view te
   DOCEX_ASSIGN(const Scratch scratch, Scratch::Create(repository));
   DOCEX_ASSIGN(const std::string file, scratch.Write("commit", AsBytes(text)));
   DOCEX_ASSIGN(const auto environment, StandInForSigner(scratch.path(), signer, file));
-  DOCEX_ASSIGN(const ObjectId empty, repository.git().RunForId({"mktree"}));
-  return repository
-      .GitWith({"-c", fmt::format("gpg.{}.program={}/{}", format, scratch.path(), kSignerStandIn)},
-               environment)
-      .RunForId({"commit-tree", "--gpg-sign", empty});
+  DOCEX_ASSIGN(const ObjectId empty, ObjectWriter::Quick(repository).Write(ObjectType::kTree, {}));
+  const Git git = repository.GitWith(
+      {"-c", fmt::format("gpg.{}.program={}/{}", format, scratch.path(), kSignerStandIn)},
+      environment);
+  return CommitAsUser(git, empty, {}, "", /*sign=*/true);
 }
 
 }  // namespace docex

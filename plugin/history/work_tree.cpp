@@ -6,8 +6,9 @@
 #include <thread>
 
 #include "plugin/filter/store/scratch.h"
+#include "plugin/git/attributes.h"
 #include "plugin/git/listing.h"
-#include "plugin/git/loose_blobs.h"
+#include "plugin/git/object_writer.h"
 #include "plugin/io/directory.h"
 #include "plugin/io/input.h"
 
@@ -102,8 +103,6 @@ Error IndexIsLocked(const Repository& repository) {
                                        repository.index_file())};
 }
 
-bool IsAttributes(const std::string& path) { return ("/" + path).ends_with("/.gitattributes"); }
-
 bool IsRegularFile(const std::string& path) { return os::LinkInfoOf(path).is_file(); }
 
 // Whether a file or a link stands where a folder of `path` should be.
@@ -174,7 +173,7 @@ Status RequireCleanWorkTree(const Repository& repository) {
   return {};
 }
 
-bool WorkTreeMove::Change::is_attributes() const { return IsAttributes(path); }
+bool WorkTreeMove::Change::is_attributes() const { return IsAttributesFile(path); }
 
 Result<WorkTreeMove> WorkTreeMove::Prepare(const Repository& repository, const ObjectId& from,
                                            const ObjectId& to) {
@@ -218,7 +217,7 @@ Status WorkTreeMove::ListChanges() {
   DOCEX_ASSIGN(const std::vector<Entry> files,
                listed.empty() ? std::vector<Entry>() : ListTree(repository_->git(), to_));
   for (const Entry& file : files) {
-    if (!file.is_file() || !IsAttributes(file.path) || listed.contains(file.path)) continue;
+    if (!file.is_file() || !IsAttributesFile(file.path) || listed.contains(file.path)) continue;
     changes_.push_back({file.path, file.id, file.id, Stamp::Of(repository_->WorkFile(file.path))});
   }
   // These say how to read the others, so they are the last to be deleted.

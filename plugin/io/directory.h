@@ -8,6 +8,11 @@
 
 namespace docex {
 
+// What follows the last slash. For a path in a tree or a summary, which has no other separator.
+inline std::string_view LastNameOf(std::string_view path) {
+  return path.substr(path.rfind('/') + 1);
+}
+
 // Also true for a symbolic link that leads nowhere.
 bool Exists(const std::string& path);
 

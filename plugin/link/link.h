@@ -42,7 +42,7 @@ class Link {
   int version() const { return version_; }
   // For a link that a relay feeds, in place of Greet.
   void set_version(int version) { version_ = version; }
-  // Whether both ends can look inside zip, gzip and such files. Release 1 cannot.
+  // Whether both ends can look inside zip, gzip and such files. docex 1.0 cannot.
   bool looks_inside() const { return version_ >= 2; }
   // The newest summaries that both ends read.
   Release release() const {

@@ -16,7 +16,6 @@ add_library(docex_remote STATIC
   server/serving.cpp
   server/upload_pack.cpp
 )
-target_link_libraries(docex_remote PUBLIC docex_cli docex_git docex_link
-  PRIVATE ZLIB::ZLIB)
+target_link_libraries(docex_remote PUBLIC docex_cli docex_git docex_link)
 
 add_subdirectory(helper)

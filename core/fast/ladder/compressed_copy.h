@@ -3,7 +3,7 @@
 // Tables serve a receiver whose version is near. One that is far off needs most of the file, and
 // the server would send that uncompressed. So the publisher adds the file in zstd frames, behind an
 // index of their sizes. A receiver can take any of the frames, and resume between two of them.
-// Release 1 never reads past the tables, so it does not notice the copy.
+// docex 1.0 never reads past the tables, so it does not notice the copy.
 #pragma once
 
 #include <optional>

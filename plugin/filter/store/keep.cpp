@@ -7,6 +7,8 @@
 #include "docex/digest.h"
 #include "plugin/filter/store/places.h"
 #include "plugin/git/listing.h"
+#include "plugin/git/object_writer.h"
+#include "plugin/io/directory.h"
 #include "plugin/os/file.h"
 
 namespace docex {
@@ -22,33 +24,32 @@ constexpr const char* kKeptTipsNote = "kept-tips";
 
 enum class Change { kAdd, kRemove };
 
-Result<Tree> ReadTreeIfAny(ObjectStore& objects, const ObjectId& id) {
-  return id.empty() ? Tree() : objects.ReadTree(id);
-}
-
 // Returns `root` itself if nothing changes.
-Result<ObjectId> Changed(ObjectStore& objects, const ObjectId& root, const ObjectIds& blobs,
+Result<ObjectId> Changed(Repository& repository, const ObjectId& root, const ObjectIds& blobs,
                          Change change) {
+  ObjectStore& objects = repository.objects();
+  const auto write = [writer = ObjectWriter::Quick(repository)](const Folder& folder) {
+    return writer.Write(ObjectType::kTree, AsBytes(EncodeTree(folder)));
+  };
   std::map<std::string, ObjectIds> by_folder;
   for (const ObjectId& blob : blobs) by_folder[blob.hex().substr(0, 2)].insert(blob);
-  DOCEX_ASSIGN(Tree top, ReadTreeIfAny(objects, root));
+  DOCEX_ASSIGN(Folder top, objects.ReadFolder(root));
   bool changed = false;
   for (const auto& [name, members] : by_folder) {
-    DOCEX_ASSIGN(Tree folder,
-                 ReadTreeIfAny(objects, top.contains(name) ? top[name].id : ObjectId()));
+    DOCEX_ASSIGN(Folder folder, objects.ReadFolder(top.contains(name) ? top[name].id : ObjectId()));
     const size_t before = folder.size();
     for (const ObjectId& blob : members) {
-      if (change == Change::kAdd) folder[blob] = {blob};
+      if (change == Change::kAdd) folder[blob] = {TreeItem::kFile, blob};
       if (change == Change::kRemove) folder.erase(blob);
     }
     if (folder.size() == before) continue;
     changed = true;
     top.erase(name);
     if (folder.empty()) continue;
-    DOCEX_ASSIGN(const ObjectId written, objects.WriteTree(folder));
-    top[name] = {written, /*is_tree=*/true};
+    DOCEX_ASSIGN(const ObjectId written, write(folder));
+    top[name] = {TreeItem::kFolder, written};
   }
-  return changed ? objects.WriteTree(top) : root;
+  return changed ? write(top) : root;
 }
 
 std::string RefLockFile(const Repository& repository) {
@@ -73,7 +74,7 @@ Status Update(Repository& repository, const ObjectIds& blobs, Change change) {
   int unexplained = 0;
   for (int attempt = 1;; ++attempt) {
     DOCEX_ASSIGN(const ObjectId before, objects.ReadRef(kKeepRef));
-    const Result<ObjectId> after = Changed(objects, before, blobs, change);
+    const Result<ObjectId> after = Changed(repository, before, blobs, change);
     if (!after.ok()) return after.error().About(fmt::format("cannot update {}", kKeepRef));
     if (*after == before) return {};
     Status swapped = objects.SwapRef(kKeepRef, before, *after);
@@ -160,7 +161,7 @@ Result<ObjectIds> ReadBaseList(const Git& git, const ObjectId& commit) {
       return Error{Fault::kUnknownVersion,
                    fmt::format("a newer docex wrote branch {}; upgrade docex", kBaseBranch)};
     }
-    const auto blob = ObjectId::Parse(entry.path.substr(entry.path.rfind('/') + 1));
+    const auto blob = ObjectId::Parse(LastNameOf(entry.path));
     if (blob && blob->byte_size() == commit.byte_size()) listed.insert(*blob);
   }
   return listed;

@@ -12,7 +12,7 @@
 namespace docex {
 namespace {
 
-constexpr size_t kRecordSize = sizeof(uint64_t) + sizeof(Marks);
+constexpr size_t kRecordSize = sizeof(uint64_t) + sizeof(LookupKeys);
 // Each checkout notes its blobs again, so the file starts afresh at about 380,000 records.
 constexpr uint64_t kMaxNotesSize = 16 << 20;
 
@@ -23,17 +23,17 @@ uint64_t KeyOf(const ObjectId& blob) {
   return key;
 }
 
-void PutRecord(Bytes& out, uint64_t key, const Marks& marks) {
+void PutRecord(Bytes& out, uint64_t key, const LookupKeys& keys) {
   PutFixed(out, key, sizeof key);
-  for (const uint32_t mark : marks) PutFixed(out, mark, sizeof mark);
+  for (const uint32_t each : keys) PutFixed(out, each, sizeof each);
 }
 
 }  // namespace
 
-Marks MarksOf(const StoredHeader& header) {
-  Marks marks{static_cast<uint32_t>(ByteReader(header.digest).Fixed(sizeof(uint32_t))) | 1};
-  std::copy_n(header.sketch.begin(), std::min(header.sketch.size(), kSketchSize), &marks[1]);
-  return marks;
+LookupKeys LookupKeysOf(const StoredHeader& header) {
+  LookupKeys keys{static_cast<uint32_t>(ByteReader(header.digest).Fixed(sizeof(uint32_t))) | 1};
+  std::copy_n(header.sketch.begin(), std::min(header.sketch.size(), kSketchSize), &keys[1]);
+  return keys;
 }
 
 SketchNotes::~SketchNotes() {
@@ -47,15 +47,15 @@ SketchNotes::~SketchNotes() {
   static_cast<void>(WriteAll(file.get(), unsaved_, path_));
 }
 
-std::optional<Marks> SketchNotes::Find(const ObjectId& blob) {
+std::optional<LookupKeys> SketchNotes::Find(const ObjectId& blob) {
   if (!known_) Load();
   const auto found = known_->find(KeyOf(blob));
   return found != known_->end() ? std::optional(found->second) : std::nullopt;
 }
 
-void SketchNotes::Add(const ObjectId& blob, const Marks& marks) {
-  if (blob.empty() || (known_ && !known_->try_emplace(KeyOf(blob), marks).second)) return;
-  PutRecord(unsaved_, KeyOf(blob), marks);
+void SketchNotes::Add(const ObjectId& blob, const LookupKeys& keys) {
+  if (blob.empty() || (known_ && !known_->try_emplace(KeyOf(blob), keys).second)) return;
+  PutRecord(unsaved_, KeyOf(blob), keys);
 }
 
 void SketchNotes::Load() {

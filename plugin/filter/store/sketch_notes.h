@@ -12,8 +12,8 @@ namespace docex {
 
 // What a version is looked up by: a piece of its digest, then its sketch. Zero stands for nothing,
 // so a blob that is not in our format has only zeros.
-using Marks = std::array<uint32_t, 1 + kSketchSize>;
-Marks MarksOf(const StoredHeader& header);
+using LookupKeys = std::array<uint32_t, 1 + kSketchSize>;
+LookupKeys LookupKeysOf(const StoredHeader& header);
 
 class SketchNotes {
  public:
@@ -22,15 +22,15 @@ class SketchNotes {
   // Appends what was added to the file, if it can.
   ~SketchNotes();
 
-  std::optional<Marks> Find(const ObjectId& blob);
-  void Add(const ObjectId& blob, const Marks& marks);
+  std::optional<LookupKeys> Find(const ObjectId& blob);
+  void Add(const ObjectId& blob, const LookupKeys& keys);
 
  private:
   void Load();
 
   std::string path_;
   // By the first 64 bits of the blob's id.
-  std::optional<std::unordered_map<uint64_t, Marks>> known_;
+  std::optional<std::unordered_map<uint64_t, LookupKeys>> known_;
   Bytes unsaved_;
 };
 

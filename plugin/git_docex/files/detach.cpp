@@ -4,6 +4,7 @@
 #include "plugin/cli/units.h"
 #include "plugin/filter/encoder.h"
 #include "plugin/filter/store/keep.h"
+#include "plugin/git/object_writer.h"
 #include "plugin/git_docex/commands.h"
 #include "plugin/git_docex/start.h"
 #include "plugin/git_docex/tracked_files.h"
@@ -51,7 +52,7 @@ Status Detach(VersionStore& store, const Entry& entry) {
   DOCEX_ASSIGN(const Input blob, Encoder(store).EncodeWhole(file.view()));
   const Git& git = store.git();
   DOCEX_ASSIGN(const ObjectId id,
-               git.RunForId({"hash-object", "-w", "--no-filters", "--stdin"}, AsText(blob.view())));
+               ObjectWriter::Quick(store.repository()).Write(ObjectType::kBlob, blob.view()));
   DOCEX_TRY(git.Run({"update-index", "-z", "--index-info"},
                     fmt::format("{} {}\t{}{}", entry.mode, id, entry.path, '\0')));
   // Otherwise the work tree would now count as a change, also outside a sparse checkout.

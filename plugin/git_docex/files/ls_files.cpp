@@ -1,18 +1,15 @@
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
-
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/json.h"
 #include "plugin/git_docex/start.h"
 #include "plugin/git_docex/tracked_files.h"
 #include "plugin/history/refs.h"
 
 namespace docex {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 struct LsFilesArguments {
   std::optional<std::string> revision;
@@ -101,7 +98,7 @@ Status RunLsFiles(VersionStore& store, const LsFilesArguments& arguments) {
   }
   if (arguments.json) {
     const Json document{{"files", rows}};
-    return Print(document.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+    return Print(JsonText(document));
   }
   return files.empty() ? Status() : Print(table);
 }

@@ -1,20 +1,18 @@
 #include <fmt/core.h>
 
 #include <array>
-#include <nlohmann/json.hpp>
 
 #include "hooks/install/installation.h"
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
 #include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/json.h"
 #include "plugin/git_docex/lfs_pointers.h"
 #include "plugin/git_docex/start.h"
 #include "plugin/git_docex/tracked_files.h"
 
 namespace docex {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 struct FileStatus {
   std::string path;
@@ -127,7 +125,7 @@ std::string AsJson(const Repository& repository, const std::vector<FileStatus>& 
   const Json document{{"filter_installed", IsFilterInstalled(repository)},
                       {"hook_installed", IsHookInstalled(repository)},
                       {"files", rows}};
-  return document.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  return JsonText(document);
 }
 
 Status RunStatus(VersionStore& store, bool json) {

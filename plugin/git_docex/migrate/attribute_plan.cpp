@@ -72,7 +72,7 @@ class Planner {
         if (uneven.contains(folder)) text = WithLines(text, fmt::format("{}\n", kSingleFilesNote));
         text = WithLines(text, lines[set][folder]);
         if (text.empty() && !(old.contains(folder) && old.at(folder).empty())) continue;
-        DOCEX_ASSIGN(ids[folder], tools_.trees.editor().Write("blob", text));
+        DOCEX_ASSIGN(ids[folder], tools_.trees.editor().Write(ObjectType::kBlob, text));
       }
     }
     return plan;

@@ -4,6 +4,7 @@
 
 #include "plugin/cli/program.h"
 #include "plugin/filter/encoder.h"
+#include "plugin/git/object_writer.h"
 #include "plugin/git_docex/migrate/base_finder.h"
 #include "plugin/git_docex/tracked_files.h"
 
@@ -91,10 +92,10 @@ class Converter {
 
   Result<ObjectId> Write(const Version& version, const Checkouts::File& file, Version::Form form) {
     const ByteView content = file.content.view();
-    if (form == Version::Form::kPlain || content.empty()) return WriteBlob(store_.git(), content);
+    if (form == Version::Form::kPlain || content.empty()) return WritePlain(content);
     if (form == Version::Form::kStored) return Store(version, file);
     DOCEX_ASSIGN(const std::string pointer, tools_.lfs.Add(content));
-    return WriteBlob(store_.git(), AsBytes(pointer));
+    return WritePlain(AsBytes(pointer));
   }
 
   Result<ObjectId> Store(const Version& version, const Checkouts::File& file) {
@@ -102,10 +103,8 @@ class Converter {
       return std::vector{bases_.Choose(version, wanted)};
     };
     DOCEX_ASSIGN(const Input blob, encoder_.EncodeOver(choose, file.content.view(), file.digest));
-    // It is compressed already.
-    DOCEX_ASSIGN(
-        ObjectId id,
-        WriteBlob(store_.repository().GitWith({"-c", "core.looseCompression=0"}), blob.view()));
+    DOCEX_ASSIGN(ObjectId id,
+                 ObjectWriter::Quick(store_.repository()).Write(ObjectType::kBlob, blob.view()));
     DOCEX_ASSIGN(const StoredBlob stored, store_.LoadStored(id));
     const ObjectList& chain = stored.header.chain;
     DOCEX_ASSIGN(const Input base, chain.empty() ? Input() : store_.ContentOf(chain.front()));
@@ -117,8 +116,8 @@ class Converter {
     return id;
   }
 
-  static Result<ObjectId> WriteBlob(const Git& git, ByteView blob) {
-    return git.RunForId({"hash-object", "-w", "--no-filters", "--stdin"}, AsText(blob));
+  Result<ObjectId> WritePlain(ByteView blob) {
+    return ObjectWriter::Synced(store_.repository()).Write(ObjectType::kBlob, blob);
   }
 
   // The base of a version that stays may be one of the blobs that leave the history.

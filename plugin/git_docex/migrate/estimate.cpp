@@ -12,6 +12,7 @@
 #include "plugin/git_docex/migrate/plain_git.h"
 #include "plugin/git_docex/setup/attributes_file.h"
 #include "plugin/git_docex/tracked_files.h"
+#include "plugin/io/directory.h"
 
 namespace docex::migrate {
 namespace {
@@ -63,7 +64,7 @@ class Rate {
 
 // A pattern for --include, in which a comma would end it.
 std::string TypeOf(std::string_view path) {
-  const std::string_view name = path.substr(path.rfind('/') + 1);
+  const std::string_view name = LastNameOf(path);
   const size_t dot = name.rfind('.');
   const bool has_extension = dot != std::string_view::npos && dot > 0;
   std::string pattern = PatternForFile(name.substr(has_extension ? dot : 0)).substr(1);

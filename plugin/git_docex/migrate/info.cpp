@@ -3,10 +3,10 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "plugin/cli/program.h"
 #include "plugin/cli/units.h"
+#include "plugin/git_docex/json.h"
 #include "plugin/git_docex/migrate/estimate.h"
 #include "plugin/history/refs.h"
 #include "plugin/os/shell.h"
@@ -14,7 +14,6 @@
 namespace docex::migrate {
 namespace {
 
-using Json = nlohmann::ordered_json;
 using SizeFormat = std::function<std::string(uint64_t)>;
 
 std::string AsJson(const std::vector<TypeEstimate>& types, size_t others) {
@@ -34,7 +33,7 @@ std::string AsJson(const std::vector<TypeEstimate>& types, size_t others) {
                     {"helps", type.helps()}});
   }
   const Json document{{"types", rows}, {"other_types", others}};
-  return document.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  return JsonText(document);
 }
 
 std::string Verdict(const TypeEstimate& type) {

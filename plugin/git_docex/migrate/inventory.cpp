@@ -204,10 +204,6 @@ Status ExamineVersions(Tools& tools, Inventory& inventory,
   return {};
 }
 
-bool IsAttributesFile(std::string_view path) {
-  return path.substr(path.rfind('/') + 1) == kAttributesName;
-}
-
 bool IsSealedEntry(std::string_view path, const ObjectId& blob) {
   return path.ends_with(blob.hex()) && IsSealedPart(path);
 }

@@ -91,7 +91,6 @@ Result<Inventory> TakeInventory(Tools& tools, const std::vector<OldCommit>& comm
 Status ExamineVersions(Tools& tools, Inventory& inventory,
                        const std::function<bool(const std::string&, const PathHistory&)>& wanted);
 
-bool IsAttributesFile(std::string_view path);
 // Whether it is an entry that `git docex seal` made, and so no file of the user's.
 bool IsSealedEntry(std::string_view path, const ObjectId& blob);
 

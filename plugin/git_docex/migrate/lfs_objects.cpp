@@ -24,7 +24,7 @@ Git LfsGit(const Repository& repository, std::vector<std::string> options = {}) 
   return repository.GitWith(options, {{"GIT_LFS_SKIP_SMUDGE", std::nullopt}});
 }
 
-Result<Input> Checked(Input file, const LfsPointer& pointer) {
+Result<Input> IfItMatches(Input file, const LfsPointer& pointer) {
   if (pointer.text.find("ext-") != std::string::npos) {
     return Error{Fault::kRefused,
                  "its Git LFS pointer names an extension; leave it out with --exclude"};
@@ -55,7 +55,7 @@ Result<Input> Download(const Git& git, const LfsPointer& pointer) {
   DOCEX_TRY(smudge.Communicate(AsBytes(pointer.text), spool.sink(), {}));
   if (smudge.Wait() != 0) return Error{Fault::kIo, "Git LFS cannot get object " + pointer.digest};
   DOCEX_ASSIGN(Input file, spool.Finish());
-  return Checked(std::move(file), pointer);
+  return IfItMatches(std::move(file), pointer);
 }
 
 }  // namespace
@@ -82,15 +82,16 @@ Result<std::string> LfsObjects::Fetch(const std::vector<LfsPointer>& wanted) {
   for (const LfsPointer& pointer : wanted) {
     if (Has(pointer)) continue;
     DOCEX_ASSIGN(ObjectId blob,
-                 editor.Write("blob", lfs::WritePointer(pointer.digest, pointer.size)));
+                 editor.Write(ObjectType::kBlob, lfs::WritePointer(pointer.digest, pointer.size)));
     pointers[pointer.digest] = {TreeItem::kFile, std::move(blob)};
   }
   if (pointers.empty()) return std::string();
   Tell(fmt::format("fetching {} through Git LFS", FormatCount(pointers.size(), "file")));
   DOCEX_ASSIGN(const ObjectId tree, editor.WriteFolder(pointers));
-  DOCEX_ASSIGN(const ObjectId commit,
-               editor.Write("commit", fmt::format("tree {0}\nauthor {1}\ncommitter {1}\n\nLFS\n",
-                                                  tree, "docex <> 0 +0000")));
+  DOCEX_ASSIGN(
+      const ObjectId commit,
+      editor.Write(ObjectType::kCommit, fmt::format("tree {0}\nauthor {1}\ncommitter {1}\n\nLFS\n",
+                                                    tree, "docex <> 0 +0000")));
   DOCEX_TRY(editor.Flush());
 
   std::string trouble;
@@ -109,7 +110,7 @@ Result<std::string> LfsObjects::Fetch(const std::vector<LfsPointer>& wanted) {
 
 Result<Input> LfsObjects::Read(const LfsPointer& pointer) const {
   DOCEX_ASSIGN(Input file, pointer.size == 0 ? Input() : Input::Open(PathOf(pointer)));
-  return Checked(std::move(file), pointer);
+  return IfItMatches(std::move(file), pointer);
 }
 
 Result<Input> LfsObjects::ReadOrBorrow(const LfsPointer& pointer) const {

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "plugin/git/attributes.h"
+#include "plugin/git/object_writer.h"
 #include "plugin/git_docex/migrate/line_index.h"
 #include "plugin/git_docex/setup/attributes_file.h"
 #include "plugin/io/spool.h"
@@ -78,7 +79,7 @@ bool Answer::Everywhere(std::string_view filter) const {
 
 Result<Oracle> Oracle::Create(const Repository& repository) {
   DOCEX_ASSIGN(Scratch scratch, Scratch::Create(repository));
-  Words options{"-c", "core.safecrlf=false", "-c", "core.looseCompression=0"};
+  Words options{"-c", "core.safecrlf=false"};
   for (const char* key : {"core.autocrlf", "core.eol"}) {
     const std::optional<std::string> value =
         repository.ConfigFlag(key) == true ? "true" : repository.Config(key);
@@ -146,21 +147,15 @@ Status Oracle::AskPart(const AttributeTexts& files, const Paths& paths, bool in_
 Status Oracle::FillIndex(const AttributeTexts& files) const {
   os::RemoveFile(scratch_.path() + "/index");
   if (files.empty()) return {};
-  std::string names;
-  size_t count = 0;
-  for (const auto& [folder, text] : files) {
-    const std::string name = fmt::format("text-{}", count++);
-    DOCEX_TRY(scratch_.Write(name, AsBytes(text)));
-    names += name + '\n';
-  }
-  DOCEX_ASSIGN(const std::string written,
-               git_.Run({"hash-object", "-w", "--no-filters", "--stdin-paths"}, names));
-  const ObjectList blobs = IdsInLines(written);
+  const auto writer = ObjectWriter::Throwaway(git_, repository_->object_format());
+  std::vector<NewObject> blobs;
   std::string entries;
-  count = 0;
   for (const auto& [folder, text] : files) {
-    entries += fmt::format("100644 {}\t{}{}{}", blobs.at(count++), folder, kAttributesName, '\0');
+    blobs.push_back({ObjectType::kBlob, AsBytes(text)});
+    entries += fmt::format("100644 {}\t{}{}{}", writer.IdOf(ObjectType::kBlob, AsBytes(text)),
+                           folder, kAttributesName, '\0');
   }
+  DOCEX_TRY(writer.WriteAll(blobs));
   DOCEX_TRY(git_.Run({"update-index", "-z", "--index-info"}, entries));
   return {};
 }

@@ -2,14 +2,14 @@
 
 #include <cstdlib>
 
+#include "plugin/git/object_writer.h"
 #include "plugin/io/directory.h"
 
 namespace docex::migrate {
 
 Result<PlainGit> PlainGit::Create(const Repository& repository) {
   DOCEX_ASSIGN(Scratch scratch, Scratch::Create(repository));
-  DOCEX_ASSIGN(Git git, CreateThrowawayRepository(scratch.path(), {"-c", "core.looseCompression=0",
-                                                                   "-c", "core.fsync=none"}));
+  DOCEX_ASSIGN(Git git, CreateThrowawayRepository(scratch.path(), {"-c", "core.fsync=none"}));
   return PlainGit(std::move(scratch), std::move(git));
 }
 
@@ -20,7 +20,7 @@ Result<uint64_t> PlainGit::Measure(ByteView file, ByteView neighbour) const {
   ObjectList ids;
   for (const ByteView content : {file, neighbour}) {
     DOCEX_ASSIGN(ids.emplace_back(),
-                 git_.RunForId({"hash-object", "-w", "--no-filters", "--stdin"}, AsText(content)));
+                 ObjectWriter::Throwaway(git_).Write(ObjectType::kBlob, content));
   }
   DOCEX_TRY(git_.Run({"pack-objects", "--quiet", "--no-reuse-object", "--delta-base-offset",
                       objects + "/pack/pack"},

@@ -4,11 +4,10 @@
 #include <memory>
 #include <unordered_map>
 
+#include "plugin/git/attributes.h"
 #include "plugin/git/object_editor.h"
 
 namespace docex::migrate {
-
-inline constexpr const char* kAttributesName = ".gitattributes";
 
 // By folder, with a slash at its end unless it is the top: each one's blob, or its text.
 using AttributeIds = std::map<std::string, ObjectId>;

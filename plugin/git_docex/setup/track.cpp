@@ -1,12 +1,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "hooks/install/installation.h"
 #include "plugin/cli/program.h"
+#include "plugin/git/attributes.h"
 #include "plugin/git/listing.h"
 #include "plugin/git_docex/commands.h"
+#include "plugin/git_docex/json.h"
 #include "plugin/git_docex/lfs_pointers.h"
 #include "plugin/git_docex/lockable_files.h"
 #include "plugin/git_docex/setup/attributes_file.h"
@@ -16,10 +17,6 @@
 
 namespace docex {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-constexpr const char* kAttributesFile = ".gitattributes";
 
 struct TrackArguments {
   std::vector<std::string> patterns;
@@ -49,7 +46,7 @@ Result<std::string> PatternOf(const TrackArguments& arguments, const std::string
 }
 
 Result<MacroWords> ReadTopMacros(const Repository& repository) {
-  DOCEX_ASSIGN(const std::string text, ReadAttributes(repository.WorkFile(kAttributesFile)));
+  DOCEX_ASSIGN(const std::string text, ReadAttributes(repository.WorkFile(kAttributesName)));
   return ReadMacros(text);
 }
 
@@ -74,7 +71,7 @@ Status ListPatterns(const Repository& repository, bool as_json) {
   }
   if (!as_json) return Print(listing);
   const Json document{{"patterns", rows}};
-  return Print(document.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+  return Print(JsonText(document));
 }
 
 // The files of the index that `pattern` matches, as seen from this folder.
@@ -102,7 +99,7 @@ Status RunTrack(VersionStore& store, const TrackArguments& arguments) {
   DOCEX_TRY(CheckTrackArguments(arguments));
   DOCEX_TRY(RequireWorkTree(repository));
   if (arguments.patterns.empty()) return ListPatterns(repository, arguments.json);
-  DOCEX_ASSIGN(std::string text, ReadAttributes(kAttributesFile));
+  DOCEX_ASSIGN(std::string text, ReadAttributes(kAttributesName));
   DOCEX_ASSIGN(const MacroWords macros, ReadTopMacros(repository));
   std::string report;
   std::vector<std::string> unlocked;
@@ -124,13 +121,13 @@ Status RunTrack(VersionStore& store, const TrackArguments& arguments) {
     }
   }
   if (arguments.dry_run) return Print(report);
-  DOCEX_TRY(ReplaceFile(kAttributesFile, AsBytes(text)));
+  DOCEX_TRY(ReplaceFile(kAttributesName, AsBytes(text)));
   DOCEX_TRY(Print(report));
   if (!IsFilterInstalled(repository)) {
     Tell("warning: git will store these files as they are until you run `git docex install`");
     return {};
   }
-  DOCEX_TRY(ConvertLfsPointers(store, kAttributesFile));
+  DOCEX_TRY(ConvertLfsPointers(store, kAttributesName));
   Status hooked = InstallHook(repository);
   for (const std::string& path : unlocked) MakeWritable(path);
   if (arguments.lockable || arguments.not_lockable) ProtectLockableFiles(repository);
@@ -139,7 +136,7 @@ Status RunTrack(VersionStore& store, const TrackArguments& arguments) {
 
 Status RunUntrack(const Repository& repository, const TrackArguments& arguments) {
   DOCEX_TRY(RequireWorkTree(repository));
-  DOCEX_ASSIGN(std::string text, ReadAttributes(kAttributesFile));
+  DOCEX_ASSIGN(std::string text, ReadAttributes(kAttributesName));
   DOCEX_ASSIGN(const MacroWords macros, ReadTopMacros(repository));
   std::string report;
   for (const std::string& word : arguments.patterns) {
@@ -152,7 +149,7 @@ Status RunUntrack(const Repository& repository, const TrackArguments& arguments)
     text = WithoutPattern(text, pattern, macros);
     report += fmt::format("Untracking '{}'\n", pattern);
   }
-  DOCEX_TRY(ReplaceFile(kAttributesFile, AsBytes(text)));
+  DOCEX_TRY(ReplaceFile(kAttributesName, AsBytes(text)));
   return Print(report + "To stage the files as plain ones: git add --renormalize .\n");
 }
 

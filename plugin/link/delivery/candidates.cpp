@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "plugin/io/directory.h"
 #include "plugin/link/delivery/samples.h"
 
 namespace docex::link {
 namespace {
 
-std::string NameInTree(const std::string& path) { return path.substr(path.rfind('/') + 1); }
+std::string NameInTree(const std::string& path) { return std::string(LastNameOf(path)); }
 
 constexpr size_t kMostAtSamePath = 4;
 constexpr size_t kMostPerLikeness = 32;

@@ -2,12 +2,10 @@
 #pragma once
 
 #include "plugin/git/object_hash.h"
+#include "plugin/git/pack_format.h"
 #include "plugin/io/stream.h"
 
 namespace docex::remote {
-
-// "PACK", the version, and the object count with its highest byte first.
-inline constexpr size_t kPackHeaderSize = 12;
 
 // What the header at the start of `pack` says, if all of it is there.
 std::optional<uint32_t> PackObjectCount(ByteView pack);

@@ -24,7 +24,6 @@ class PackEntries {
 
  private:
   Status AddDelta(ByteView content, const link::Base& base);
-  Status WriteHeader(int type, uint64_t size);
 
   Spool spool_;
   uint32_t count_ = 0;

@@ -8,7 +8,6 @@ namespace docex::remote {
 namespace {
 
 constexpr size_t kCountOffset = 8;
-constexpr std::string_view kEmptyHeader("PACK\0\0\0\2\0\0\0\0", kPackHeaderSize);
 
 Error Damaged() { return {Fault::kCorrupt, "the pack was damaged or cut short; try again"}; }
 
@@ -56,7 +55,7 @@ Status PackSplicer::Finish() {
 
 Status PackSplicer::WriteAlone(PackEntries& entries, Sink out) {
   PackSplicer splicer(entries, std::move(out));
-  DOCEX_TRY(splicer.Write(AsBytes(kEmptyHeader)));
+  DOCEX_TRY(splicer.Write(PackHeader(0)));
   return splicer.EmitEnd();
 }
 

@@ -30,14 +30,14 @@ std::vector<Bytes> Members(size_t count, size_t size) {
 Bytes ByAStranger(ByteView plain) { return Gzip(plain, {.strategy = Z_RLE, .memory_level = 9}); }
 
 // The summary, once it is checked to rebuild the file.
-Bytes Checked(ByteView old, const Bytes& file, const SummaryOptions& options) {
+Bytes SummaryThatApplies(ByteView old, const Bytes& file, const SummaryOptions& options) {
   Bytes summary = *Summarize(file, options);
   EXPECT_TRUE(*Apply(old, summary) == file);
   return summary;
 }
 
 Bytes Against(ByteView old, const Bytes& file, Release compatible = Release::kNewest) {
-  return Checked(old, file, {.against = {old}, .compatible = compatible});
+  return SummaryThatApplies(old, file, {.against = {old}, .compatible = compatible});
 }
 
 inside::Payload PayloadOf(ByteView summary) { return *inside::ReadPayload(*OpenEnvelope(summary)); }
@@ -110,10 +110,12 @@ TEST_P(EachKind, AnEditCostsLittle) {
 TEST_P(EachKind, ABlindSummaryLooksInsideOnlyWhenAsked) {
   EXPECT_EQ(Inspect(*Summarize(new_, {.edits = 2}))->scheme, Scheme::kFast);
   EXPECT_NE(Inspect(*Summarize(new_, {.edits = 2, .against = {old_}}))->scheme, Scheme::kInside);
-  const SummaryInfo info = *Inspect(Checked(old_, new_, {.scheme = Scheme::kInside, .edits = 2}));
+  const SummaryInfo info =
+      *Inspect(SummaryThatApplies(old_, new_, {.scheme = Scheme::kInside, .edits = 2}));
   EXPECT_EQ(info.scheme, Scheme::kInside);
   EXPECT_EQ(info.tolerance->edits, 2U);
-  EXPECT_LE(Checked(old_, new_, {.scheme = Scheme::kInside, .budget = 5000}).size(), 5000U);
+  EXPECT_LE(SummaryThatApplies(old_, new_, {.scheme = Scheme::kInside, .budget = 5000}).size(),
+            5000U);
   EXPECT_EQ(Summarize(new_, {.scheme = Scheme::kInside, .budget = 150}).error().fault,
             Fault::kUsage);
 }
@@ -138,7 +140,8 @@ TEST(Inside, ServesSeveralOldFilesHoweverTheyWereCompressed) {
   const Bytes second = Zip(members, {.level = 1});
   members[1] = Edit(members[1], 1, 1);
   const Bytes file = Zip(members);
-  const Bytes summary = Checked(first, file, {.against = {first, second}, .look_inside = true});
+  const Bytes summary =
+      SummaryThatApplies(first, file, {.against = {first, second}, .look_inside = true});
   EXPECT_LT(summary.size(), 800U);
   EXPECT_TRUE(*Apply(second, summary) == file);
   EXPECT_LT(kLive(second, file), 1500U);
@@ -156,8 +159,9 @@ TEST(Inside, NeverCostsMoreThanThePlainWay) {
       {Gzip(Text(1)), Text(1)},     {Gzip(noise), ByAStranger(Text(2))},    {Gzip(Text(1)), {}}};
   for (const auto& [old, file] : pairs) {
     EXPECT_LE(Against(old, file, Release::k1_1).size(), Against(old, file, Release::k1_0).size());
-    EXPECT_LE(Against(old, file).size(),
-              Checked(old, file, {.scheme = Scheme::kTailored, .against = {old}}).size());
+    EXPECT_LE(
+        Against(old, file).size(),
+        SummaryThatApplies(old, file, {.scheme = Scheme::kTailored, .against = {old}}).size());
     EXPECT_LE(kLive(old, file), kPlainLive(old, file) + 600);
   }
 }
