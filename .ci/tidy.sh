@@ -34,8 +34,8 @@ list_runs() {
     local chosen
     chosen=$(grep -E "$1" <<<"$files") || return 0
     if [[ ! -d $2 ]]; then
-      echo "lint: skipped what needs the headers that \`./dev dist\` installs: $1" >&2
-      return 0
+      echo "lint: run \`./dev lint\` on all files once, which installs the headers for: $1" >&2
+      exit 1
     fi
     while read -r file; do echo "$file -- $3 $common"; done <<<"$chosen"
   }

@@ -15,7 +15,7 @@ cross_build() {
   need "${BUILD_PACKAGES[@]}" ${CROSS_PACKAGES[any]} ${CROSS_PACKAGES[$target]:?no such target}
   if [[ $target == macos-* ]] && ! command -v zig >/dev/null; then
     zig=$(from_conda_forge zig=0.15)
-    local PATH=$PATH:${zig:?the build for macOS needs zig on PATH, or micromamba to get it}
+    local PATH=$PATH:$zig
   fi
   local -x DOCEX_TARGET=$target DOCEX_PREFIX=$PWD/build/cross/$target/prefix
   local -x ZIG_GLOBAL_CACHE_DIR=$PWD/build/cross/zig
@@ -55,21 +55,20 @@ prepare_arm() {
 }
 
 prepare_windows() {
-  local shell
   # shellcheck disable=SC2086
   need ${CROSS_PACKAGES[wine]}
   unpack windows-x86_64
   cross_build windows-x86_64 windows-helper
   [[ -f build/cross/windows-git/bin/git.exe ]] || tests/cross/windows_git.sh
-  shell=$(from_conda_forge m2-bash win-64)
-  : "${shell:?git for Windows needs a shell, which takes micromamba to get}"
+  # git for Windows needs a shell.
+  from_conda_forge m2-bash win-64 >/dev/null
 }
 
 test_static() {
   local folder
   unpack linux-x86_64
   folder=$(from_conda_forge git=2.34)
-  export DOCEX_TARGET=linux-x86_64 PATH=${folder:?git 2.34 takes micromamba to get}:$PATH
+  export DOCEX_TARGET=linux-x86_64 PATH=$folder:$PATH
   "${PYTEST[@]}" tests/e2e/cross/test_static.py
   "${MAIN_CASES[@]}"
 }

@@ -14,8 +14,8 @@ namespace docex {
 namespace {
 
 constexpr const char* kFolder = "/docex-forwarders";
-constexpr const char* kRelease1Folder = "/docex-hooks";
-constexpr const char* kRelease1Key = "docex.forwardedhooks";
+constexpr const char* kFormerFolder = "/docex-hooks";
+constexpr const char* kFormerKey = "docex.forwardedhooks";
 
 // The project may add one of these at any pull. The others get a forwarder once they exist, since
 // git runs them very often, or acts differently when they are there.
@@ -165,15 +165,15 @@ Status StopForwarding(const Repository& repository) {
 }
 
 Status RestoreHooksPath(const Repository& repository) {
-  const std::optional<std::string> users = repository.Config(kRelease1Key);
+  const std::optional<std::string> users = repository.Config(kFormerKey);
   if (!users) return {};
   const Git& git = repository.git();
   const Result<std::string> now = git.RunForLine({"config", "--local", "core.hooksPath"});
-  if (now.ok() && now->ends_with(kRelease1Folder)) {
+  if (now.ok() && now->ends_with(kFormerFolder)) {
     DOCEX_TRY(git.Run({"config", "--local", "--", "core.hooksPath", *users}));
   }
   // This fails if a filter beside us has just done the same.
-  DOCEX_TRY(git.Try({"config", "--local", "--unset", kRelease1Key}));
+  DOCEX_TRY(git.Try({"config", "--local", "--unset", kFormerKey}));
   return {};
 }
 
@@ -181,7 +181,7 @@ Status RemoveForwarders(const Repository& repository) {
   // These may be from before the repository was moved.
   DOCEX_TRY(RemoveIncludes(repository.git(), "--local", kFolder));
   RemoveAll(ForwardersFolder(repository));
-  RemoveAll(repository.common_dir() + kRelease1Folder);
+  RemoveAll(repository.common_dir() + kFormerFolder);
   return {};
 }
 

@@ -23,7 +23,7 @@ std::string ForwardersFolder(const Repository& repository);
 Status StartForwarding(const Repository& repository, const HooksFolder& users);
 Status StopForwarding(const Repository& repository);
 
-// Release 1 had forwarders too, and replaced the user's setting. This puts that back.
+// docex 1.0 had forwarders too, and replaced the user's setting. This puts that back.
 Status RestoreHooksPath(const Repository& repository);
 // The other functions leave the folders, from which a running git may yet start a hook.
 Status RemoveForwarders(const Repository& repository);

@@ -117,7 +117,7 @@ Status WriteOwnScript(const Repository& repository, const std::string& hook) {
 
 Status JoinFile(const Repository& repository, const std::string& hook) {
   if (ReadText(hook) == kHookScript) {
-    // Release 1 wrapped every hook.
+    // docex 1.0 wrapped every hook.
     const std::string displaced = DisplacedBy(hook);
     if (IsExecutable(hook) && !displaced.empty() && !CanTakeOurLine(displaced)) return {};
     DOCEX_TRY(UnwrapFile(hook));
@@ -168,7 +168,11 @@ bool IsOnlyOurLine(const std::string& hook) {
 
 bool RunsDocex(const std::string& hook) {
   const std::string script = ReadText(hook);
-  return IsExecutable(hook) && (StartsWithOurLine(script) || CallsDocex(script));
+  return IsExecutable(hook) && (script == kHookScript || StartsWithOurLine(script));
+}
+
+bool HasUsersCall(const std::string& hook) {
+  return IsExecutable(hook) && Mentions(WithoutOurLine(ReadText(hook)), "docex pre-push");
 }
 
 std::string DisplacedBy(const std::string& hook) {

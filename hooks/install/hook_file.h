@@ -3,7 +3,9 @@
 // A shell script stays where it is, under its name, so that its owner still finds and recognises
 // it. It gains one line at the top, *our line*, which hands over to docex. docex runs the script
 // again, past that line, and does its own work last. Anything that cannot take a line, such as a
-// link or a Python program, is renamed, and a *wrapper* in its place has docex run it.
+// link or a Python program, is renamed, and a *wrapper* in its place has docex run it. Forwarders
+// would serve for those too, but pre-commit and lefthook refuse to install while core.hooksPath is
+// set.
 #pragma once
 
 #include "plugin/git/repository.h"
@@ -24,8 +26,11 @@ Status Unwrap(const std::string& folder);
 
 // Whether the script at `hook` is one that we wrote where there was none, and has nothing to run.
 bool IsOnlyOurLine(const std::string& hook);
-// Whether git would reach docex by running the file at `hook`.
+// Whether the file at `hook` hands over to docex before all else.
 bool RunsDocex(const std::string& hook);
+// Whether its owner has written a call of docex there. Only running it would tell whether that is
+// reached, so such a script gets our line like any other, and the second call does nothing.
+bool HasUsersCall(const std::string& hook);
 // The file that the wrapper at `hook` runs. Empty if there is none.
 std::string DisplacedBy(const std::string& hook);
 

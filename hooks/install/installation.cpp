@@ -146,7 +146,7 @@ Status UninstallHook(const Repository& repository) {
   // This fails if there is no such section.
   DOCEX_TRY(repository.git().Try({"config", "--local", "--remove-section", "hook.docex"}));
   DOCEX_ASSIGN(const HooksFolder users, FindUsersHooks(repository));
-  // Release 1 wrapped the hook of a folder that git ignores, or that is outside the work tree.
+  // docex 1.0 wrapped the hook of a folder that git ignores, or that is outside the work tree.
   if (!users.path.starts_with(repository.WorkFile("")) || users.path.ends_with("/_")) {
     DOCEX_TRY(Unwrap(users.path));
   }
@@ -165,6 +165,8 @@ Result<std::string> FindHook(const Repository& repository) {
   std::string hook = folder + "/pre-push";
   const std::optional<std::string> off = FindOffSwitch(repository);
   if (FolderRunsDocex(folder) && off != "hook.pre-push.enabled") return hook;
+  // docs/hooks.md suggests this pair, to have docex run after the user's checks.
+  if (off == "hook.docex.enabled" && HasUsersCall(hook)) return hook;
 
   std::string reason = fmt::format("'{}' does not call docex", hook);
   std::string remedy = "Run `git docex install`";

@@ -58,7 +58,7 @@ bool FileUploads(const std::string& hook) {
     if (Mentions(ReadText(hook.substr(0, at) + "/pre-push"), kLfsUpload)) return true;
   }
   // A call of docex uses up the input, so Git LFS needs a copy.
-  if (CallsDocex(script)) return Mentions(script, "| git lfs pre-push");
+  if (HasUsersCall(hook)) return Mentions(script, "| git lfs pre-push");
   // lefthook runs Git LFS by itself.
   return IsFromLefthook(script) || Mentions(AfterLfsFront(script), kLfsUpload);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "plugin/git/command.h"
+#include "plugin/io/directory.h"
 #include "plugin/os/file.h"
 
 namespace docex {
@@ -16,8 +17,6 @@ bool IsAmong(std::string_view word, std::string_view words) {
   return std::ranges::count(Split(words, ' '), word) > 0;
 }
 
-std::string_view BaseName(std::string_view path) { return path.substr(path.rfind('/') + 1); }
-
 // It may cut a line at a '#' in quotes, which errs towards seeing less.
 std::vector<std::string_view> LinesWithoutComments(std::string_view script) {
   std::vector<std::string_view> lines = Split(script, '\n');
@@ -25,20 +24,6 @@ std::vector<std::string_view> LinesWithoutComments(std::string_view script) {
     line = line.starts_with('#') ? "" : line.substr(0, std::min(line.find(" #"), line.find("\t#")));
   }
   return lines;
-}
-
-// A line such as `echo "$refs" | git docex pre-push -- "$@"`. An indented one may be under an `if`.
-// Without the pipe it has to be the first command, since any other may have used up git's input.
-bool IsPlainCall(std::string_view line, bool first) {
-  if (const size_t pipe = line.find(" | "); pipe < line.find("docex pre-push")) {
-    if (!line.starts_with("echo ") && !line.starts_with("printf ")) return false;
-    line.remove_prefix(pipe + 3);
-  } else if (!first) {
-    return false;
-  }
-  if (line.starts_with("exec ")) line.remove_prefix(5);
-  return (line.starts_with("git docex pre-push ") || line.starts_with("git-docex pre-push ")) &&
-         Contains(line, "\"$@\"");
 }
 
 }  // namespace
@@ -62,8 +47,8 @@ bool IsShellScript(std::string_view script) {
     return false;
   }
   for (const std::string& word : InterpreterOf(script)) {
-    if (BaseName(word) == "env" || word.starts_with('-')) continue;
-    return IsAmong(BaseName(word), "sh bash dash ksh zsh");
+    if (LastNameOf(word) == "env" || word.starts_with('-')) continue;
+    return IsAmong(LastNameOf(word), "sh bash dash ksh zsh");
   }
   return true;
 }
@@ -71,20 +56,6 @@ bool IsShellScript(std::string_view script) {
 bool Mentions(std::string_view script, std::string_view words) {
   return std::ranges::any_of(LinesWithoutComments(script),
                              [&](std::string_view line) { return Contains(line, words); });
-}
-
-bool CallsDocex(std::string_view script) {
-  bool first = true;
-  for (const std::string_view line : LinesWithoutComments(script)) {
-    if (IsPlainCall(line, first)) return true;
-    first &= line.empty() || line.starts_with("set ");
-    // What follows may never run, or may be text.
-    if (Contains(line, "<<") || Contains(line, "exit 0") || line.ends_with('{') ||
-        IsAmong(line.substr(0, line.find(' ')), "exit exec if case while for")) {
-      return false;
-    }
-  }
-  return false;
 }
 
 bool IsFromPreCommit(std::string_view script) {

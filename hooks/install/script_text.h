@@ -17,8 +17,6 @@ bool IsShellScript(std::string_view script);
 
 // Whether `words` stand anywhere outside a comment.
 bool Mentions(std::string_view script, std::string_view words);
-// Whether it plainly runs `git docex pre-push`. False in any doubt: a second call does no harm.
-bool CallsDocex(std::string_view script);
 
 // Whether that hook manager wrote it.
 bool IsFromPreCommit(std::string_view script);

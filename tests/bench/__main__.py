@@ -1,6 +1,7 @@
 """Runs sections of the benchmark, prints them and rewrites them in docs/benchmarks.md."""
 
 import argparse
+import os
 import sys
 import time
 import traceback
@@ -8,7 +9,8 @@ from pathlib import Path
 
 from tests.bench import document, readme, sections
 from tests.bench.measure import sandbox
-from tests.bench.report import Report
+from tests.bench.report import Report, Target
+from tests.bench.sections.projects import FOLDER_VARIABLE
 
 
 def _parse_arguments() -> argparse.Namespace:
@@ -37,15 +39,22 @@ def _run_section(name: str, page: Path) -> Report:
     with sandbox() as box:
         section.measure(report, box)
     document.update(page, sections.NAMES, name, section.TITLE, report)
-    print(f"{report.markdown()}\n\n({name} took {time.monotonic() - start:.0f} s)\n", flush=True)
+    took = f"({name} took {time.monotonic() - start:.0f} s)"
+    print(report.markdown(), report.verdicts(), took, "", sep="\n\n", flush=True)
     return report
 
 
 def main() -> int:
-    """A missed target is a result to publish. Only a section that cannot finish is a failure."""
+    """A missed target is a result. Only a section that cannot finish is a failure."""
     arguments = _parse_arguments()
-    targets, broken = [], []
-    for name in arguments.names or sections.NAMES:
+    targets: list[Target] = []
+    broken: list[str] = []
+    names = arguments.names or list(sections.NAMES)
+    if "projects" in names and FOLDER_VARIABLE not in os.environ:
+        print(f"projects: left as it was, since {FOLDER_VARIABLE} is not set", file=sys.stderr)
+        names.remove("projects")
+        broken += ["projects"] * bool(arguments.names)
+    for name in names:
         try:
             targets += _run_section(name, arguments.page).targets
         except Exception:  # The other sections are still worth having.

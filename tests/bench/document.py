@@ -7,19 +7,19 @@ import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
-from tests.bench.report import CHART_FOLDER, MET, MISSED, Report, markdown_table
+from tests.bench.report import CHART_FOLDER, Report, markdown_table
 
 _MARKER = re.compile(r"^<!-- section: (\w+) -->\n", re.MULTILINE)
 
 _INTRODUCTION = """\
 # Benchmarks
 
-`./dev bench` writes this page and the README's figures. `./dev bench SECTION...` rewrites only
-those sections.
+docex beside its peers. `./dev bench` writes this page and the README's figures, and
+`./dev bench SECTION...` rewrites only those sections.
 
 The peers are the real programs, run on the same files in the same run. In each case the file that
 docex rebuilds is compared with the original. Byte counts hardly depend on the machine. Times do, so
-they are judged as ratios to a peer, on a machine that must be otherwise idle.
+compare them only within a section, and measure on a machine that is otherwise idle.
 
 Unless a section says otherwise, a generated file is seeded random bytes, and an edit is a one-byte
 insertion, deletion or substitution at a random place. KB is 1,000 bytes and KiB is 1,024."""
@@ -50,9 +50,8 @@ def _contents(sections: dict[str, str]) -> str:
     for name, text in sections.items():
         title = text.splitlines()[0].removeprefix("## ")
         anchor = re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
-        met, missed = (text.count(f"| {verdict} |") for verdict in (MET, MISSED))
-        rows.append((f"[{title}](#{anchor})", f"`{name}`", met, missed))
-    return markdown_table(("Subject", "Section", "Targets met", "Missed"), rows)
+        rows.append((f"[{title}](#{anchor})", f"`{name}`"))
+    return markdown_table(("Subject", "Section"), rows)
 
 
 def _wrap(markdown: str) -> str:

@@ -59,11 +59,18 @@ def sparse_and_other(ratios: dict[Pair, float]) -> tuple[list[float], list[float
     return of("sparse"), of("other")
 
 
-def releases() -> list[Path]:
-    """Successive releases of one package, each as its .tgz, as releases.tsv pins them."""
-    rows = listing("releases.tsv")
-    packages = {f"{row['package']}@{row['version']}": row["sha256"] for row in rows}
-    return [_pinned(name, name, WHOLE_PACKAGE, digest) for name, digest in packages.items()]
+def releases(name: str) -> list[Path]:
+    """One file of a package, in each of the successive releases that releases.tsv pins."""
+    return [
+        _pinned(
+            f"{name}.{row['version']}",
+            f"{row['package']}@{row['version']}",
+            row["member"],
+            row["sha256"],
+        )
+        for row in listing("releases.tsv")
+        if row["name"] == name
+    ]
 
 
 def _cached(row: dict[str, str], side: str) -> Path:

@@ -1,11 +1,10 @@
 """What a section of the benchmark writes: targets, prose, tables and charts."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from statistics import geometric_mean, median
 
-MET = "met"
-MISSED = "**missed**"
 CHART_FOLDER = "charts"
 
 Cell = str | int | float
@@ -35,15 +34,29 @@ class Target:
     measured: str
     wanted: str
     met: bool
+    published: bool
 
 
 @dataclass
 class Report:
-    """One section. Its targets come first, in one table, then the rest in the order given."""
+    """One section, in the order given. The figures that have targets come first, as one table.
+
+    The targets themselves are for those who work on docex, and stand only in `verdicts`.
+    """
 
     targets: list[Target] = field(default_factory=list)
     blocks: list[str] = field(default_factory=list)
     charts: dict[str, str] = field(default_factory=dict)
+    _publishing: bool = True
+
+    @contextmanager
+    def unpublished(self) -> Iterator[None]:
+        """For figures that repeat a table, or mean nothing without their target."""
+        self._publishing = False
+        try:
+            yield
+        finally:
+            self._publishing = True
 
     def at_most(self, work: str, measured: float, limit: float, unit: str = "") -> None:
         self._compare(work, measured, "at most", limit, unit, measured <= limit)
@@ -75,12 +88,13 @@ class Report:
         self.blocks.append(f"![{description}]({CHART_FOLDER}/{name}.svg)")
 
     def markdown(self) -> str:
-        rows = [
-            (target.work, target.measured, target.wanted, MET if target.met else MISSED)
-            for target in self.targets
-        ]
-        verdicts = [markdown_table(("Work", "Measured", "Target", "Result"), rows)] if rows else []
-        return "\n\n".join(verdicts + self.blocks)
+        rows = [(target.work, target.measured) for target in self.targets if target.published]
+        figures = [markdown_table(("Work", "Measured"), rows)] if rows else []
+        return "\n\n".join(figures + self.blocks)
+
+    def verdicts(self) -> str:
+        rows = [(t.work, t.measured, t.wanted, "met" if t.met else "MISSED") for t in self.targets]
+        return markdown_table(("Work", "Measured", "Target", "Result"), rows) if rows else ""
 
     def _compare(
         self, work: str, measured: float, relation: str, limit: float, unit: str, met: bool
@@ -88,4 +102,5 @@ class Report:
         shown = number(measured)
         if not met and shown == number(float(limit)):
             shown = f"{measured:,.6g}"  # Rounding would hide the miss.
-        self.targets.append(Target(work, f"{shown} {unit}".strip(), f"{relation} {limit:,}", met))
+        figure, wanted = f"{shown} {unit}".strip(), f"{relation} {limit:,}"
+        self.targets.append(Target(work, figure, wanted, met, self._publishing))

@@ -58,13 +58,6 @@ def _source(name: str, text: str) -> Path:
     return path
 
 
-def _from_conda_forge(package: str) -> Path:
-    folder = from_conda_forge(package)
-    if folder is None:
-        raise RuntimeError(f"{package} comes from conda-forge; install micromamba")
-    return folder
-
-
 def gnu_gzip(plain: bytes, level: int) -> bytes:
     return _pipe(plain, "gzip", "-n", f"-{level}")
 
@@ -82,12 +75,12 @@ def java(plain: bytes, level: int) -> bytes:
 
 
 def go(plain: bytes, level: int) -> bytes:
-    compiler = _from_conda_forge("go-nocgo") / "go"
+    compiler = from_conda_forge("go-nocgo") / "go"
     return _pipe(plain, compiler, "run", _source("gzip.go", GO), str(level))
 
 
 def zlib_ng(plain: bytes, level: int) -> bytes:
-    library = ctypes.CDLL(str(_from_conda_forge("zlib-ng").parent / "lib" / "libz-ng.so.2"))
+    library = ctypes.CDLL(str(from_conda_forge("zlib-ng").parent / "lib" / "libz-ng.so.2"))
     library.zng_gzopen.restype = ctypes.c_void_p
     path = Path(_folder().name) / "zlib-ng.gz"
     out = ctypes.c_void_p(library.zng_gzopen(bytes(path), b"wb%d" % level))

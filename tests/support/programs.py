@@ -10,7 +10,8 @@ from pathlib import Path
 
 from tests.support.sandbox import GIT_CONFIG, PROJECT, Sandbox
 
-RELEASES = {1: "02628d4", 2: "5bef7e2"}
+# The commits of the earlier versions. Both call themselves 1.0.0.
+RELEASES = {"1.0": "02628d4", "1.1": "5bef7e2"}
 
 
 def _made_once(name: str, make: Callable[[Path], None]) -> Path:
@@ -26,12 +27,12 @@ def _made_once(name: str, make: Callable[[Path], None]) -> Path:
     return folder
 
 
-def from_conda_forge(package: str, platform: str = "") -> Path | None:
-    """The folder with the programs of a conda-forge package. None if there is no micromamba."""
-    if not shutil.which("micromamba"):
-        return None
+def from_conda_forge(package: str, platform: str = "") -> Path:
+    """The folder with the programs of a conda-forge package."""
 
     def install(folder: Path) -> None:
+        if not shutil.which("micromamba"):
+            raise RuntimeError(f"{package} comes from conda-forge; put micromamba on PATH")
         command = ["micromamba", "create", "--yes", "--quiet", "--prefix", str(folder)]
         command += ["--platform", platform] if platform else []
         subprocess.run([*command, "--channel", "conda-forge", package], check=True, stdout=2)
@@ -50,47 +51,40 @@ def from_npm(package: str, version: str) -> Path:
     return _made_once(f"npm/{package}-{version}", install) / "node_modules"
 
 
-def find_program(name: str) -> Path | None:
+def find_program(name: str) -> Path:
     """The program from PATH, or else from the conda-forge package of that name."""
-    if found := shutil.which(name):
-        return Path(found)
-    folder = from_conda_forge(name)
-    return folder / name if folder else None
+    return Path(shutil.which(name) or from_conda_forge(name) / name)
 
 
-def _release(number: int) -> Path:
-    """The folder with a release's programs: $DOCEX_RELEASE_1 or _2, or a build of that commit.
+def _release(version: str) -> Path:
+    """The folder with a version's programs: $DOCEX_1_0 or $DOCEX_1_1, or a build of its commit.
 
     The build takes minutes, so only slow tests and the benchmark may ask for it.
     """
-    if given := os.environ.get(f"DOCEX_RELEASE_{number}"):
+    if given := os.environ.get("DOCEX_" + version.replace(".", "_")):
         return Path(given)
 
     def build(folder: Path) -> None:
         subprocess.run(["git", "clone", "--quiet", "--no-checkout", PROJECT, folder], check=True)
-        subprocess.run(["git", "checkout", "--quiet", RELEASES[number]], cwd=folder, check=True)
+        subprocess.run(["git", "checkout", "--quiet", RELEASES[version]], cwd=folder, check=True)
         subprocess.run(["./dev", "build"], cwd=folder, check=True)
 
-    return _made_once(f"release-{number}", build) / "build" / "bin"
+    return _made_once(f"release-{RELEASES[version]}", build) / "build" / "bin"
 
 
-def release_1() -> Path:
-    return _release(1)
+def docex_1_0() -> Path:
+    return _release("1.0")
 
 
-def release_2() -> Path:
-    return _release(2)
+def docex_1_1() -> Path:
+    return _release("1.1")
 
 
-def release_1_machine(box: Sandbox) -> Sandbox:
-    return release_machine(box, 1)
-
-
-def release_machine(box: Sandbox, number: int) -> Sandbox:
-    """The same folder, as seen by a colleague who has installed that release and nothing newer."""
+def machine_with(box: Sandbox, version: str) -> Sandbox:
+    """The same folder, as seen by a colleague who has installed that version and nothing newer."""
     theirs = copy.copy(box)
-    theirs.home = box.write(f"home-of-release-{number}/.gitconfig", GIT_CONFIG.encode()).parent
-    path = f"{_release(number)}:{box.env['PATH']}"
+    theirs.home = box.write(f"home-of-{version}/.gitconfig", GIT_CONFIG.encode()).parent
+    path = f"{_release(version)}:{box.env['PATH']}"
     theirs.env = box.env | {"HOME": str(theirs.home), "PATH": path}
     theirs.git(".", "docex", "install")
     return theirs

@@ -8,22 +8,23 @@ from tests.support.sandbox import Sandbox
 
 # In the order of the page.
 NAMES = (
+    "projects",
     "histories",
-    "sync",
     "filter",
-    "migrate",
     "studio",
-    "against",
-    "inside",
-    "folders",
-    "edits",
-    "speed",
-    "scaling",
+    "migrate",
     "helper",
     "overhead",
     "lfs",
+    "against",
+    "inside",
+    "folders",
+    "sync",
     "static",
     "network",
+    "edits",
+    "speed",
+    "scaling",
     "paper",
 )
 

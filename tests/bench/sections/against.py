@@ -11,14 +11,14 @@ from tests.bench.measure import best_seconds, expect_same, peak_heap, sandbox, s
 from tests.bench.pairs import Pair, pairs
 from tests.bench.report import Report
 from tests.support.archives import prose
-from tests.support.programs import release_2
+from tests.support.programs import docex_1_1
 from tests.support.samples import MIB, edit, random_bytes
 from tests.support.sandbox import Sandbox
 
 TITLE = "Real files: the sender has the old version"
 
 _EFFORTS = ("quick", "normal", "max")
-_EARLIER, _ZSTD = "release 2", "zstd -19"
+_EARLIER, _ZSTD = "docex 1.1", "zstd -19"
 _DELTA_TOOLS = ("git", "xdelta3 -9", _ZSTD, "bsdiff")
 
 
@@ -38,16 +38,17 @@ class _Row:
 def measure(report: Report, box: Sandbox) -> None:
     with sandbox(in_memory=True) as fast:
         rows = {pair: _measure_pair(fast, pair) for pair in pairs()}
-        _judge_pairs(report, [row for pair, row in rows.items() if pair.group != "hopeless"])
         _report_pairs(report, box, rows)
-        _measure_generated(report, fast)
+        with report.unpublished():
+            _judge_pairs(report, [row for pair, row in rows.items() if pair.group != "hopeless"])
+            _measure_generated(report, fast)
     _measure_memory(report, box)
 
 
 def _docex(box: Sandbox, tool: str, old: Path, new: Path) -> dict[str, Callable[[], object]]:
     """The two steps, for an effort or for the earlier release."""
     program, *options = (
-        [str(release_2() / "docex")] if tool == _EARLIER else ["docex", "--effort", tool]
+        [str(docex_1_1() / "docex")] if tool == _EARLIER else ["docex", "--effort", tool]
     )
     summarize = ("summarize", "-q", new, "--against", old, *options, "-o", tool)
     return {
@@ -85,14 +86,14 @@ def _judge_pairs(report: Report, rows: list[_Row]) -> None:
     ours, its = (sum(row.making[tool] for row in rows) for tool in ("normal", _ZSTD))
     report.at_most(f"`normal`: `summarize`, over `{_ZSTD}`, in all", ours / its, 0.5, "of its time")
     ours, its = (max(row.applying[tool] for row in rows) for tool in ("normal", _EARLIER))
-    report.at_most("`normal`: the slowest `apply`", ours / its, 4, "times release 2's")
+    report.at_most("`normal`: the slowest `apply`", ours / its, 4, f"times {_EARLIER}'s")
 
 
 def _report_pairs(report: Report, box: Sandbox, rows: dict[Pair, _Row]) -> None:
     report.text(
         f"""`docex summarize --against OLD` at each `--effort`, on the same pairs. Like a delta,
         such a summary serves exactly one old version. git is the thin pack of one commit, and zstd
-        runs with `--patch-from`. The targets and averages leave out symbols-woff2, whose versions
+        runs with `--patch-from`. The averages leave out symbols-woff2, whose versions
         have nothing in common. {peers.versions(box, "git", "xdelta3", "zstd")}"""
     )
     related = [row for pair, row in rows.items() if pair.group != "hopeless"]
@@ -104,22 +105,21 @@ def _report_pairs(report: Report, box: Sandbox, rows: dict[Pair, _Row]) -> None:
     shown = {"docex": "normal"} | {tool: tool for tool in _DELTA_TOOLS}
     series = {name: [row.sizes[tool] for row in rows.values()] for name, tool in shown.items()}
     report.chart("against", title, chart.bars(title, "bytes", [p.name for p in rows], series))
-    tools = (*_EFFORTS, _EARLIER, *_DELTA_TOOLS)
+    tools = (*_EFFORTS, *_DELTA_TOOLS)
     report.table(
         ("Pair", *tools),
         [(pair.name, *(row.sizes[tool] for tool in tools)) for pair, row in rows.items()],
     )
     report.text(
-        """Seconds to summarize, and then to apply, with the files in memory. `normal` and release 2
-        are the best of two, and the rest is run once."""
+        """Seconds to summarize, and then to apply, with the files in memory. `normal` is the
+        best of two, and the rest is run once."""
     )
-    timed = (*_EFFORTS, _EARLIER)
     report.table(
-        ("Pair", *timed, f"{_ZSTD}, to make"),
+        ("Pair", *_EFFORTS, f"{_ZSTD}, to make"),
         [
             (
                 pair.name,
-                *(f"{row.making[tool]:.2f}, {row.applying[tool]:.2f}" for tool in timed),
+                *(f"{row.making[tool]:.2f}, {row.applying[tool]:.2f}" for tool in _EFFORTS),
                 f"{row.making[_ZSTD]:.2f}",
             )
             for pair, row in rows.items()
@@ -139,7 +139,7 @@ def _measure_generated(report: Report, box: Sandbox) -> None:
         for step in ("summarize", "apply"):
             seconds = best_seconds({tool: steps[tool][step] for tool in steps}, rounds=21)
             share = seconds["normal"] / seconds[_EARLIER]
-            report.at_most(f"{name}: `{step}`, over release 2's", share, 1, "times as long")
+            report.at_most(f"{name}: `{step}`, over {_EARLIER}'s", share, 1, "times as long")
         steps["normal"]["apply"]()
         expect_same(box, "out", new)
         report.at_most(name, size_of(box, "normal"), size_of(box, _EARLIER), "bytes")

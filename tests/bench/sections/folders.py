@@ -29,18 +29,19 @@ class _Row:
 
 def measure(report: Report, box: Sandbox) -> None:
     rows = [_measure_pair(box, pair) for pair in pairs(listed_in="folders.tsv")]
-    report.at_most(
-        "The worst of the first three packages, over the summary of its tar",
-        max(row.folder / row.tar for row in rows if row.pair.group == "package"),
-        1.02,
-        "times as many",
-    )
-    report.at_most(
-        "The worst package, over the better of xdelta3 and zstd on its tar",
-        max(row.folder / min(row.xdelta3, row.zstd) for row in rows),
-        1,
-        "times as many",
-    )
+    with report.unpublished():
+        report.at_most(
+            "The worst of the first three packages, over the summary of its tar",
+            max(row.folder / row.tar for row in rows if row.pair.group == "package"),
+            1.02,
+            "times as many",
+        )
+        report.at_most(
+            "The worst package, over the better of xdelta3 and zstd on its tar",
+            max(row.folder / min(row.xdelta3, row.zstd) for row in rows),
+            1,
+            "times as many",
+        )
     report.text(
         f"""Bytes of `docex summarize --against` on unpacked npm packages, pinned in
         tests/bench/folders.tsv. The other columns are for the packages' own tars. The last row

@@ -56,9 +56,10 @@ def _measure_pairs(report: Report, box: Sandbox, containers: list[Pair]) -> dict
     }
     gains = [row["git"] / row[_DOCEX] for row in rows.values()]
     mean = geometric_mean(gains)
-    report.at_least("Against git's delta (geometric mean)", mean, 24, "times fewer")
-    report.at_most(f"{_TGZ}: `summarize --against`", rows[_TGZ][_DOCEX], 3000, "bytes")
-    report.at_most(f"{_TGZ}: `docex sync`", rows[_TGZ]["docex sync"], 16_000, "bytes")
+    with report.unpublished():
+        report.at_least("Against git's delta (geometric mean)", mean, 24, "times fewer")
+        report.at_most(f"{_TGZ}: `summarize --against`", rows[_TGZ][_DOCEX], 3000, "bytes")
+        report.at_most(f"{_TGZ}: `docex sync`", rows[_TGZ]["docex sync"], 16_000, "bytes")
     shares = [row[_DOCEX] / row[_RAW] for row in rows.values()]
     for pair in pairs():
         raw = product.summarize(box, pair.new, "--against", pair.old, "--raw")
@@ -67,7 +68,7 @@ def _measure_pairs(report: Report, box: Sandbox, containers: list[Pair]) -> dict
 
     report.text(
         f"""Bytes to update real containers from npm, pinned in `tests/bench/containers.tsv`. Git
-        LFS sends the whole file. `--raw` is what release 1 sends. xdelta3
+        LFS sends the whole file. `--raw` does not look inside. xdelta3
         is told not to unpack gzip files, since it cannot pack them into the same bytes again.
         {peers.versions(box, "git", "xdelta3", "rsync")}"""
     )
@@ -128,7 +129,8 @@ def _measure_encoders(report: Report, box: Sandbox, tar: bytes) -> None:
             if level == 6:
                 peer = peers.git_delta(box, old, new)
         if name in _KNOWN:
-            report.at_most(f"One edit in a 2 MB tar, by {name}", max(sizes), 2000, "bytes")
+            with report.unpublished():
+                report.at_most(f"One edit in a 2 MB tar, by {name}", max(sizes), 2000, "bytes")
         rows.append((name, *sizes, peer))
     report.heading("Encoders")
     report.text(
@@ -165,7 +167,7 @@ def _measure_speed(report: Report, box: Sandbox, tgz: Pair, apk: Pair) -> None:
         f"""Milliseconds, the best of three, with the files in memory. gzip compresses the same
         content at the file's level. The chain is {_FULL_CHAIN} edits to {_TGZ}, each stored against
         the one before; it is checked out with no cache. A file without streams is 64 MiB with 5,000
-        bytes inserted, and `--raw` stands for release 1."""
+        bytes inserted."""
     )
     report.table(("Pair", "gzip", "summarize", "apply"), rows)
     _measure_chain(report, box, tar)

@@ -22,8 +22,9 @@ def measure(report: Report, box: Sandbox) -> None:
         start_lfs(box, server.url(box.root / SERVER), first)
         held = _transfer(box, server, second)
         pruned = _transfer(box, server, edit(second, 10, seed=2), pruned=second)
-    for work, size in held.items():
-        report.at_most(f"`git {work}` of ten edits to 16 MiB", size, 16_000, "bytes")
+    with report.unpublished():
+        for work, size in held.items():
+            report.at_most(f"`git {work}` of ten edits to 16 MiB", size, 16_000, "bytes")
     report.text(
         f"""Git LFS by itself sends the whole file each time. Bytes are ssh's own count in both
         directions, and most are handshakes, at {handshake:,} each: git's and the agent's, and in a

@@ -34,7 +34,7 @@ def _commit_releases(box: Sandbox, name: str, in_lfs: bool) -> tuple[Repo, Repo]
     if in_lfs:
         work.git("lfs", "install", "--local")
         work.git("lfs", "track", "*.tgz")
-    for release in releases():
+    for release in releases("data-tgz"):
         work.commit(release.read_bytes(), "caniuse-db.tgz")
     work.git("push")
     return server, work
@@ -55,7 +55,7 @@ def _measure_releases(report: Report, box: Sandbox) -> None:
     work.git("push", "--force")
     shutil.rmtree(server.path / "lfs")
     imported = _packed_bytes(server)
-    if server.clone("clone").read("caniuse-db.tgz") != releases()[-1].read_bytes():
+    if server.clone("clone").read("caniuse-db.tgz") != releases("data-tgz")[-1].read_bytes():
         raise AssertionError("the clone's file differs")
 
     report.at_most("20 releases: the server after an import", imported / in_lfs, 0.2, "of Git LFS")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tests.bench import peers
 from tests.bench.measure import best_seconds, expect_same, size_of
-from tests.bench.pairs import Pair, pairs
+from tests.bench.pairs import Pair, pairs, sparse_and_other
 from tests.bench.report import Report
 from tests.support import long_link, nginx
 from tests.support.sandbox import Sandbox
@@ -27,6 +27,7 @@ class _Pull:
     plain_seconds: float
     wire_bytes: int
     requests: int
+    zsync_bytes: int
 
     @property
     def share(self) -> float:
@@ -43,13 +44,14 @@ def measure(report: Report, box: Sandbox) -> None:
         carries {8e-6 * long_link.RATE:.0f} Mbit/s for all connections together. A new connection
         costs one more round trip. It loses no packets and has no slow start. Times are in
         milliseconds, the best of {_ROUNDS} runs taken in turns.
-        {peers.versions(box, "curl", "nginx", "rsync", "zstd")}"""
+        {peers.versions(box, "curl", "nginx", "rsync", "zstd", "zsync")}"""
     )
     with nginx.serve(box.root / "nginx") as server, long_link.long_link(server.port) as port:
         site = f"http://{nginx.HOST}:{port}"
-        _show_pulls(report, box, [_race_pull(box, pair, server, site) for pair in pairs()])
-        _measure_many_changes(report, box, server, site)
-    _measure_sync(report, box)
+        with report.unpublished():
+            _show_pulls(report, box, [_race_pull(box, pair, server, site) for pair in pairs()])
+            _measure_many_changes(report, box, server, site)
+            _measure_sync(report, box)
 
 
 def _pull(box: Sandbox, site: str, old: Path) -> None:
@@ -57,6 +59,7 @@ def _pull(box: Sandbox, site: str, old: Path) -> None:
 
 
 def _race_pull(box: Sandbox, pair: Pair, server: nginx.Nginx, site: str) -> _Pull:
+    zsync_bytes = sum(each.wire_bytes for each in peers.zsync(box, pair.old, pair.new, server))
     box.run("docex", "publish", shutil.copyfile(pair.new, server.root / "f"))
     seconds = best_seconds(
         {
@@ -69,7 +72,7 @@ def _race_pull(box: Sandbox, pair: Pair, server: nginx.Nginx, site: str) -> _Pul
     expect_same(box, "out", pair.new)
     requests = server.take_requests()
     wire_bytes = sum(request.wire_bytes for request in requests)
-    return _Pull(pair, seconds["docex"], seconds["curl"], wire_bytes, len(requests))
+    return _Pull(pair, seconds["docex"], seconds["curl"], wire_bytes, len(requests), zsync_bytes)
 
 
 def _show_pulls(report: Report, box: Sandbox, pulls: list[_Pull]) -> None:
@@ -89,11 +92,17 @@ def _show_pulls(report: Report, box: Sandbox, pulls: list[_Pull]) -> None:
         "times as long",
     )
     report.heading("`docex pull` beside a plain download")
+    report.text(
+        """docex fetches more here than on loopback, to save round trips. zsync does not adapt to
+        the link, so its bytes were counted on loopback."""
+    )
+    sparse, other = sparse_and_other({p.pair: p.zsync_bytes / p.wire_bytes for p in pulls})
+    report.averages({"Sparse, zsync's bytes ÷ docex's": sparse, "Other, zsync's ÷ docex's": other})
     report.table(
-        ("Pair", "docex pull", "curl", "docex ÷ curl", "Bytes", "Requests"),
+        ("Pair", "docex pull", "curl", "docex ÷ curl", "Bytes", "Requests", "zsync's bytes"),
         [
             (p.pair.name, 1000 * p.seconds, 1000 * p.plain_seconds, p.share, p.wire_bytes,
-             p.requests)
+             p.requests, p.zsync_bytes)
             for p in pulls
         ],
     )
@@ -172,6 +181,8 @@ def _measure_sync(report: Report, box: Sandbox) -> None:
     )
     report.heading("`docex sync` beside rsync")
     report.text("Both run over the same stand-in for ssh, which does not log in.")
+    sparse, other = sparse_and_other({row.pair: 1 / row.byte_share for row in rows})
+    report.averages({"Sparse, rsync's bytes ÷ docex's": sparse, "Other, rsync's ÷ docex's": other})
     report.table(
         ("Pair", "docex sync", "rsync -z", "docex ÷ rsync", "docex's bytes", "rsync's bytes"),
         [

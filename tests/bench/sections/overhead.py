@@ -44,8 +44,9 @@ def measure(report: Report, box: Sandbox) -> None:
         git, docex = _compare(box, work)
         times = (docex.seconds / git.seconds, docex.memory / git.memory)
         if work.limit:
-            report.at_most(f"{work.name}, CPU time", times[0], work.limit, "times git's")
-            report.at_most(f"{work.name}, memory", times[1], work.limit, "times git's")
+            with report.unpublished():
+                report.at_most(f"{work.name}, CPU time", times[0], work.limit, "times git's")
+                report.at_most(f"{work.name}, memory", times[1], work.limit, "times git's")
         rows.append(
             (work.name, git.seconds, docex.seconds, times[0], git.memory / MIB, docex.memory / MIB)
         )

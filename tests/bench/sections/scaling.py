@@ -31,8 +31,9 @@ def measure(report: Report, box: Sandbox) -> None:
             by_size.append(larger / start)
             by_edits.append(busier / start)
             rows.append((name, f"`{option}`", 1000 * start, larger / start, busier / start))
-    report.at_most("Ten times the size, the worst row", max(by_size), 12, "times as long")
-    report.at_most("Ten times the edits, the worst row", max(by_edits), 12, "times as long")
+    with report.unpublished():
+        report.at_most("Ten times the size, the worst row", max(by_size), 12, "times as long")
+        report.at_most("Ten times the edits, the worst row", max(by_edits), 12, "times as long")
     report.text(
         """`summarize` plus `apply` with the files in memory, the best of three runs. The starting
         point is 16 MiB with 1,000 edits; the last two columns are multiples of its time."""

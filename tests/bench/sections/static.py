@@ -38,14 +38,17 @@ def measure(report: Report, box: Sandbox) -> None:
     sparse, other = sparse_and_other({row.pair: row.gain for row in rows})
     largest = max(row.docex.published_percent for row in rows)
     mean = geometric_mean(sparse)
-    report.at_least("Sparse pairs, against zsync (geometric mean)", mean, 8, "times fewer")
-    report.at_most("The largest published file", largest, 20, "% of its file")
+    with report.unpublished():
+        report.at_least("Sparse pairs, against zsync (geometric mean)", mean, 8, "times fewer")
+        report.at_most("The largest published file", largest, 20, "% of its file")
     report.text(
-        f"""`docex pull` and zsync fetch the real pairs from one nginx, whose log gives the bytes in
-        both directions, with the HTTP headers. **zsync makes fewer requests on
+        f"""`docex pull` and zsync fetch the real pairs from one nginx on loopback, whose log gives
+        the bytes in both directions, with the HTTP headers.
+        **zsync makes fewer requests on
         {sum(row.zsync.requests < row.docex.requests for row in rows)} of the {len(rows)} pairs**:
         it asks for many ranges in each, which object stores refuse. Over [a long
-        link](#over-a-long-link) docex makes far fewer. "Published" is the size of the extra file on
+        link](#over-a-long-link) docex makes far fewer, and sends more bytes.
+        "Published" is the size of the extra file on
         the server, as a percentage of the file; it includes the compressed copy, where that fits.
         {peers.versions(box, "zsync", "nginx")}"""
     )

@@ -91,7 +91,7 @@ def measure(report: Report, box: Sandbox) -> None:
     rows.append([name, _shown(docex), _shown(lfs), ""])
 
     report.text(
-        f"""The first six targets are for {count:,} files of 300 KB, a hundred to a folder, and a
+        f"""The first six figures are for {count:,} files of 300 KB, a hundred to a folder, and a
         server on the same disk, reached by a `file://` URL. The floor is plain git with
         `core.compression=0` and the `-delta` attribute, also on the server. Git LFS makes hard
         links there, so it is no peer for a push or a clone. The new file and the edits are added in

@@ -32,16 +32,18 @@ def measure(report: Report, box: Sandbox) -> None:
     sparse, other = sparse_and_other({row.pair: row.gain for row in rows})
     worst = min(rows, key=lambda row: row.gain)
     mean = geometric_mean(sparse)
-    report.at_least("Sparse pairs, against `rsync -z` (geometric mean)", mean, 7, "times fewer")
-    report.at_most(
-        f"Worst pair ({worst.pair.name}), against `rsync -z`", 1 / worst.gain, 1.05, "times as many"
-    )
+    with report.unpublished():
+        report.at_least("Sparse pairs, against `rsync -z` (geometric mean)", mean, 7, "times fewer")
+        work = f"Worst pair ({worst.pair.name}), against `rsync -z`"
+        report.at_most(work, 1 / worst.gain, 1.05, "times as many")
     report.text(
         f"""Each pair is one file from two releases of an npm package, pinned in
         tests/bench/pairs.tsv. Sparse pairs differ in few places, a dense one throughout, and a
         hopeless one shares nothing. The other pairs were picked by kind of file, before docex had
-        run on them. Bytes are counted in both directions: on the pipe for docex, by `--stats` for
-        rsync, and with HTTP headers for zsync. rdiff is its signature plus its delta after
+        run on them. The two ends are on one machine; over [a long link](#over-a-long-link) docex
+        sends more, to save round trips. Bytes are counted in both directions: on the pipe for
+        docex, by `--stats` for rsync,
+        and with HTTP headers for zsync. rdiff is its signature plus its delta after
         `zstd -3`. The last tool sends the whole file.
         {peers.versions(box, "rsync", "rdiff", "zsync", "zstd")}"""
     )

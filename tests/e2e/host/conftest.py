@@ -6,10 +6,7 @@ from tests.support.programs import find_program
 
 @pytest.fixture(scope="session")
 def running_gitea():
-    program = find_program("gitea")
-    if program is None:
-        pytest.skip("needs gitea on PATH, or micromamba to install it from conda-forge")
-    with server.serve(program) as running:
+    with server.serve(find_program("gitea")) as running:
         yield running
 
 

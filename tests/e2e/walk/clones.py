@@ -66,7 +66,7 @@ class InClones(Twins):
                 ("reset", "--hard", other),
             ]
         )
-        # Release 1 can get a merge with several merge bases wrong.
+        # docex 1.0 can get a merge with several merge bases wrong.
         if command[0] == "merge" and clone in self.machines:
             return
         if not self.both(clone, *command):

@@ -29,7 +29,7 @@ class OnHosts(InClones):
         moved = [ref for ref, tip in self.tips(server).items() if before.get(ref) != tip]
         names = {ref.removeprefix("refs/heads/") for ref in moved}
         if clone in self.machines and refspecs[0][0] == "+" and self.default in names:
-            # As the guide asks, since release 1's hook knows nothing of the default branch.
+            # As the guide asks, since docex 1.0's hook knows nothing of the default branch.
             self.repair(server)
         for ref in moved:
             self.check_alone(server, ref)

@@ -7,7 +7,7 @@ import re
 import shutil
 
 from tests.support import repos
-from tests.support.programs import release_1_machine
+from tests.support.programs import machine_with
 from tests.support.repos import BASES, FIRST_BASES, Repo
 
 WORLDS = ("docex", "plain")
@@ -22,12 +22,12 @@ def stated_digest(blob):
 
 
 class Twins:
-    def __init__(self, box, seed, with_release_1):
+    def __init__(self, box, seed, with_docex_1_0):
         self.box = box
         self.random = random.Random(seed)
         self.step = 0
         box.git(".", "docex", "install")
-        self.machines = {"c2": release_1_machine(box)} if with_release_1 else {}
+        self.machines = {"c2": machine_with(box, "1.0")} if with_docex_1_0 else {}
         for machine in (box, *self.machines.values()):
             # So that one file is in parts, and the cache keeps losing files.
             machine.git(".", "config", "--global", "docex.maxBlobSize", "16k")

@@ -11,7 +11,7 @@ from tests.support.sandbox import PROJECT
 
 FOLDER = PROJECT / "tests/golden/filter"
 GOLDENS = sorted(FOLDER.glob("*.bundle"))
-RELEASE_1 = ("format-1-sha1", "format-1-sha256")
+DOCEX_1_0 = ("format-1-sha1", "format-1-sha256")
 
 
 @pytest.fixture(params=[bundle.stem for bundle in GOLDENS])
@@ -50,7 +50,7 @@ def test_every_version_checks_out(bundle, host):
     assert "holds all" in clone.git("docex", "fsck", "--remote", "origin")
 
 
-@only(*RELEASE_1)
+@only(*DOCEX_1_0)
 def test_a_shallow_clone_adds_a_version(bundle, host):
     clone = host.clone("clone", "--depth=1")
     digest, _, path = listed(bundle)[-1]
@@ -66,7 +66,7 @@ def test_a_shallow_clone_adds_a_version(bundle, host):
     assert host.clone("other", "--depth=1").read(path) == content
 
 
-@only(*RELEASE_1)
+@only(*DOCEX_1_0)
 def test_the_keep_ref_alone_holds_the_bases(host):
     host.git("remote", "remove", "origin")
     host.git("branch", "-D", "docex-bases")

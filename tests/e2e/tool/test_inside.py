@@ -9,7 +9,7 @@ import pytest
 from tests.support import archives, encoders
 from tests.support.archives import prose, sparse_gzip
 from tests.support.lfs import TRANSFERS, object_path, start_lfs
-from tests.support.programs import release_1
+from tests.support.programs import docex_1_0
 from tests.support.samples import KIB, MIB, edit, random_bytes
 from tests.support.transfers import AUTHOR, READER, SERVER, Situations, commit, expect_blob
 
@@ -170,8 +170,8 @@ def test_the_lfs_agent(box, wire, pruned):
 
 
 @pytest.mark.slow
-def test_release_1_refuses_a_summary_that_looks_inside(box):
-    earlier = release_1() / "docex"
+def test_docex_1_0_refuses_a_summary_that_looks_inside(box):
+    earlier = docex_1_0() / "docex"
     update(box, OLD, NEW)
     done = box.run(earlier, "apply", "old", "summary", "-o", "old", expect=None)
     assert done.returncode != 0 and b"upgrade docex" in done.stderr and box.read("old") == OLD
@@ -182,11 +182,11 @@ def test_release_1_refuses_a_summary_that_looks_inside(box):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("end", ["near", "far"])
-def test_either_end_may_be_release_1(box, wire, end):
+def test_either_end_may_be_docex_1_0(box, wire, end):
     today = box.run("sh", "-c", "command -v docex").stdout.decode().strip()
-    far = release_1() / "docex" if end == "far" else today
+    far = docex_1_0() / "docex" if end == "far" else today
     if end == "near":
-        box.env["PATH"] = f"{release_1()}:{box.env['PATH']}"
+        box.env["PATH"] = f"{docex_1_0()}:{box.env['PATH']}"
     box.write("new", NEW)
     for ends in ("new", f"host:{box.root}/old"), (f"host:{box.root}/new", "old"):
         box.write("old", OLD)

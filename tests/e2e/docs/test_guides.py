@@ -119,7 +119,7 @@ def the_hook(reader, box):
     work.commit(V[0])
     reader.run("Calling docex yourself", work.path)
     work.git("push")
-    assert server.content("main") == V[0] and work.read(".git/hooks/pre-push") == script
+    assert server.content("main") == V[0]
 
 
 def compare_with_other_programs(reader, box):

@@ -1,10 +1,10 @@
-"""The filter on compressed files, alone and beside release 1."""
+"""The filter on compressed files, alone and beside docex 1.0."""
 
 import pytest
 
 from tests.support import archives, encoders
 from tests.support.archives import prose
-from tests.support.programs import release_1
+from tests.support.programs import docex_1_0
 from tests.support.samples import KIB, edit
 
 TEXTS = [prose(150 * KIB)]
@@ -76,13 +76,13 @@ def test_turned_off_it_depends_on_no_version_that_looks_inside(work):
 
 
 @pytest.mark.slow
-def test_release_1_refuses_and_harms_nothing(box, work, remote):
+def test_docex_1_0_refuses_and_harms_nothing(box, work, remote):
     work.git("config", "docex.keepBases", "always")
     for version in V[:3]:
         work.commit(version)
         work.git("push")
     today = box.env["PATH"]
-    earlier = f"{release_1()}:{today}"
+    earlier = f"{docex_1_0()}:{today}"
 
     box.env["PATH"] = earlier
     old = remote.clone("old", "--no-checkout")

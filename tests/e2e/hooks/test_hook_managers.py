@@ -61,6 +61,11 @@ class Project:
         if tool == "own":
             self.work.write(b"#!/bin/sh\ncheck own\n", ".git/hooks/pre-push").chmod(0o755)
             return 0
+        if tool == "linked":
+            script = self.box.write("linked", b"#!/bin/sh\ncheck linked\n")
+            script.chmod(0o755)
+            (self.work.path / ".git/hooks/pre-push").symlink_to(script)
+            return 0
         command = {
             "docex": ["git", "docex", "install", "--local"],
             "lfs": ["git", "lfs", "install", "--local"],
@@ -104,6 +109,7 @@ ORDERS = [
     "docex lfs pre-commit",
     "own docex pre-commit",
     "own pre-commit docex",
+    "linked docex pre-commit",
     "docex lfs lefthook",
     "lfs docex husky",
 ]

@@ -3,7 +3,7 @@
 The model is plain git: each step also runs in a twin world that does not use the filter, and the
 two must agree on every outcome, every work file and, in the end, every version on the remotes.
 After each push, each accepted ref must rebuild its versions with the branch of bases alone.
-In the long walk, one clone still runs release 1. DOCEX_WALK_SEED and DOCEX_WALK_STEPS choose
+In the long walk, one clone still runs docex 1.0. DOCEX_WALK_SEED and DOCEX_WALK_STEPS choose
 another long walk.
 """
 
@@ -28,8 +28,8 @@ MOVES = {
 
 
 class Walk(OnHosts):
-    def __init__(self, box, seed, with_release_1=False):
-        super().__init__(box, seed, with_release_1)
+    def __init__(self, box, seed, with_docex_1_0=False):
+        super().__init__(box, seed, with_docex_1_0)
         for world in WORLDS:
             for remote in (self.origin, SECOND):
                 repos.bare(box, f"{world}/{remote}")
@@ -77,4 +77,4 @@ def test_short_walk(box):
 @pytest.mark.slow
 def test_long_walk(box):
     seed = int(os.environ.get("DOCEX_WALK_SEED", 2))
-    Walk(box, seed, with_release_1=True).run(int(os.environ.get("DOCEX_WALK_STEPS", 600)))
+    Walk(box, seed, with_docex_1_0=True).run(int(os.environ.get("DOCEX_WALK_STEPS", 600)))

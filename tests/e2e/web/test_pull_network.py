@@ -149,8 +149,8 @@ def test_a_damaged_copy_still_gives_the_file(box, serve):
 
 
 @pytest.mark.slow
-def test_release_1_and_this_one_pull_what_the_other_publishes(box, serve):
-    server, first = serve(), programs.release_1() / "docex"
+def test_docex_1_0_and_this_one_pull_what_the_other_publishes(box, serve):
+    server, first = serve(), programs.docex_1_0() / "docex"
     for publisher, puller in (("docex", first), (first, "docex")):
         publish(box, server, records(0), docex=publisher)
         for base, most in ((edit(records(0), 20), 16 * KIB), (records(1), 2 * len(records(0)))):

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import archives, encoders, repos
 from tests.support.archives import prose
-from tests.support.programs import release_machine
+from tests.support.programs import machine_with
 from tests.support.samples import KIB, MIB, edit, random_bytes, versions
 from tests.support.transfers import Situations, expect_blob
 
@@ -191,10 +191,10 @@ def test_a_choice_of_sparse_pushes_stays(work):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("release, version", [(1, "1.0"), (2, "1.1")])
+@pytest.mark.parametrize("version", ["1.0", "1.1"])
 class TestAnEarlierRelease:
-    def test_asks_for_an_upgrade_or_reads_what_is_compatible(self, box, release, version):
-        theirs = release_machine(box, release)
+    def test_asks_for_an_upgrade_or_reads_what_is_compatible(self, box, version):
+        theirs = machine_with(box, version)
         for old, new in ((OLD, NEW), (encoders.zlib(OLD, 6), encoders.zlib(NEW, 6))):
             update(box, old=old, new=new)
             refusal = theirs.run("docex", "apply", "old", "summary", "-o", "theirs", expect=4)
@@ -202,12 +202,12 @@ class TestAnEarlierRelease:
             update(box, "--compatible", version, old=old, new=new)
             assert theirs.run("docex", "apply", "old", "summary", "-o", "-").stdout == new
 
-    def test_keeps_the_bases_of_what_it_cannot_read(self, box, work, remote, release, version):
+    def test_keeps_the_bases_of_what_it_cannot_read(self, box, work, remote, version):
         first, second, third = versions(3)
         work.commit(first)
         work.commit(second, amend=True)
         work.git("push")
-        theirs = release_machine(box, release)
+        theirs = machine_with(box, version)
         theirs.git(".", "clone", "--no-checkout", remote.url, "theirs")
         refusal = theirs.run("git", "reset", "--hard", cwd="theirs", expect=128)
         assert b"upgrade docex" in refusal.stderr
@@ -221,8 +221,8 @@ class TestAnEarlierRelease:
         theirs.git(".", "clone", remote.url, "again")
         assert box.read("again/a.bin") == third
 
-    def test_at_the_other_end_of_a_link(self, box, release, version):
-        path = release_machine(box, release).env["PATH"]
+    def test_at_the_other_end_of_a_link(self, box, version):
+        path = machine_with(box, version).env["PATH"]
         box.env["GIT_SSH_VARIANT"] = "simple"
         box.env["GIT_SSH_COMMAND"] = f"""run() {{ PATH='{path}' sh -c "$2"; }}; run"""
         world = Situations(box, random_bytes(300 * KIB))

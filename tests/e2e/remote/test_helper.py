@@ -6,7 +6,7 @@ import re
 import pytest
 
 from tests.support import nginx
-from tests.support.programs import release_1
+from tests.support.programs import docex_1_0
 from tests.support.samples import KIB, MIB, edit, random_bytes
 from tests.support.sandbox import PROGRAMS
 from tests.support.sshd import HOST, sshd
@@ -222,8 +222,8 @@ def test_the_senders_settings_decide_on_a_saving(box, world, situation):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("old_end", ["near", "far"])
-def test_beside_release_1(box, world, old_end):
-    near, far = (release_1(), PROGRAMS) if old_end == "near" else (PROGRAMS, release_1())
+def test_beside_docex_1_0(box, world, old_end):
+    near, far = (docex_1_0(), PROGRAMS) if old_end == "near" else (PROGRAMS, docex_1_0())
     box.git(".", "config", "--global", "docex.remoteProgram", far / "docex")
     box.env["PATH"] = f"{near}:{box.env['PATH']}"
     commit(box, AUTHOR, {"new.bin": random_bytes(2 * MIB, seed=1)})

@@ -160,7 +160,7 @@ def test_a_series_of_patches_merges(work, options):
 
 # Each of these tests gives a plain twin the same history, so git itself says what is right.
 TWIN = "plain.dat"
-RELEASE_1_DRIVER = "git-docex merge-driver -- %O %A %B %L %P"
+DOCEX_1_0_DRIVER = "git-docex merge-driver -- %O %A %B %L %P"
 
 
 def commit_twins(work, content):
@@ -227,10 +227,10 @@ def cross(work, base, mine, other):
 
 @pytest.mark.main
 @pytest.mark.parametrize("start", [b"", b"\0"], ids=["text", "binary"])
-@pytest.mark.parametrize("setup", ["today's", "release 1's", "long markers"])
+@pytest.mark.parametrize("setup", ["today's", "docex 1.0's", "long markers"])
 def test_several_merge_bases_keep_a_conflict(work, start, setup):
     if setup != "today's":
-        work.git("config", "merge.docex.driver", RELEASE_1_DRIVER)
+        work.git("config", "merge.docex.driver", DOCEX_1_0_DRIVER)
     if setup == "long markers":
         work.write(b"* conflict-marker-size=20\n", ".git/info/attributes")
     work.git("config", "merge.conflictStyle", "diff3")

@@ -286,7 +286,7 @@ def test_refusals(box, command, reason):
 @pytest.mark.slow
 def test_both_releases_ask_for_an_upgrade(box):
     summarize(box, OLD, NEW)
-    for release in (programs.release_1(), programs.release_2()):
+    for release in (programs.docex_1_0(), programs.docex_1_1()):
         done = box.run(release / "docex", "apply", "old/big", "update.dx", "-o", "x", expect=4)
         assert b"upgrade docex" in done.stderr
 

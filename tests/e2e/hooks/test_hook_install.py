@@ -16,7 +16,7 @@ HOOK = ".git/hooks/pre-push"
 NOTING = b"#!/bin/sh\ncat >>../seen\n"
 CONFIGURED = git_is_at_least(2, 54)
 
-RELEASE_1_HOOK = b"""#!/bin/sh
+DOCEX_1_0_HOOK = b"""#!/bin/sh
 # Written by docex: sends the bases that pushed files need. A hook that was here before is now
 # pre-push.before-docex, and still runs first. `git docex uninstall` puts it back.
 exec git docex pre-push --hook "$0" -- "$@"
@@ -99,6 +99,7 @@ SCRIPTS = {
     "python through sh": "#!/bin/sh\n'exec' '/usr/bin/python3' \"$0\" \"$@\"\n"
     "open('../seen', 'a').write(input())\n",
     "no interpreter": "cat >>../seen\n",
+    "a call": f'#!/bin/sh\nrefs=$(tee -a ../seen)\necho "$refs" | {CALL}\n',
     "a call in a comment": f"#!/bin/sh\n# {CALL}\ncat >>../seen\n",
     "a call after the end": f"#!/bin/sh\ntee -a ../seen >../refs\nexit\n{CALL}\n",
     "a call that is printed": f"#!/bin/sh\necho '{CALL}'\ncat >>../seen\n",
@@ -118,12 +119,13 @@ def test_any_kind_of_hook_runs_beside_docex(work, remote, kind):
     assert hook.read_text() == SCRIPTS[kind]
 
 
-def test_a_hook_that_calls_docex_is_left_alone(work, remote):
-    script = f'#!/bin/sh\nrefs=$(tee -a ../seen)\necho "$refs" | {CALL}\n'.encode()
+@pytest.mark.skipif(not CONFIGURED, reason="git has hooks in its configuration from 2.54 on")
+def test_a_hook_can_call_docex_in_place_of_the_configuration(work, remote):
+    script = SCRIPTS["a call"].encode()
     write_hook(work, script)
+    work.git("config", "hook.docex.enabled", "false")
     work.commit(V[0])
-    assert work.read(HOOK) == script
-    assert work.says("push", "--dry-run").count("would add") == 1
+    assert work.read(HOOK) == script and "(installed)" in work.git("docex", "env")
     assert_both_run(work, remote)
 
 
@@ -224,11 +226,11 @@ def test_hooks_that_are_off_for_one_command_are_installed_for_the_next(work, rem
 
 
 @pytest.mark.parametrize("layout", ["wrapper", "moved wrapper", "forwarders"])
-def test_what_release_1_installed_works_and_is_replaced(work, remote, layout):
+def test_what_docex_1_0_installed_works_and_is_replaced(work, remote, layout):
     work.commit(V[0])
     work.git("docex", "uninstall", "--local")
     folder = ".git/docex-hooks" if layout == "forwarders" else ".git/hooks"
-    write_hook(work, RELEASE_1_HOOK, f"{folder}/pre-push")
+    write_hook(work, DOCEX_1_0_HOOK, f"{folder}/pre-push")
     write_hook(work, NOTING, f"{folder}/pre-push.before-docex")
     if layout == "moved wrapper":
         (work.path / HOOK).rename(work.path / f"{HOOK}.legacy")

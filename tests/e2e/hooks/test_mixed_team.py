@@ -1,8 +1,8 @@
-"""A team in which one colleague still runs release 1."""
+"""A team in which one colleague still runs docex 1.0."""
 
 import pytest
 
-from tests.support.programs import release_1_machine
+from tests.support.programs import machine_with
 from tests.support.repos import BASES, Repo, fresh, squash_merge
 from tests.support.samples import KIB, edit, versions
 
@@ -12,8 +12,8 @@ V = versions(4, 12 * KIB)
 LARGE = versions(3, 64 * KIB, seed=1)
 
 
-def clone_with_release_1(box, remote):
-    machine = release_1_machine(box)
+def clone_with_docex_1_0(box, remote):
+    machine = machine_with(box, "1.0")
     machine.git(".", "clone", remote.url, "old")
     return Repo(machine, "old")
 
@@ -34,7 +34,7 @@ def test_it_reads_and_adds_to_what_we_write(box, work, remote):
     remote.git("branch", "-D", "topic")
     remote.git("gc", "--prune=now")
 
-    old = clone_with_release_1(box, remote)
+    old = clone_with_docex_1_0(box, remote)
     files = {"first.bin": LARGE[0], "sealed.bin": LARGE[0][::-1], "a.bin": V[2]}
     assert {name: old.read(name) for name in files} == files and old.is_clean()
     files = {name: edit(content, 2) for name, content in files.items()}
@@ -49,7 +49,7 @@ def test_it_reads_and_adds_to_what_we_write(box, work, remote):
 
 def test_a_clone_that_it_made_goes_on_with_this_release(box, work, remote):
     work.git("push")
-    old = clone_with_release_1(box, remote)
+    old = clone_with_docex_1_0(box, remote)
     old.commit(V[0])
     old.commit(V[1], amend=True)
     old.git("push")

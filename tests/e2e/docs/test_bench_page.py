@@ -21,15 +21,24 @@ def test_a_run_replaces_only_its_own_section(tmp_path):
     document.update(page, ORDER, "first", "First", report_of(36))
     rows = [line for line in page.read_text().splitlines() if line.startswith(("| Work | ", "| ["))]
     assert [row for row in rows if "Measured" not in row] == [
-        "| [First](#first) | `first` | 1 | 0 |",
-        "| [Second](#second) | `second` | 0 | 1 |",
-        "| Work | 36 bytes | at most 36 | met |",
-        "| Work | 40 bytes | at most 36 | **missed** |",
+        "| [First](#first) | `first` |",
+        "| [Second](#second) | `second` |",
+        "| Work | 36 bytes |",
+        "| Work | 40 bytes |",
     ]
 
 
+def test_an_unpublished_figure_stands_only_among_the_verdicts():
+    report = Report()
+    with report.unpublished():
+        report.at_most("Hidden", 1, 2)
+    report.at_most("Shown", 1, 2)
+    assert "Hidden" not in report.markdown() and "Shown" in report.markdown()
+    assert "| Hidden | 1 | at most 2 | met |" in report.verdicts()
+
+
 def test_rounding_does_not_hide_a_miss():
-    assert "| 36.004 bytes | at most 36 | **missed** |" in report_of(36.004).markdown()
+    assert "| 36.004 bytes | at most 36 | MISSED |" in report_of(36.004).verdicts()
 
 
 def test_charts_are_saved_beside_the_page_as_well_formed_svg(tmp_path):
