@@ -104,3 +104,12 @@ def test_the_branch_of_bases_takes_over_from_the_tag(bundle, host):
     clone.git("-c", "docex.keepBases=always", "push")
     assert tagged in host.git("rev-parse", f"{BASES}^@") and not host.has(FIRST_BASES)
     assert repos.fresh(host, "--depth=1").read("first.bin") == content
+
+
+@only("backup-sha1", "backup-refs-sha1")
+def test_a_migration_is_undone(bundle, host):
+    host.collect_garbage()
+    host.git("docex", "migrate", "undo")
+    for (digest, _, path), revision in zip(listed(bundle), ("v1", "main"), strict=True):
+        assert sha256(host.blob(revision, path)) == digest
+    assert host.git("cat-file", "-t", "v1") == "tag" and "backup" not in host.git("for-each-ref")

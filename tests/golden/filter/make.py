@@ -13,9 +13,11 @@ HISTORY-FORMAT.bundle holds main, and the refs that the history returns.
 import hashlib
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from tests.support import archives, encoders, repos
+from tests.support.programs import machine_with
 from tests.support.samples import KIB, edit, random_bytes, versions
 from tests.support.sandbox import Sandbox
 
@@ -77,7 +79,7 @@ def add_parts(history: History) -> None:
 
 
 def format_1(history: History) -> list[str]:
-    """Every kind of blob that release 1 wrote."""
+    """Every kind of blob that docex 1.0 wrote."""
     for add in (add_chains, add_small_files, add_unusual_bases, add_parts):
         add(history)
         history.work.git("push")
@@ -128,7 +130,7 @@ def sealed(history: History) -> list[str]:
 
 
 def tailored(history: History) -> list[str]:
-    """Chains of tailored summaries at each effort, over links that release 2 could have written."""
+    """Chains of tailored summaries at each effort, over links that docex 1.1 could have written."""
     text = archives.prose(20 * KIB)
     for step, setting in enumerate(["1.1", "1.1", "quick", "normal", "max"]):
         history.work.git("config", "docex.compatible", setting if step < 2 else "1.2")
@@ -140,12 +142,29 @@ def tailored(history: History) -> list[str]:
     return []
 
 
-HISTORIES = {
+def backup(history: History, version: str = "") -> list[str]:
+    """A plain history with an annotated tag, after an import by that version or by today's."""
+    work = history.work
+    work.commit(b"", ".gitattributes")
+    contents = versions(2, 4 * KIB, seed=8)
+    for content in contents:
+        work.commit(content, "plain.bin")
+    work.git("tag", "-m", "the first", "v1", "HEAD~")
+    machine = machine_with(work.box, version) if version else work.box
+    machine.git(work.path, "docex", "migrate", "import", "--everything", "--include=*.bin")
+    for content, revision in zip(contents, ("HEAD~", "HEAD")):
+        history.note(content, work.git("rev-parse", revision), "plain.bin")
+    return ["v1", *work.git("for-each-ref", "--format=%(refname)", "refs/docex-backup").split()]
+
+
+HISTORIES: dict[str, Callable[[History], list[str]]] = {
     "format-1": format_1,
     "first-bases": first_bases,
     "inside": inside,
     "sealed": sealed,
     "tailored": tailored,
+    "backup": backup,
+    "backup-refs": lambda history: backup(history, "1.1"),
 }
 
 
