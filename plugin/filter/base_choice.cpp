@@ -118,11 +118,11 @@ Status Catalog::LoadTracked() {
   std::set<std::string> paths;
   for (const auto& [blob, path] : newest_first_) paths.insert(path);
   DOCEX_ASSIGN(paths, PathsWithFilter(store_.git(), paths, kDriverName));
-  tracked_.emplace();
+  tracked_.emplace().reserve(newest_first_.size());
   for (const auto& [blob, path] : newest_first_) {
     if (!paths.contains(path)) continue;
     for (const uint32_t key : tracked_->emplace_back(blob, KeysOfBlob(store_, blob)).second) {
-      if (key != 0) places_by_key_.emplace_back(key, tracked_->size() - 1);
+      if (key != 0) places_by_key_.push_back(uint64_t{key} << 32 | (tracked_->size() - 1));
     }
   }
   std::ranges::sort(places_by_key_);
@@ -132,9 +132,9 @@ Status Catalog::LoadTracked() {
 std::set<size_t> Catalog::PlacesSharingAKey(const LookupKeys& keys) const {
   std::set<size_t> places;
   for (const uint32_t key : keys) {
-    auto at = std::ranges::lower_bound(places_by_key_, std::pair(key, uint32_t{0}));
-    for (size_t i = 0; i < kVersionsPerKey && at != places_by_key_.end() && at->first == key; ++i) {
-      places.insert(at++->second);
+    auto at = std::ranges::lower_bound(places_by_key_, uint64_t{key} << 32);
+    for (size_t i = 0; i < kVersionsPerKey && at != places_by_key_.end() && *at >> 32 == key; ++i) {
+      places.insert(*at++ & UINT32_MAX);
     }
   }
   return places;

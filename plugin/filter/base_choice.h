@@ -54,8 +54,9 @@ class Catalog {
   std::map<std::string, ObjectList> by_path_;
   // Those at tracked paths, newest first.
   std::optional<std::vector<std::pair<ObjectId, LookupKeys>>> tracked_;
-  // Each key of those, with its version's place there. Sorted.
-  std::vector<std::pair<uint32_t, uint32_t>> places_by_key_;
+  // Sorted. Each is a key of those above its version's place there, which sorts quicker than a
+  // pair.
+  std::vector<uint64_t> places_by_key_;
 };
 
 // Chooses among the committed versions behind HEAD. What was only staged or stashed is not among

@@ -78,8 +78,10 @@ Result<Input> Filter::Clean(const std::string& path, Input file) {
   const auto entry = index_->find(path);
   const ObjectId staged = entry != index_->end() ? entry->second : ObjectId();
   if (purpose_ == Purpose::kToCompare && !staged.empty() && store_.FindHeader(staged) != nullptr) {
-    // The file has changed, and any blob but the staged one tells git so.
-    return Input(EncodeStoredBlob({.file_size = content.size(), .digest = digest}, {}));
+    // The file has changed, and any blob but the staged one tells git so. No reader accepts this
+    // one's header, so if git did store it, the hook would refuse to push it.
+    return Input(EncodeStoredBlob(
+        {.file_size = content.size(), .digest = digest, .summary_size = UINT64_MAX}, {}));
   }
   DOCEX_TRY(KeepStagedIfManyChange());
   DOCEX_ASSIGN(Input blob, encoder_.Encode(path, staged, content, digest));

@@ -20,7 +20,7 @@ class Filter {
     // leaves a blob for `git gc`.
     kToStore,
     // It surely does no more than compare its id with the index. For a changed file, Clean then
-    // gives a header with no summary, which must never be stored.
+    // gives a blob that counts as damaged.
     kToCompare,
   };
 

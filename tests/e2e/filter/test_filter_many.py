@@ -148,3 +148,22 @@ def test_status_makes_no_summary_and_add_still_does(work):
     assert objects(work) == before and not list(work.path.glob(".git/docex/cache/*"))
     work.git("commit", "-am", "Edit")
     assert work.info()["depth"] == 1 and work.content() == changed
+
+
+def test_a_blob_that_was_meant_for_status_is_never_pushed(box, work, remote):
+    old, new = random_bytes(50 * KIB), random_bytes(50 * KIB, 1)
+    work.commit(old)
+    work.git("push")
+    # The filter's parent is a shell whose command line reads `git status`.
+    box.write("bin/status", b"git-docex filter-process; true\n")
+    liar = box.write("bin/liar", b'#!/bin/bash\nPATH=${0%/*}:$PATH exec -a git bash status\n')
+    liar.chmod(0o755)
+    work.write(new)
+    work.git("-c", f"filter.docex.process={liar}", "add", FILE)
+    work.git(*repos.NO_DOCEX, "commit", "-m", "Edit")
+    assert "damaged" in work.says("push", expect=1)
+    assert remote.content("main") == old and work.read() == new
+    work.git("add", "--renormalize", FILE)
+    work.git("commit", "--amend", "--no-edit")
+    work.git("push")
+    assert remote.content("main") == new
