@@ -1,6 +1,6 @@
 // Fields of any width up to 64 bits, packed lowest bit first. Hashes seldom fill whole bytes, and a
-// small summary is only a few hundred bits, so the formats are written in bits. docs/format.md
-// names the encodings: number(k) and rising(limit).
+// small summary is only a few hundred bits, so the formats are written in bits.
+// docs/formats/summaries.md names the encodings: number(k) and rising(limit).
 #pragma once
 
 #include <algorithm>

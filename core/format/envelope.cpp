@@ -1,4 +1,4 @@
-// Writes and checks the envelope. docs/format.md gives its bytes.
+// Writes and checks the envelope. docs/formats/summaries.md gives its bytes.
 #include "core/format/envelope.h"
 
 #include <algorithm>

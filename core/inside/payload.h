@@ -1,5 +1,5 @@
 // The payload of an `inside` or `tailored-inside` summary: one summary of the file's content, and
-// one of its recipe. docs/inside-format.md describes the bytes.
+// one of its recipe. docs/formats/inside.md describes the bytes.
 #pragma once
 
 #include "core/format/envelope.h"

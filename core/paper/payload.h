@@ -1,5 +1,5 @@
 // The paper's four schemes as the rest of the library sees them: their parameters, their limits,
-// their bytes (docs/schemes-format.md), and their entries in the table of schemes. Start here.
+// their bytes (docs/formats/schemes.md), and their entries in the table of schemes. Start here.
 #pragma once
 
 #include <optional>

@@ -1,7 +1,7 @@
 // The payload of a `tailored` summary: an outline, by which the receiver finds the large blocks
 // that it has, and then the bytes of the holes between those, in *parts*. Each part is coded on its
 // own, given a view of the old file: its first bytes by the model, and the rest as a zstd frame
-// whose prefix is that view. docs/format.md gives the bytes.
+// whose prefix is that view. docs/formats/summaries.md gives the bytes.
 #pragma once
 
 #include "core/format/envelope.h"

@@ -1,4 +1,4 @@
-// One push to a remote's branch of bases. docs/filter-format.md describes the commits.
+// One push to a remote's branch of bases. docs/formats/filter.md describes the commits.
 #pragma once
 
 #include "hooks/remote.h"

@@ -1,5 +1,5 @@
 // What refs were before each migration, and whether a move of refs is under way. It is one commit
-// under kBackupRef, so it changes in one step. docs/filter-format.md has its layout.
+// under kBackupRef, so it changes in one step. docs/formats/filter.md has its layout.
 #pragma once
 
 #include "plugin/git/object_editor.h"

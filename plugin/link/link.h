@@ -1,5 +1,5 @@
 // The framing between two docex programs: whole messages, and beside them one stream of bytes for
-// git. docs/protocol.md describes the bytes.
+// git. docs/formats/protocol.md describes the bytes.
 #pragma once
 
 #include <mutex>

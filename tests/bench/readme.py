@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tests.bench import chart, document
-from tests.bench.pairs import listing
 from tests.support.sandbox import PROJECT
 
 README = PROJECT / "README.md"
@@ -17,12 +16,11 @@ CHART = PROJECT / "docs" / "charts" / "standing.svg"
 
 
 def _size(count: float) -> str:
-    value, unit = (count / 1e6, "MB") if count >= 1e6 else (count / 1e3, "KB")
-    return f"{value:.{int(value < 10)}f} {unit}"
+    return f"{count / 1e6:.{int(count < 1e7)}f} MB"
 
 
 def _times(ratio: float) -> str:
-    return f"{ratio:.1f}"
+    return f"{ratio:.{1 + (ratio < 1)}f}"
 
 
 def _seconds(value: float) -> str:
@@ -40,46 +38,52 @@ class Cell:
         for table in re.findall(r"(?:^\|.*\n?)+", sections[self.section], re.MULTILINE):
             header, _, *rows = (line[2:-2].split(" | ") for line in table.splitlines())
             for row in rows:
-                if self.column in header and row[0].startswith(self.row):
+                if self.column in header and " | ".join(row).startswith(self.row):
                     number = row[header.index(self.column)].split()[0]
                     return float(number.replace(",", ""))
         raise LookupError(f"{PAGE.name} has no {self}")
 
 
-def _averages(section: str, row: str) -> tuple[Cell, Cell]:
-    return Cell(section, row, "Geometric mean", _times), Cell(section, row, "Median", _times)
+# What the README calls each history, and its section and name on the page.
+_HISTORIES = {
+    "A specification: 294 versions of Word files": ("projects", "specification"),
+    "A data package: 20 releases, as `.tgz`": ("histories", "data-tgz"),
+    "A program: 10 releases": ("histories", "program"),
+    "A circuit board: 130 versions of PDF, CAD and picture files": ("projects", "hardware"),
+    "A compressed font: 10 releases": ("histories", "font"),
+}
+_TOOLS = ("docex", "plain git", "Git LFS")
+
+
+def _history(title: str, tool: str, column: str) -> Cell:
+    section, name = _HISTORIES[title]
+    return Cell(section, f"{name} | {tool} |", column, _size if column == "Bytes" else _seconds)
+
+
+def _mean(section: str, row: str) -> Cell:
+    return Cell(section, row, "Geometric mean", _times)
 
 
 # Words of the README, with {} for each figure, and the cells from which those come.
 FIGURES: dict[str, tuple[Cell, ...]] = {
-    "a `.tgz`, costs {} with docex and {} with git": (
-        Cell("inside", "typescript-tgz", "docex --against"),
-        Cell("inside", "typescript-tgz", "git"),
+    **{
+        f"| {title} |" + " {} |" * 3 + " {} s |" * 3: tuple(
+            _history(title, tool, column) for column in ("Bytes", "Clone") for tool in _TOOLS
+        )
+        for title in _HISTORIES
+    },
+    "is {} times smaller than the best": (_mean("against", "Best delta ÷ normal"),),
+    "| one machine | {} | {} | | | 40 ms away | {} | {} |": (
+        _mean("sync", "Sparse"),
+        _mean("sync", "Other"),
+        _mean("network", "Sparse, rsync"),
+        _mean("network", "Other, rsync"),
     ),
-    "sends {} times fewer bytes than git (geometric mean; the median is {})": _averages(
-        "inside", "git ÷ docex"
-    ),
-    "tracked 16 MiB file | {} |": (Cell("filter", "Push of ten edits", "Measured"),),
-    "with the helper | at most {} |": (Cell("helper", "Most bytes", "Measured"),),
-    "within 1,000 edits | {} | `rsync -z` sends {},": (
-        Cell("edits", "1,000", "docex --edits"),
-        Cell("edits", "1,000", "rsync -z"),
-    ),
-    "| `docex sync`, beside `rsync -z` | {} (median {}) | {} (median {}) |": (
-        *_averages("sync", "Sparse pairs"),
-        *_averages("sync", "Other pairs"),
-    ),
-    "| `docex pull`, beside zsync | {} (median {}) | {} (median {}) |": (
-        *_averages("static", "Sparse pairs"),
-        *_averages("static", "Other pairs"),
-    ),
-    "sends {} times fewer bytes than git, and {} times fewer than the best": (
-        _averages("against", "git ÷ normal")[0],
-        _averages("against", "Best delta ÷ normal")[0],
-    ),
-    "takes {} s of processor time, against {} s with plain git and {} s with Git LFS": tuple(
-        Cell("histories", f"Documents, {tool}", "Clone", _seconds)
-        for tool in ("normal", "plain git", "Git LFS")
+    "| loopback | {} | {} | | | 40 ms away | {} | {} |": (
+        _mean("static", "Sparse"),
+        _mean("static", "Other"),
+        _mean("network", "Sparse, zsync"),
+        _mean("network", "Other, zsync"),
     ),
 }
 
@@ -90,7 +94,7 @@ def in_line_with(page: str, readme: str) -> str:
     for words, cells in FIGURES.items():
         # A line may break at any space.
         parts = (r"\s+".join(map(re.escape, part.split(" "))) for part in words.split("{}"))
-        found = re.search(r"([\d.]+(?: [KM]B)?)".join(parts), readme)
+        found = re.search(r"([\d.]+(?: MB)?)".join(parts), readme)
         if not found:
             raise LookupError(f"{README.name} no longer says '{words}'")
         for group, cell in reversed(list(enumerate(cells, 1))):
@@ -102,23 +106,17 @@ def in_line_with(page: str, readme: str) -> str:
 def standing(page: str) -> str:
     """The README's chart."""
     sections = document.sections_of(page)
-    histories = {"60 generated documents": "Documents", "20 npm releases": "Packages"}
-    updates = [pair["name"] for pair in listing("containers.tsv")]
-    tools = {
-        "docex": ("normal", "docex --against"),
-        "plain git": ("plain git", "git"),
-        "Git LFS": ("Git LFS", "Whole file"),
-    }
-    sizes, times = {}, {}
-    for tool, (row, column) in tools.items():
-        rows = [f"{history}, {row}" for history in histories.values()]
-        sizes[tool] = [Cell("histories", each, "Bytes").value(sections) for each in rows]
-        sizes[tool] += [Cell("inside", name, column).value(sections) for name in updates]
-        times[tool] = [1000 * Cell("histories", each, "Clone").value(sections) for each in rows]
-    groups = [*histories, *(f"One update: {name}" for name in updates)]
+
+    def series(column: str, scale: int) -> dict[str, list[float]]:
+        return {
+            tool: [scale * _history(title, tool, column).value(sections) for title in _HISTORIES]
+            for tool in _TOOLS
+        }
+
+    groups = [title.split(":")[0] for title in _HISTORIES]
     return chart.stacked(
-        chart.bars("Bytes for a whole history, and for one update", "bytes", groups, sizes),
-        chart.bars("Processor time to clone a history", "milliseconds", list(histories), times),
+        chart.bars("A whole history on the server", "bytes", groups, series("Bytes", 1)),
+        chart.bars("Processor time to clone it", "milliseconds", groups, series("Clone", 1000)),
     )
 
 

@@ -15,7 +15,7 @@
 namespace docex {
 namespace {
 
-// The frame that ends git's stream, in docs/protocol.md.
+// The frame that ends git's stream, in docs/formats/protocol.md.
 constexpr std::string_view kEndOfStream = "\2";
 
 Result<int> Ssh(const std::string& line) {

@@ -6,7 +6,9 @@ import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.support.sandbox import Sandbox
+import pytest
+
+from tests.support.sandbox import PROJECT, Sandbox
 from tests.support.wire import Wire
 
 _HEADING_OR_BLOCK = re.compile(
@@ -15,6 +17,16 @@ _HEADING_OR_BLOCK = re.compile(
 _CODE_LANGUAGES = ("sh", "bash", "shell", "console", "cpp", "cmake")
 # "docex stored file:" is how a stored blob starts.
 _COMMAND = re.compile(r"^(\$|git|docex(?! stored file:)|sudo|cmake|\./dev) [a-z-]", re.M)
+
+MANUAL = ["README.md", *sorted(str(p.relative_to(PROJECT)) for p in PROJECT.glob("docs/**/*.md"))]
+# Each page and heading that a test has taken on. An empty heading stands for the whole page.
+FOLLOWED: set[tuple[str, str]] = set()
+
+
+def follows(page: str, *headings: str) -> pytest.MarkDecorator:
+    """Gives a test a `reader`. It must take every block under these headings, or on the page."""
+    FOLLOWED.update((page, heading) for heading in headings or [""])
+    return pytest.mark.parametrize("reader", [(page, headings)], indirect=True, ids=[page])
 
 
 @dataclass(frozen=True)
@@ -58,10 +70,11 @@ class Page:
 class Reader:
     """Takes a page's blocks in order. Every ssh host is the folder `host` in the sandbox."""
 
-    def __init__(self, page: Page, box: Sandbox) -> None:
+    def __init__(self, page: Page, box: Sandbox, headings: tuple[str, ...] = ()) -> None:
         self.page = page
         self.box = box
-        self.unread = [block for block in page.blocks if block.is_code()]
+        chosen = headings or page.headings
+        self.unread = [each for each in page.blocks if each.is_code() and each.heading in chosen]
         self.wire = Wire(box.root / "wire.log")
         self._stand_ins: dict[str, str] = {}
         host = box.write("host/.gitconfig", box.read(box.home / ".gitconfig")).parent

@@ -1,4 +1,5 @@
-// Which cells a symbol goes into. That choice is part of the format (docs/format.md, "Tables").
+// Which cells a symbol goes into. That choice is part of the format (docs/formats/summaries.md,
+// "Tables").
 #include "core/fast/code/parity_code.h"
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-// Writes and reads the compressed copy. docs/format.md gives its bytes.
+// Writes and reads the compressed copy. docs/formats/summaries.md gives its bytes.
 #include "core/fast/ladder/compressed_copy.h"
 
 #include <numeric>

@@ -1,4 +1,5 @@
-// Chooses the ladder for a budget, and writes and reads its header. docs/format.md gives the bytes.
+// Chooses the ladder for a budget, and writes and reads its header. docs/formats/summaries.md gives
+// the bytes.
 #include "core/fast/ladder/ladder.h"
 
 #include <fmt/core.h>

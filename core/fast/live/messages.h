@@ -2,7 +2,7 @@
 //
 // It descends the same levels as a summary. But after each step the receiver says which blocks it
 // still lacks, so the sender sends just their hashes, and needs no tables and no bound on the
-// edits. The price is a round trip for each step. docs/format.md has the messages.
+// edits. The price is a round trip for each step. docs/formats/summaries.md has the messages.
 #pragma once
 
 #include "core/fast/hash/fingerprint.h"

@@ -1,4 +1,5 @@
-// The rules "Scanning", "Plausible" and "Chain" of docs/matching.md. They are part of the format.
+// The rules "Scanning", "Plausible" and "Chain" of docs/formats/matching.md. They are part of the
+// format.
 #include "core/fast/match/gap_scan.h"
 
 #include <algorithm>

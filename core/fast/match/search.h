@@ -3,8 +3,8 @@
 // A short hash matches somewhere in a large file by chance. So a block is sought first where its
 // neighbours suggest, and a match further off needs more evidence, such as two blocks in a row.
 //
-// These rules are part of the format (docs/matching.md). A fitted summary is sized for exactly what
-// they find, so no change here may alter a result.
+// These rules are part of the format (docs/formats/matching.md). A fitted summary is sized for
+// exactly what they find, so no change here may alter a result.
 #pragma once
 
 #include "core/fast/match/scan_memo.h"

@@ -1,5 +1,5 @@
-// Writes a payload as bits, and reads one that may be damaged or forged. docs/format.md has the
-// fields.
+// Writes a payload as bits, and reads one that may be damaged or forged. docs/formats/summaries.md
+// has the fields.
 #include "core/fast/tables/payload.h"
 
 #include "core/base/bits.h"

@@ -1,5 +1,5 @@
 // Summaries of folders. A folder is written as one canonical *stream*, which is then summarized and
-// applied as any file is. docs/format.md describes the bytes.
+// applied as any file is. docs/formats/summaries.md describes the bytes.
 //
 //   sender:    FolderWriter for each version, then SummarizeFolder
 //   receiver:  CallRoll, FolderWriter for all that it did not add, Apply, then ParseFolder

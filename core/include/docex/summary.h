@@ -1,5 +1,5 @@
 // Summaries: made from a new file alone, they rebuild it from any version that is near enough.
-// docs/format.md describes the bytes.
+// docs/formats/summaries.md describes the bytes.
 #pragma once
 
 #include <optional>
@@ -24,7 +24,8 @@ enum class Scheme : uint8_t {
   kSimple = 3,
   kOptimal = 4,
   kDeterministic = 5,
-  // The default engine, run on the file with its deflate streams unpacked; see docs/inside.md.
+  // The default engine, run on the file with its deflate streams unpacked; see
+  // docs/how-it-works.md.
   kInside = 6,
   // These serve exactly one old file, and code what it lacks given the bytes that it has.
   kTailored = 7,

@@ -3,7 +3,7 @@
 // it, and takes the longest match. A *model* says which hash, how far, and the like.
 //
 // A wrong guess costs a few bytes and nothing else. But both ends must guess alike, so every rule
-// here is part of the format; docs/inside-format.md states them.
+// here is part of the format; docs/formats/inside.md states them.
 #pragma once
 
 #include <optional>

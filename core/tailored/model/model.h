@@ -2,8 +2,8 @@
 // bytes. It sends fewer bytes than any copying, and takes as long to decode as to encode. So it
 // counts its *work*, in units of about a nanosecond, and both ends stop at a limit.
 //
-// Start at walk.h. Every step in this folder is part of the format (docs/model.md), except the
-// sender's choice of raw bytes: no other change may alter a result.
+// Start at walk.h. Every step in this folder is part of the format (docs/formats/model.md), except
+// the sender's choice of raw bytes: no other change may alter a result.
 #pragma once
 
 #include <string_view>

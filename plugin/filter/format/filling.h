@@ -1,5 +1,5 @@
 // Shields a stored blob from git's conversions, by putting a filler byte into the two pairs that
-// they look for: CR LF, and the start of "$Id". docs/filter-format.md has the rules.
+// they look for: CR LF, and the start of "$Id". docs/formats/filter.md has the rules.
 #pragma once
 
 #include "docex/bytes.h"

@@ -1,4 +1,4 @@
-// The blob that git stores for a tracked file. docs/filter-format.md describes the bytes.
+// The blob that git stores for a tracked file. docs/formats/filter.md describes the bytes.
 #pragma once
 
 #include "docex/digest.h"

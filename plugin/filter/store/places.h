@@ -1,4 +1,4 @@
-// Where docex keeps things, in a clone and on a remote. docs/filter-format.md lists them.
+// Where docex keeps things, in a clone and on a remote. docs/formats/filter.md lists them.
 #pragma once
 
 #include "plugin/git/repository.h"

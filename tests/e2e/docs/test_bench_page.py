@@ -67,5 +67,5 @@ def test_the_readme_has_the_figures_of_the_page():
 
 def test_a_figure_that_is_out_of_line_is_put_right():
     text = readme.README.read_text()
-    stale = text.replace("(median ", "(median 99").replace("16 MiB file | ", "16 MiB file | 99")
+    stale = text.replace("away | ", "away | 99").replace("Word files | ", "Word files | 99")
     assert stale != text == readme.in_line_with(readme.PAGE.read_text(), stale)

@@ -30,7 +30,7 @@ def absent(count, first=1):
 
 
 class Forge:
-    """Writes blobs from docs/filter-format.md alone."""
+    """Writes blobs from docs/formats/filter.md alone."""
 
     def __init__(self, work):
         self.work = work

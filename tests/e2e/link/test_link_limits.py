@@ -1,4 +1,4 @@
-"""A peer that goes past the limits in docs/protocol.md is refused in little memory."""
+"""A peer that goes past the limits in docs/formats/protocol.md is refused in little memory."""
 
 import hashlib
 import shutil

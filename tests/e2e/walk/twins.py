@@ -16,7 +16,7 @@ FILES = ("a.bin", "b.bin", "copy.bin", "notes.txt")
 
 
 def stated_digest(blob):
-    """The SHA-256 in a stored blob's header, as docs/filter-format.md lays it out."""
+    """The SHA-256 in a stored blob's header, as docs/formats/filter.md lays it out."""
     body = re.sub(rb"(?<=[\r$])\xff", b"", blob[blob.index(0):][2:100])
     return re.match(rb"[\x80-\xff]*.(.{32})", body, re.S)[1]
 

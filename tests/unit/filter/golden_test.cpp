@@ -23,7 +23,7 @@ Result<Bytes> ReadBlob(ObjectReader& objects, const std::string& name) {
   return blob;
 }
 
-// Follows docs/filter-format.md, and also checks that today's writer would make the same blob.
+// Follows docs/formats/filter.md, and also checks that today's writer would make the same blob.
 Result<Bytes> Rebuild(ObjectReader& objects, const std::string& name) {
   DOCEX_ASSIGN(Bytes blob, ReadBlob(objects, name));
   if (!IsStoredBlob(blob)) return blob;

@@ -34,7 +34,7 @@ TEST(Link, AgreesOnAVersionOrSaysWhyNot) {
   EXPECT_TRUE(Hearing("Hi!\n").Greet().error().message.starts_with("peer sent 'Hi!' in place of"));
 }
 
-// The example in docs/protocol.md.
+// The example in docs/formats/protocol.md.
 constexpr std::string_view kFrames = "\11he\12xy\14llo\2";
 
 TEST(Link, SeparatesMessagesFromTheStream) {
