@@ -142,7 +142,13 @@ BlobStarts::~BlobStarts() = default;
 std::optional<Bytes> BlobStarts::Read(const ObjectId& id, size_t size) {
   if (id.empty()) return std::nullopt;
   const auto [pack, offset] = FindPacked(id);
-  return pack != nullptr ? ReadPacked(*pack, offset, size) : ReadLoose(id, size);
+  return pack != nullptr ? ReadPacked(*pack, offset, size) : ReadLoose(id, "blob ", size);
+}
+
+std::optional<Bytes> BlobStarts::ReadLooseTree(const ObjectId& id) {
+  constexpr size_t kLargest = 128 << 10;
+  std::optional<Bytes> tree = IsOnlyLoose(id) ? ReadLoose(id, "tree ", kLargest) : std::nullopt;
+  return tree && tree->size() < kLargest ? tree : std::nullopt;
 }
 
 bool BlobStarts::IsOnlyLoose(const ObjectId& id) {
@@ -180,10 +186,10 @@ std::optional<Bytes> BlobStarts::ReadPacked(const Pack& pack, uint64_t offset, s
   return inflater_->Inflate(last - entry.begin() + 1, size);
 }
 
-std::optional<Bytes> BlobStarts::ReadLoose(const ObjectId& id, size_t size) {
+std::optional<Bytes> BlobStarts::ReadLoose(const ObjectId& id, std::string_view type, size_t size) {
   if (inflater_->Seek(LoosePath(objects_dir_, id), 0).empty()) return std::nullopt;
   std::optional<Bytes> start = inflater_->Inflate(0, kMaxLooseHeader + size);
-  if (!start || !AsText(*start).starts_with("blob ")) return std::nullopt;
+  if (!start || !AsText(*start).starts_with(type)) return std::nullopt;
   const size_t end = AsText(*start).find('\0');
   if (end >= kMaxLooseHeader) return std::nullopt;
   start->erase(start->begin(), start->begin() + end + 1);

@@ -20,6 +20,8 @@ class BlobStarts {
   // The first `size` bytes, or all of a shorter blob. Nothing if git has to be asked: for a delta,
   // a borrowed object, a pack that has come since the first call, or anything unexpected.
   std::optional<Bytes> Read(const ObjectId& id, size_t size);
+  // All of a loose tree. Nothing if it is damaged, or very large.
+  std::optional<Bytes> ReadLooseTree(const ObjectId& id);
   bool IsOnlyLoose(const ObjectId& id);
   void ClosePacks();
 
@@ -30,7 +32,7 @@ class BlobStarts {
   // The pack that has it, or null, and the place in that.
   std::pair<const Pack*, uint64_t> FindPacked(const ObjectId& id);
   std::optional<Bytes> ReadPacked(const Pack& pack, uint64_t offset, size_t size);
-  std::optional<Bytes> ReadLoose(const ObjectId& id, size_t size);
+  std::optional<Bytes> ReadLoose(const ObjectId& id, std::string_view type, size_t size);
 
   std::string objects_dir_;
   std::optional<std::vector<std::unique_ptr<Pack>>> packs_;

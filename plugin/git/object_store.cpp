@@ -42,6 +42,14 @@ Result<bool> ObjectStore::HasTag(const ObjectId& id) {
 
 Result<Folder> ObjectStore::ReadFolder(const ObjectId& tree) {
   if (tree.empty()) return Folder();
+  if (const std::optional<Bytes> loose = starts_.ReadLooseTree(tree)) {
+    return DecodeTree(tree, AsText(*loose));
+  }
+  // As in ReadWhole, libgit2 must not meet a damaged one.
+  if (starts_.IsOnlyLoose(tree)) {
+    DOCEX_ASSIGN(const std::string from_git, git_.Run({"cat-file", "tree", tree}));
+    return DecodeTree(tree, from_git);
+  }
   DOCEX_ASSIGN(const Bytes content, ReadSmall(tree));
   return DecodeTree(tree, AsText(content));
 }

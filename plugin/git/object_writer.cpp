@@ -22,6 +22,11 @@ std::string ObjectHeader(const NewObject& object) {
                      object.content.size(), '\0');
 }
 
+ObjectId HashOf(const NewObject& object, bool sha256) {
+  return ObjectId::FromBytes(
+      ObjectHash(sha256).Add(AsBytes(ObjectHeader(object))).Add(object.content).Value());
+}
+
 Status WritePack(std::span<const NewObject> objects, Squeeze squeeze, bool sha256,
                  const Sink& out) {
   ObjectHash checksum(sha256);
@@ -54,33 +59,50 @@ ObjectWriter ObjectWriter::Throwaway(Git git, const std::string& object_format) 
   return {std::move(git), object_format, {"-c", "core.fsync=none", "-c", kUncompressed}};
 }
 
-ObjectWriter ObjectWriter::Quick(const Repository& repository) {
+ObjectWriter ObjectWriter::Quick(Repository& repository) {
   ObjectWriter writer(repository.git(), repository.object_format(), {"-c", kUncompressed});
   // By default git does not sync a loose object. Whoever asks for more gets it from git itself, and
   // so does a repository that maps each object to a second kind of id.
   if (!repository.Config("core.fsync") &&
       !repository.ConfigFlag("core.fsyncobjectfiles").value_or(false) &&
       !repository.Config("extensions.compatobjectformat")) {
-    writer.objects_dir_ = repository.objects_dir();
+    writer.loose_in_ = &repository;
   }
   return writer;
 }
 
 ObjectId ObjectWriter::IdOf(ObjectType type, ByteView content) const {
-  return ObjectId::FromBytes(
-      ObjectHash(sha256_).Add(AsBytes(ObjectHeader({type, content}))).Add(content).Value());
+  return HashOf({type, content}, sha256_);
 }
 
 Result<ObjectId> ObjectWriter::Write(ObjectType type, ByteView content) const {
   const NewObject object{type, content};
   ObjectId id = IdOf(type, content);
-  // Git renews the date of an object that it has, which keeps that from `git gc`. It also knows
-  // best what to say about a disk that refuses.
-  if (!WriteLoose(id, object)) DOCEX_TRY(WriteAll({&object, 1}));
+  if (!WriteUnlessKnown(id, object)) DOCEX_TRY(HandToGit({&object, 1}));
   return id;
 }
 
 Status ObjectWriter::WriteAll(std::span<const NewObject> objects) const {
+  if (loose_in_ == nullptr) return HandToGit(objects);
+  std::vector<NewObject> left;
+  for (const NewObject& object : objects) {
+    if (!WriteUnlessKnown(IdOf(object.type, object.content), object)) left.push_back(object);
+  }
+  return HandToGit(left);
+}
+
+// What this leaves goes to git. For an object that it has, git only renews the date, which keeps
+// that from `git gc`. It also knows best what to say about a disk that refuses.
+bool ObjectWriter::WriteUnlessKnown(const ObjectId& id, const NewObject& object) const {
+  if (loose_in_ == nullptr) return false;
+  // A second copy of a tree is too small to be worth the question.
+  if (object.type == ObjectType::kBlob) {
+    if (const Result<bool> has = loose_in_->objects().Has(id); !has.ok() || *has) return false;
+  }
+  return WriteLoose(id, object);
+}
+
+Status ObjectWriter::HandToGit(std::span<const NewObject> objects) const {
   if (objects.empty()) return {};
   const bool stays_packed = may_leave_packs_ && objects.size() >= kLeastPackedObjects;
   Words command = options_;
@@ -106,8 +128,8 @@ ObjectId ObjectWriter::WriteAhead(ByteView blob) const {
 }
 
 bool ObjectWriter::WriteLoose(const ObjectId& id, const NewObject& object) const {
-  if (objects_dir_.empty()) return false;
-  const std::string path = LoosePath(objects_dir_, id);
+  if (loose_in_ == nullptr) return false;
+  const std::string path = LoosePath(loose_in_->objects_dir(), id);
   if (Exists(path) || !MakeDirectories(path.substr(0, path.rfind('/'))).ok()) return false;
   Result<Output> file = Output::Create(path, Output::Durability::kCache);
   if (!file.ok() ||
@@ -121,7 +143,7 @@ bool ObjectWriter::WriteLoose(const ObjectId& id, const NewObject& object) const
 }
 
 ObjectId IdOfBlob(const Repository& repository, ByteView blob) {
-  return ObjectWriter::Quick(repository).IdOf(ObjectType::kBlob, blob);
+  return HashOf({ObjectType::kBlob, blob}, repository.object_format() == "sha256");
 }
 
 Result<ObjectId> CommitAsUser(const Git& git, const ObjectId& tree, const ObjectList& parents,

@@ -29,11 +29,11 @@ class ObjectWriter {
   static ObjectWriter Throwaway(Git git, const std::string& object_format = "sha1");
   // For content that zlib cannot shrink. It is as durable as what git writes with the repository's
   // settings, and goes through git where those ask for more than a loose file.
-  static ObjectWriter Quick(const Repository& repository);
+  static ObjectWriter Quick(Repository& repository);
 
   ObjectId IdOf(ObjectType type, ByteView content) const;
   Result<ObjectId> Write(ObjectType type, ByteView content) const;
-  // Many objects, with one process.
+  // Many objects, with at most one process.
   Status WriteAll(std::span<const NewObject> objects) const;
   // Only writes the loose file, if it can: for a blob that git is about to store. Git then finds
   // that it has the blob, and does not deflate it in vain. Returns the id.
@@ -42,13 +42,15 @@ class ObjectWriter {
  private:
   ObjectWriter(Git git, const std::string& object_format, Words options)
       : git_(std::move(git)), sha256_(object_format == "sha256"), options_(std::move(options)) {}
+  Status HandToGit(std::span<const NewObject> objects) const;
+  bool WriteUnlessKnown(const ObjectId& id, const NewObject& object) const;
   bool WriteLoose(const ObjectId& id, const NewObject& object) const;
 
   Git git_;
   bool sha256_;
   bool may_leave_packs_ = false;
-  Words options_;            // For the git that unpacks.
-  std::string objects_dir_;  // Empty if all goes through git.
+  Words options_;                   // For the git that unpacks.
+  Repository* loose_in_ = nullptr;  // Null if all goes through git.
 };
 
 ObjectId IdOfBlob(const Repository& repository, ByteView blob);

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "plugin/filter/store/scratch.h"
 #include "plugin/git_docex/json.h"
 #include "plugin/history/refs.h"
@@ -87,7 +89,12 @@ Result<LockOwners> LockService::OthersLocks(const std::string& ref) const {
   // cache.
   Words command{"lfs", "locks", "--verify", "--remote=" + remote_};
   DOCEX_ASSIGN(const Completed asked, git.Try(command));
-  if (asked.exit_code != 0) return Error{Fault::kIo, FirstLine(asked.errors)};
+  if (asked.exit_code != 0) {
+    const std::vector<std::string_view> lines = Split(asked.errors, '\n');
+    const auto said =
+        std::ranges::find_if_not(lines, [](std::string_view line) { return line.empty(); });
+    return Error{Fault::kIo, said != lines.end() ? std::string(*said) : "git lfs locks failed"};
+  }
   command.insert(command.end(), {"--cached", "--json"});
   DOCEX_ASSIGN(const std::string cached, git.Run(command));
   const Json answer = Json::parse(cached, nullptr, /*allow_exceptions=*/false);

@@ -25,7 +25,7 @@ Result<ObjectId> SignInACommit(const Repository& repository, std::string_view te
   DOCEX_ASSIGN(const Scratch scratch, Scratch::Create(repository));
   DOCEX_ASSIGN(const std::string file, scratch.Write("commit", AsBytes(text)));
   DOCEX_ASSIGN(const auto environment, StandInForSigner(scratch.path(), signer, file));
-  DOCEX_ASSIGN(const ObjectId empty, ObjectWriter::Quick(repository).Write(ObjectType::kTree, {}));
+  DOCEX_ASSIGN(const ObjectId empty, ObjectWriter::Synced(repository).Write(ObjectType::kTree, {}));
   const Git git = repository.GitWith(
       {"-c", fmt::format("gpg.{}.program={}/{}", format, scratch.path(), kSignerStandIn)},
       environment);

@@ -42,15 +42,17 @@ std::string SuggestLargerSummary(const SummaryInfo& info) {
   const Tolerance tolerance = info.tolerance.value_or(Tolerance{});
   std::string options = fmt::format("--edits {}", std::max<uint64_t>(1, 2 * tolerance.edits));
   if (info.scheme == Scheme::kInside) options += " --inside";
-  if (info.scheme != Scheme::kFast && info.scheme != Scheme::kInside) {
+  const bool is_fast = info.scheme == Scheme::kFast || info.scheme == Scheme::kInside;
+  if (!is_fast) {
     options += fmt::format(" --scheme {}", SchemeName(info.scheme));
   } else if (tolerance.bytes > tolerance.edits) {
     options += fmt::format(" --bytes {}", 2 * tolerance.bytes);
   }
   return fmt::format(
-      "this summary serves {}; ask the sender for twice that (`{}`), or for the whole {} "
+      "this summary serves {}; ask the sender for twice that (`{}`), {}or for the whole {} "
       "(`--scheme whole`) if yours is unrelated",
-      DescribeTolerance(info), options, NounFor(info));
+      DescribeTolerance(info), options,
+      is_fast ? "for more `--bytes` if the changes are long, " : "", NounFor(info));
 }
 
 }  // namespace docex

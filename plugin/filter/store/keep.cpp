@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <deque>
 #include <thread>
 
 #include "docex/digest.h"
@@ -28,8 +29,12 @@ enum class Change { kAdd, kRemove };
 Result<ObjectId> Changed(Repository& repository, const ObjectId& root, const ObjectIds& blobs,
                          Change change) {
   ObjectStore& objects = repository.objects();
-  const auto write = [writer = ObjectWriter::Quick(repository)](const Folder& folder) {
-    return writer.Write(ObjectType::kTree, AsBytes(EncodeTree(folder)));
+  const auto writer = ObjectWriter::Quick(repository);
+  std::deque<std::string> texts;
+  std::vector<NewObject> trees;
+  const auto add = [&](const Folder& folder) {
+    trees.push_back({ObjectType::kTree, AsBytes(texts.emplace_back(EncodeTree(folder)))});
+    return writer.IdOf(ObjectType::kTree, trees.back().content);
   };
   std::map<std::string, ObjectIds> by_folder;
   for (const ObjectId& blob : blobs) by_folder[blob.hex().substr(0, 2)].insert(blob);
@@ -46,10 +51,12 @@ Result<ObjectId> Changed(Repository& repository, const ObjectId& root, const Obj
     changed = true;
     top.erase(name);
     if (folder.empty()) continue;
-    DOCEX_ASSIGN(const ObjectId written, write(folder));
-    top[name] = {TreeItem::kFolder, written};
+    top[name] = {TreeItem::kFolder, add(folder)};
   }
-  return changed ? write(top) : root;
+  if (!changed) return root;
+  ObjectId new_root = add(top);
+  DOCEX_TRY(writer.WriteAll(trees));
+  return new_root;
 }
 
 std::string RefLockFile(const Repository& repository) {

@@ -78,6 +78,12 @@ Result<Target> FindTarget(Repository& repository) {
     DOCEX_ASSIGN(Target there, TargetAt(repository, remotes.front()));
     if (!there.trunk.empty()) return there;
   }
+  if (const std::optional<std::string> named = repository.Config("docex.trunk")) {
+    return Error{
+        Fault::kRefused,
+        fmt::format("cannot find the trunk '{}' that docex.trunk names; correct that setting",
+                    *named)};
+  }
   return Error{Fault::kRefused,
                "cannot find the trunk to check against; name it with `git config docex.trunk "
                "BRANCH`"};

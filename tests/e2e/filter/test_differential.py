@@ -1,7 +1,7 @@
 """The same random git commands in a plain repository, a tracked one and one behind the helper.
 
 After each command the three must agree on the exit code, the conflicts, the work tree and, after a
-push or a fetch, the refs. Only these differences are allowed for, and docs/filter.md names each:
+push or a fetch, the refs. Only these differences are allowed for, and the manual names each:
 
 1. A merge follows a tracked file only through a rename that left it unchanged. So the other two
    worlds merge with EXACT_RENAMES. A stash takes no such option, and holds no file that moves.
@@ -11,6 +11,8 @@ push or a fetch, the refs. Only these differences are allowed for, and docs/filt
 4. A tracked repository's remote may have the branch `docex-bases`.
 5. Git takes another blob with the same content for a change, which conflicts with a deletion. The
    tracked world then removes the file and goes on.
+6. Before a forced push the hook fetches the commits that it drops, so a later fetch follows their
+   tags. The tracked world then deletes those.
 
 A step is one of the commands in STEPS. DOCEX_WALK_SEED and DOCEX_WALK_STEPS choose another walk.
 """
@@ -110,6 +112,8 @@ class Walk:
         succeeded = done[PLAIN].returncode == 0
         if not succeeded and arguments[0] != "push":
             self.agree(self.unmerged, said)
+        if arguments[0] == "fetch":
+            self.drop_followed_tags()
         if arguments[0] in ("push", "fetch"):
             place = REMOTE if arguments[0] == "push" else self.clone
             self.agree(lambda world: self.refs(world, place), said)
@@ -126,6 +130,12 @@ class Walk:
                 repo.git("rm", "--", name)
                 return True
         return False
+
+    def drop_followed_tags(self):
+        tracked, plain = (set(self.repo(world).git("tag").split()) for world in (TRACKED, PLAIN))
+        for tag in tracked - plain:
+            assert Repo(self.box, f"{TRACKED}/{REMOTE}").has(f"refs/tags/{tag}")
+            self.repo(TRACKED).git("tag", "--delete", tag)
 
     def agree(self, observe, said=""):
         expected = observe(PLAIN)

@@ -167,3 +167,11 @@ def test_a_blob_that_was_meant_for_status_is_never_pushed(box, work, remote):
     work.git("commit", "--amend", "--no-edit")
     work.git("push")
     assert remote.content("main") == new
+
+
+def test_parts_that_are_packed_are_not_written_again(work):
+    work.git("config", "docex.maxBlobSize", "16k")
+    work.commit(random_bytes(100 * KIB))
+    work.git("gc", "--quiet")
+    work.git("docex", "detach", FILE)
+    assert all(file.stat().st_size < 4 * KIB for file in work.path.glob(".git/objects/??/*"))

@@ -230,3 +230,22 @@ def test_a_file_that_keeps_changing_is_refused_or_stored_soundly(work, command):
             work.box.write("stop", b"")
     work.commit_all()
     assert work.content() == work.read() and not litter(work)
+
+
+def test_a_keep_tree_that_a_crash_cut_short_is_named_and_can_be_made_again(work):
+    first, second, third = versions(3)
+    work.commit(first)
+    work.commit(second, amend=True)
+    tree = work.git("rev-parse", "refs/docex-keep")
+    file = work.path / ".git/objects" / tree[:2] / tree[2:]
+    file.chmod(0o644)
+    file.write_bytes(file.read_bytes()[:-12])
+    work.write(third)
+    said = work.says("add", ".", expect=128)
+    assert "cannot update refs/docex-keep" in said and f"{tree[2:]}) is corrupt" in said
+    file.unlink()
+    work.git("update-ref", "-d", "refs/docex-keep")
+    work.git("docex", "fsck")
+    work.commit(third)
+    work.collect_garbage()
+    assert work.content("HEAD~") == second and work.content() == third

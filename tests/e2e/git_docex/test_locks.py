@@ -173,3 +173,10 @@ def test_a_file_that_we_have_not_locked_is_read_only(box, work, remote, service)
     assert is_writable(work)
     work.git("docex", "track", "--lockable", "*.bin")
     assert not is_writable(work)
+
+
+def test_a_remote_without_a_lock_service_is_warned_of_with_a_reason(work):
+    work.git("docex", "track", "--lockable", "*.bin")
+    work.commit(V[0])
+    (warning,) = (line for line in work.says("push").splitlines() if "cannot ask" in line)
+    assert warning.partition("lockable files:")[2].strip()

@@ -203,6 +203,7 @@ def test_seal_changes_nothing_when_it_refuses(theirs):
     assert "topic.lock" in theirs.says("docex", "seal", expect=1)
     lock.unlink()
     assert "docex.trunk" in theirs.says("-c", "docex.trunk=nowhere", "docex", "seal", expect=1)
+    assert "'nowhere'" in theirs.says("-c", "docex.trunk=nowhere", "docex", "check", expect=1)
     assert theirs.git("rev-parse", "HEAD") == head and theirs.is_clean()
 
 

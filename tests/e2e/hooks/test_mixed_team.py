@@ -20,6 +20,7 @@ def clone_with_docex_1_0(box, remote):
 
 def test_it_reads_and_adds_to_what_we_write(box, work, remote):
     work.git("config", "docex.maxBlobSize", "16k")
+    work.git("config", "docex.compatible", "1.0")
     # An empty remote, so these parts go under the tag.
     work.commit(LARGE[0], "first.bin")
     work.commit(V[0])

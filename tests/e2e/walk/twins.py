@@ -28,6 +28,8 @@ class Twins:
         self.step = 0
         box.git(".", "docex", "install")
         self.machines = {"c2": machine_with(box, "1.0")} if with_docex_1_0 else {}
+        if with_docex_1_0:
+            box.git(".", "config", "--global", "docex.compatible", "1.0")
         for machine in (box, *self.machines.values()):
             # So that one file is in parts, and the cache keeps losing files.
             machine.git(".", "config", "--global", "docex.maxBlobSize", "16k")
