@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "hooks/install/git_lfs.h"
 #include "hooks/install/script_text.h"
 #include "hooks/script.h"
@@ -57,15 +55,6 @@ std::string WithoutOurLine(std::string script) {
   const size_t at = script.find(kOurLine);
   if (at == std::string::npos) return script;
   return WithoutLfsPadding(script.erase(at, kOurLine.size()));
-}
-
-// Someone may have put lines of their own before it since.
-bool StartsWithOurLine(std::string_view script) {
-  const size_t at = script.find(kOurLine);
-  if (at == std::string_view::npos) return false;
-  const std::string before = WithoutLfsPadding(std::string(script.substr(0, at)));
-  const auto is_comment = [](std::string_view line) { return line.empty() || line[0] == '#'; };
-  return IsLfsHook(before) || std::ranges::all_of(Split(before, '\n'), is_comment);
 }
 
 // git must never see a hook half written or not yet executable, so this is renamed into place.
@@ -168,7 +157,9 @@ bool IsOnlyOurLine(const std::string& hook) {
 
 bool RunsDocex(const std::string& hook) {
   const std::string script = ReadText(hook);
-  return IsExecutable(hook) && (script == kHookScript || StartsWithOurLine(script));
+  // Someone may have put lines of their own before ours since.
+  return IsExecutable(hook) &&
+         (script == kHookScript || script == WithOurLine(WithoutOurLine(script)));
 }
 
 bool HasUsersCall(const std::string& hook) {

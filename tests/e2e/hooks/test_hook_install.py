@@ -149,6 +149,14 @@ def test_a_hook_that_is_off_stays_off(box, work, remote):
     assert remote.content("main") == V[0]
 
 
+def test_lines_that_are_put_before_ours_do_not_hide_it(work, remote):
+    work.commit(V[0])
+    ours = work.read(HOOK) if not CONFIGURED else b""
+    write_hook(work, NOTING + b"exit\n" + ours[max(0, ours.find(b"# docex added")):])
+    work.commit(V[1])
+    assert_both_run(work, remote, V[1])
+
+
 def test_a_hook_that_is_overwritten_comes_back(work, remote):
     for content in V[:2]:
         write_hook(work, NOTING)
