@@ -21,6 +21,14 @@ def pytest_assertrepr_compare(op, left, right):
     return [f"{len(left)} bytes == {len(right)} bytes", f"they differ from byte {same} on"]
 
 
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport():
+    report = (yield).get_result()
+    if report.skipped and os.environ.get("DOCEX_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"DOCEX_NO_SKIPS is set, and this cannot run. {report.longrepr[-1]}"
+
+
 @pytest.fixture
 def box(tmp_path):
     yield chosen_sandbox(tmp_path)

@@ -92,6 +92,7 @@ def push(box, work):
     return run
 
 
+@pytest.mark.debian_git
 def test_a_hidden_push_may_be_a_mirror(work, remote, push):
     push("origin", "main")
     work.commit(V[0])
@@ -107,6 +108,7 @@ def test_a_hidden_push_may_be_a_mirror(work, remote, push):
     assert remote.has(BASES) and fresh(remote).read() == V[3]
 
 
+@pytest.mark.debian_git
 def test_a_hidden_push_may_be_no_mirror(work, remote, push):
     start = work.git("rev-parse", "HEAD")
     work.commit(V[0])

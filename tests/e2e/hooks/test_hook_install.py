@@ -119,7 +119,7 @@ def test_any_kind_of_hook_runs_beside_docex(work, remote, kind):
     assert hook.read_text() == SCRIPTS[kind]
 
 
-@pytest.mark.skipif(not CONFIGURED, reason="git has hooks in its configuration from 2.54 on")
+@pytest.mark.new_git
 def test_a_hook_can_call_docex_in_place_of_the_configuration(work, remote):
     script = SCRIPTS["a call"].encode()
     write_hook(work, script)
@@ -254,7 +254,7 @@ def test_what_docex_1_0_installed_works_and_is_replaced(work, remote, layout):
     assert b"docex-hooks" not in work.read(".git/config")
 
 
-@pytest.mark.skipif(not CONFIGURED, reason="git has hooks in its configuration from 2.54 on")
+@pytest.mark.new_git
 def test_a_hook_in_the_configuration_touches_no_file(work, remote):
     write_hook(work, NOTING)
     work.commit(V[0])
@@ -262,7 +262,7 @@ def test_a_hook_in_the_configuration_touches_no_file(work, remote):
     assert_both_run(work, remote)
 
 
-@pytest.mark.skipif(not CONFIGURED, reason="needs a newer git beside Debian's")
+@pytest.mark.new_git
 def test_an_older_git_shares_the_repository(box, work, remote):
     write_hook(work, NOTING)
     work.commit(V[0])
@@ -284,7 +284,7 @@ def needy(work, remote):
     return remote
 
 
-@pytest.mark.skipif(not CONFIGURED, reason="git has hooks in its configuration from 2.54 on")
+@pytest.mark.new_git
 @pytest.mark.parametrize(
     "options",
     ["--bare", "--mirror", "--no-checkout"]

@@ -12,7 +12,7 @@ from tests.e2e.migrate.stories import EXPORT, FINAL, IMPORT, UNDO, V
 from tests.e2e.migrate.stories import assert_holds, refs, start, tips
 from tests.support import repos
 from tests.support.repos import FILE, Repo, fresh
-from tests.support.sandbox import GIT, git_is_at_least
+from tests.support.sandbox import GIT
 
 CONVERT = *IMPORT, "--everything", "--include=*.bin"
 SEAL = "docex", "seal"
@@ -324,7 +324,7 @@ def test_a_sparse_checkout(empty, index):
         assert not (empty.path / "out" / FILE).exists()
 
 
-@pytest.mark.skipif(not git_is_at_least(2, 45), reason="it needs reftable")
+@pytest.mark.new_git
 def test_a_kill_with_reftable(box, remote):
     work = start(box, remote, "--ref-format=reftable")
     work.commit(V[0])

@@ -202,18 +202,29 @@ def bytes_written(pid):
         return int(dict(line.split(": ") for line in counters)["wchar"])
 
 
-def start_writing(box, *words, **streams):
-    """Starts docex and stops it once it has written part of its output."""
-    process = subprocess.Popen(["nice", "docex", *words], cwd=box.root, env=box.env, **streams)
+def stop_while_writing(process):
+    """False if it finished between two looks."""
     while process.poll() is None:
         os.kill(process.pid, signal.SIGSTOP)
         os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
         if MIB < bytes_written(process.pid) < 64 * MIB:
-            return process
+            return True
         process.send_signal(signal.SIGCONT)
         time.sleep(0.0005)
     assert process.returncode == 0
-    pytest.skip("docex finished between two looks")
+    return False
+
+
+def start_writing(box, *words, **streams):
+    """Starts docex and stops it once it has written part of its output, "old" or "out"."""
+    old = box.read("old")
+    for _ in range(10):
+        process = subprocess.Popen(["nice", "docex", *words], cwd=box.root, env=box.env, **streams)
+        if stop_while_writing(process):
+            return process
+        box.write("old", old)
+        (box.root / "out").unlink(missing_ok=True)
+    pytest.fail("docex was never seen writing")
 
 
 @pytest.fixture
