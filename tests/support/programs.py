@@ -61,15 +61,18 @@ def _release(version: str) -> Path:
 
     The build takes minutes, so only slow tests and the benchmark may ask for it.
     """
-    if given := os.environ.get("DOCEX_" + version.replace(".", "_")):
-        return Path(given)
 
     def build(folder: Path) -> None:
         subprocess.run(["git", "clone", "--quiet", "--no-checkout", PROJECT, folder], check=True)
         subprocess.run(["git", "checkout", "--quiet", RELEASES[version]], cwd=folder, check=True)
         subprocess.run(["./dev", "build"], cwd=folder, check=True)
 
-    return _made_once(f"release-{RELEASES[version]}", build) / "build" / "bin"
+    name, variable = f"release-{RELEASES[version]}", "DOCEX_" + version.replace(".", "_")
+    folder = Path(os.environ.get(variable) or _made_once(name, build) / "build" / "bin")
+    # The folder goes first on PATH, so today's docex would silently stand in for a missing one.
+    if not all((folder / program).exists() for program in ("docex", "git-docex")):
+        raise RuntimeError(f"no docex in {folder}; unset {variable}, or remove build/{name}")
+    return folder
 
 
 def docex_1_0() -> Path:
